@@ -1,0 +1,135 @@
+//! Every generator by name. A new family is registered here.
+
+use super::family::Family;
+use super::{combined::Combined, lcg::Lcg, midsquare::Midsquare, mrg::Mrg, mrg32k3a::Mrg32k3a};
+use super::{pcg::Pcg, philox::Philox, quadratic::Quadratic, shuffle::Shuffle, xoshiro::Xoshiro};
+use crate::error::{Result, invalid};
+use crate::math::modular::{Affine, Modulus};
+use crate::text::{Spec, excerpt, join};
+use serde::Serialize;
+
+/// A family with its parameters. The back ends match on this to find their twin.
+pub(crate) enum Kind {
+    Philox,
+    Mrg32k3a(Mrg32k3a),
+    Xoshiro,
+    Pcg,
+    Lcg(Lcg),
+    Combined(Combined),
+    Mrg(Mrg),
+    /// A family that cannot jump, and so has no twin.
+    Stepped(Box<dyn Family>),
+}
+
+impl Kind {
+    #[inline]
+    pub fn family(&self) -> &dyn Family {
+        match self {
+            Self::Philox => &Philox,
+            Self::Mrg32k3a(family) => family,
+            Self::Xoshiro => &Xoshiro,
+            Self::Pcg => &Pcg,
+            Self::Lcg(family) => family,
+            Self::Combined(family) => family,
+            Self::Mrg(family) => family,
+            Self::Stepped(family) => family.as_ref(),
+        }
+    }
+}
+
+/// One line of [`Generator::catalog`](super::Generator::catalog).
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CatalogEntry {
+    /// The first word of the spec.
+    pub name: &'static str,
+    /// A complete spec.
+    pub example: &'static str,
+    /// The period, in words.
+    pub period: &'static str,
+    /// Whether it jumps ahead, and so has streams and runs on SIMD and GPU.
+    pub jumps: bool,
+    /// Whether it is for real work, rather than for study.
+    pub recommended: bool,
+    #[serde(skip)]
+    build: Build,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Build {
+    Named(fn() -> Kind),
+    Parsed(fn(&Spec) -> Result<Kind>),
+}
+
+const fn named(name: &'static str, period: &'static str, build: fn() -> Kind) -> CatalogEntry {
+    let build = Build::Named(build);
+    CatalogEntry { name, example: name, period, jumps: true, recommended: false, build }
+}
+
+const fn modern(name: &'static str, period: &'static str, build: fn() -> Kind) -> CatalogEntry {
+    CatalogEntry { recommended: true, ..named(name, period, build) }
+}
+
+const fn parsed(
+    [name, example, period]: [&'static str; 3],
+    jumps: bool,
+    build: fn(&Spec) -> Result<Kind>,
+) -> CatalogEntry {
+    CatalogEntry { name, example, period, jumps, recommended: false, build: Build::Parsed(build) }
+}
+
+fn lehmer(a: u64, m: Modulus) -> Kind {
+    Kind::Lcg(Lcg(Affine::multiply(a, m)))
+}
+
+pub(super) const CATALOG: [CatalogEntry; 16] = [
+    modern("philox4x32", "2^130", || Kind::Philox),
+    modern("mrg32k3a", "about 2^191", || Kind::Mrg32k3a(Mrg32k3a::new())),
+    modern("xoshiro256pp", "2^256-1", || Kind::Xoshiro),
+    modern("pcg32", "2^64", || Kind::Pcg),
+    named("minstd_rand0", "2^31-2", || lehmer(16807, Modulus::MERSENNE_31)),
+    named("minstd_rand", "2^31-2", || lehmer(48271, Modulus::MERSENNE_31)),
+    named("payne", "2^31-2", || lehmer(630_360_016, Modulus::MERSENNE_31)),
+    named("randu", "2^29", || lehmer(65539, const { Modulus::new(1 << 31).unwrap() })),
+    named("lecuyer88", "about 2^61", || Kind::Combined(Combined::lecuyer88())),
+    parsed(["lcg", "lcg:a=25214903917,c=11,m=2^48", "at most m"], true, |spec| {
+        Lcg::parse(spec).map(Kind::Lcg)
+    }),
+    parsed(
+        ["combined", "combined:a=40014/40692,m=2147483563/2147483399", "lcm of its parts"],
+        true,
+        |spec| Combined::parse(spec).map(Kind::Combined),
+    ),
+    parsed(["mrg", "mrg:a=107374182/0/0/0/104480,m=2^31-1", "at most m^k-1"], true, |spec| {
+        Mrg::parse(spec).map(Kind::Mrg)
+    }),
+    parsed(["lagfib", "lagfib:j=24,k=55,m=2^32", "at most m^k-1"], true, |spec| {
+        Mrg::parse_lagged_fibonacci(spec).map(Kind::Mrg)
+    }),
+    parsed(["midsquare", "midsquare:digits=4", "short"], false, |spec| {
+        Ok(Kind::Stepped(Box::new(Midsquare::parse(spec)?)))
+    }),
+    parsed(["quadratic", "quadratic:a=2,b=3,c=1,m=2^32", "at most m"], false, |spec| {
+        Ok(Kind::Stepped(Box::new(Quadratic::parse(spec)?)))
+    }),
+    parsed(["shuffle", "shuffle:a=16807/40692,m=2^31-1/2147483399", "at most m1 m2"], false, |spec| {
+        Ok(Kind::Stepped(Box::new(Shuffle::parse(spec)?)))
+    }),
+];
+
+/// The generator that a spec names, and its canonical spec.
+pub(super) fn build(text: &str) -> Result<(Kind, String)> {
+    let spec = Spec::parse(text)?;
+    let entry = CATALOG.iter().find(|entry| entry.name == spec.name).ok_or_else(|| {
+        let names = join(CATALOG.iter().map(|entry| entry.name), ", ");
+        invalid!("unknown generator '{}'; the generators are {names}", excerpt(&spec.name))
+    })?;
+    match entry.build {
+        Build::Named(build) => spec.allow(&[]).map(|()| (build(), entry.name.to_owned())),
+        Build::Parsed(build) => {
+            let kind = build(&spec)?;
+            let canonical = kind.family().spec();
+            Ok((kind, canonical))
+        }
+    }
+}

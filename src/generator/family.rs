@@ -1,0 +1,108 @@
+//! What a family of generators provides. States and jumps are slices of words whose meaning is the
+//! family's own, so everything above this module is written once for all families.
+
+use super::layout::Layout;
+use super::mapping::RawRange;
+use crate::error::{Result, ensure};
+use crate::math::modular::Modulus;
+use crate::text::{Spec, parse_integer, parse_signed};
+use num_bigint::BigUint;
+
+pub(crate) trait Family: Send + Sync {
+    /// The canonical spec of a family that has parameters.
+    fn spec(&self) -> String {
+        String::new()
+    }
+
+    fn range(&self) -> RawRange;
+
+    /// The state for a seed, or the default state for `None`.
+    fn seeded(&self, seed: Option<u64>) -> Result<Vec<u64>>;
+
+    /// The state for the words that a user gave.
+    fn given(&self, words: &[u64]) -> Result<Vec<u64>>;
+
+    /// Checks the whole state of a generator that cannot jump, as it was saved.
+    fn restored(&self, words: &[u64]) -> Result<Vec<u64>> {
+        self.given(words)
+    }
+
+    /// Whether the state, or a component of it, ends up on one value for good.
+    fn freezes(&self, state: &[u64]) -> bool {
+        let mut after = state.to_vec();
+        self.next(&mut after);
+        after == state
+    }
+
+    /// One step. Returns the raw value.
+    fn next(&self, state: &mut [u64]) -> u64;
+
+    /// No state has a longer period.
+    fn period_bound(&self) -> BigUint;
+
+    /// The period that follows from this state, where theory gives it.
+    fn period(&self, _state: &[u64]) -> Option<BigUint> {
+        None
+    }
+
+    fn leap(&self) -> Option<&dyn Leap> {
+        None
+    }
+}
+
+/// Jump-ahead. Jumps of one generator commute.
+pub(crate) trait Leap {
+    fn one_step(&self) -> Vec<u64>;
+
+    fn compose(&self, first: &[u64], second: &[u64]) -> Vec<u64>;
+
+    fn apply(&self, jump: &[u64], state: &mut [u64]);
+
+    /// The streams and substreams that the generator's authors fixed, if they did.
+    fn published_layout(&self) -> Option<Layout> {
+        None
+    }
+}
+
+/// 2^64 over the golden ratio.
+pub(crate) const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// SplitMix64 (Steele, Lea and Flood, 2014), which expands a seed into state words.
+pub(crate) fn split_mix(seed: u64) -> impl Iterator<Item = u64> {
+    (1..).map(move |index: u64| {
+        let z = seed.wrapping_add(index.wrapping_mul(GOLDEN));
+        let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ z >> 31
+    })
+}
+
+/// Maps a random word to 1..m.
+pub(crate) fn nonzero_residue(word: u64, m: Modulus) -> u64 {
+    1 + word % m.max()
+}
+
+/// Checks that there is one word for each modulus, and that it is below it.
+pub(crate) fn residues(words: &[u64], moduli: &[Modulus]) -> Result<Vec<u64>> {
+    let (given, wanted) = (words.len(), moduli.len());
+    ensure!(given == wanted, "this generator's state has {wanted} value(s), not {given}");
+    for (&word, m) in words.iter().zip(moduli) {
+        ensure!(word <= m.max(), "the seed or state value {word} must be below {}", m.get());
+    }
+    Ok(words.to_vec())
+}
+
+pub(crate) fn parse_modulus(text: &str) -> Result<Modulus> {
+    let value = parse_integer(text)?;
+    Modulus::new(value)
+        .ok_or_else(|| crate::error::invalid!("the modulus {value} must be from 2 to 2^64"))
+}
+
+/// Reads a coefficient and reduces it, as textbook exercises need. Without it, `default` applies.
+pub(crate) fn coefficient(spec: &Spec, key: &str, m: Modulus, default: Option<u64>) -> Result<u64> {
+    let read = |text: &str| Ok(m.reduce_signed(parse_signed(text)?));
+    match default {
+        Some(default) => Ok(spec.optional(key, read)?.unwrap_or(default)),
+        None => spec.required(key, read),
+    }
+}

@@ -1,0 +1,151 @@
+//! The generators: parameters, seeding, one step and jump-ahead. This is the scalar reference.
+
+mod catalog;
+pub(crate) mod combined;
+pub(crate) mod family;
+pub(crate) mod layout;
+pub(crate) mod lcg;
+pub(crate) mod mapping;
+mod midsquare;
+pub(crate) mod mrg;
+pub(crate) mod mrg32k3a;
+pub(crate) mod pcg;
+pub(crate) mod philox;
+mod quadratic;
+mod shuffle;
+pub(crate) mod xoshiro;
+
+pub use catalog::CatalogEntry;
+pub(crate) use catalog::Kind;
+pub use mapping::Unit;
+
+use crate::error::{Error, Result, invalid};
+use crate::text::decimal::serde_as_text;
+use family::{Family, Leap};
+use layout::Distance;
+use std::sync::{Arc, OnceLock};
+use std::{fmt, str::FromStr};
+
+/// An algorithm with its parameters, read from a spec. The default is `philox4x32`.
+///
+/// ```
+/// use leapstream::Generator;
+///
+/// let textbook: Generator = "lcg:a=5,c=3,m=2^5".parse()?;
+/// assert_eq!(textbook.to_string(), "lcg:a=5,c=3,m=32");
+/// assert_eq!(textbook.modulus(), 32);
+/// # Ok::<(), leapstream::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Generator(Arc<Shared>);
+
+struct Shared {
+    kind: Kind,
+    spec: String,
+    /// The jumps of 2^i draws, each made when it is first needed.
+    doublings: Vec<OnceLock<Vec<u64>>>,
+}
+
+impl Generator {
+    /// Every generator, with what it is good for.
+    pub fn catalog() -> &'static [CatalogEntry] {
+        &catalog::CATALOG
+    }
+
+    /// Every raw value is below this.
+    pub fn modulus(&self) -> u128 {
+        self.family().range().m.get()
+    }
+
+    /// Whether it jumps ahead. Without that it has no streams and runs on the reference alone.
+    pub fn jumps(&self) -> bool {
+        self.family().leap().is_some()
+    }
+
+    fn from_parts(kind: Kind, spec: String) -> Self {
+        Self(Arc::new(Shared { kind, spec, doublings: vec![OnceLock::new(); 256] }))
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self) -> &Kind {
+        &self.0.kind
+    }
+
+    #[inline]
+    pub(crate) fn family(&self) -> &dyn Family {
+        self.0.kind.family()
+    }
+
+    /// The jump-ahead that `purpose` needs, or the reason why there is none.
+    pub(crate) fn leap_for(&self, purpose: &str) -> Result<&dyn Leap> {
+        self.family().leap().ok_or_else(|| {
+            invalid!(
+                "no jump-ahead exists for {self}, and {purpose} cannot work without it; \
+                 it runs as one sequence on the scalar back end"
+            )
+        })
+    }
+
+    fn doubling(&self, leap: &dyn Leap, exponent: u32) -> &[u64] {
+        self.0.doublings[exponent as usize].get_or_init(|| match exponent.checked_sub(1) {
+            None => leap.one_step(),
+            Some(lower) => leap.compose(self.doubling(leap, lower), self.doubling(leap, lower)),
+        })
+    }
+
+    fn doublings_in<'a>(&'a self, leap: &'a dyn Leap, distance: Distance) -> impl Iterator<Item = &'a [u64]> {
+        let bits = 0..u128::BITS - distance.count.leading_zeros();
+        bits.filter(move |bit| distance.count >> bit & 1 == 1)
+            .map(move |bit| self.doubling(leap, distance.shift + bit))
+    }
+
+    /// Moves a state ahead, in O(log n) where the generator jumps.
+    pub(crate) fn advance(&self, state: &mut [u64], distance: Distance) {
+        let family = self.family();
+        match family.leap() {
+            Some(leap) => self.doublings_in(leap, distance).for_each(|jump| leap.apply(jump, state)),
+            None => (0..distance.count).for_each(|_| _ = family.next(state)),
+        }
+    }
+
+    /// One jump over a distance that is not zero.
+    pub(crate) fn jump(&self, leap: &dyn Leap, distance: Distance) -> Vec<u64> {
+        let mut parts = self.doublings_in(leap, distance);
+        let first = parts.next().unwrap_or_default().to_vec();
+        parts.fold(first, |sum, part| leap.compose(&sum, part))
+    }
+}
+
+impl Default for Generator {
+    fn default() -> Self {
+        Self::from_parts(Kind::Philox, catalog::CATALOG[0].name.to_owned())
+    }
+}
+
+impl FromStr for Generator {
+    type Err = Error;
+
+    fn from_str(spec: &str) -> Result<Self> {
+        catalog::build(spec).map(|(kind, spec)| Self::from_parts(kind, spec))
+    }
+}
+
+impl fmt::Display for Generator {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(&self.0.spec)
+    }
+}
+
+impl fmt::Debug for Generator {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}
+
+impl PartialEq for Generator {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.spec == other.0.spec
+    }
+}
+
+serde_as_text!(Generator);

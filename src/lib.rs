@@ -1,0 +1,17 @@
+//! Random numbers for simulation.
+
+mod error;
+mod text;
+mod math;
+mod generator;
+
+pub use error::{Error, Result};
+pub use text::parse_integer;
+pub use generator::{CatalogEntry, Generator, Unit};
+
+/// Property tests run the same cases every time.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

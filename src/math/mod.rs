@@ -1,0 +1,30 @@
+//! Arithmetic that gives the same bits on every platform. Nothing here knows about generators.
+
+pub(crate) mod beta;
+pub(crate) mod elementary;
+pub(crate) mod exact_sum;
+pub(crate) mod gamma;
+pub(crate) mod gf2;
+pub(crate) mod kolmogorov;
+pub(crate) mod modular;
+pub(crate) mod normal;
+pub(crate) mod primes;
+pub(crate) mod recurrence;
+pub(crate) mod scale;
+pub(crate) mod solve;
+
+/// Horner's rule, with the constant term first.
+#[inline(always)]
+pub(crate) fn polynomial<const N: usize>(x: f64, coefficients: [f64; N]) -> f64 {
+    let mut sum = coefficients[N - 1];
+    for index in (0..N - 1).rev() {
+        sum = sum * x + coefficients[index];
+    }
+    sum
+}
+
+#[cfg(test)]
+#[track_caller]
+pub(crate) fn assert_close(got: f64, want: f64, relative: f64) {
+    assert!((got - want).abs() <= relative * want.abs(), "{got:e}, not {want:e}");
+}
