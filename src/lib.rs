@@ -4,9 +4,13 @@ mod error;
 mod text;
 mod math;
 mod generator;
+mod cpu;
+mod stream;
 
 pub use error::{Error, Result};
 pub use text::parse_integer;
+pub use cpu::Cpu;
+pub use stream::{Bank, Columns, Source, Stream, Uniform, rngs};
 pub use generator::{CatalogEntry, Generator, Unit};
 
 /// Property tests run the same cases every time.

@@ -1,0 +1,47 @@
+//! Vector operations that fearless_simd lacks, written so that they compile to single instructions.
+
+use fearless_simd::prelude::*;
+
+pub(crate) const LOW_HALF: u64 = 0xffff_ffff;
+
+/// The low halves of the lanes, multiplied to full width.
+#[inline(always)]
+pub(crate) fn mul_low_halves<S: Simd>(a: S::u64s, b: S::u64s) -> S::u64s {
+    (a & LOW_HALF) * (b & LOW_HALF)
+}
+
+/// The products of the even lanes and of the odd lanes with `factor`, to full width.
+#[inline(always)]
+pub(crate) fn mul_even_odd<S: Simd>(a: S::u32s, factor: S::u32s) -> (S::u64s, S::u64s) {
+    let (a, factor): (S::u64s, S::u64s) = (a.bitcast(), factor.bitcast());
+    (mul_low_halves::<S>(a, factor), mul_low_halves::<S>(a >> 32, factor >> 32))
+}
+
+/// The high halves of what [`mul_even_odd`] gave, back in their lanes.
+#[inline(always)]
+pub(crate) fn high_halves<S: Simd>(simd: S, (even, odd): (S::u64s, S::u64s)) -> S::u32s {
+    blend(simd, even >> 32, odd)
+}
+
+#[inline(always)]
+pub(crate) fn low_halves<S: Simd>(simd: S, (even, odd): (S::u64s, S::u64s)) -> S::u32s {
+    blend(simd, even, odd << 32)
+}
+
+#[inline(always)]
+fn blend<S: Simd>(simd: S, low: S::u64s, high: S::u64s) -> S::u32s {
+    let is_low = S::mask32s::from_vector(S::u64s::splat(simd, LOW_HALF).bitcast());
+    is_low.select(low.bitcast::<S::u32s>(), high.bitcast())
+}
+
+/// Exchanges rows and columns of a square of vectors.
+#[inline(always)]
+pub(crate) fn transpose<S: Simd, V: SimdBase<S>, const N: usize>(mut rows: [V; N]) -> [V; N] {
+    for _ in 0..N.ilog2() {
+        let old = rows;
+        for index in 0..N / 2 {
+            (rows[2 * index], rows[2 * index + 1]) = old[index].interleave(old[index + N / 2]);
+        }
+    }
+    rows
+}

@@ -1,0 +1,148 @@
+//! SIMD twins of the generators and of the conversions, with run-time dispatch.
+
+mod affine;
+mod combined;
+pub(crate) mod convert;
+pub(crate) mod lanes;
+mod lcg;
+mod mrg;
+mod mrg32k3a;
+mod pcg;
+mod philox;
+pub(crate) mod raw;
+mod xoshiro;
+
+use crate::error::{Error, Result, invalid};
+use crate::generator::{Generator, Kind};
+use crate::text::{excerpt, join};
+use fearless_simd::Level;
+use raw::RawMut;
+use std::{fmt, str::FromStr};
+
+/// The code that runs on the processor: the scalar reference, or one SIMD level.
+///
+/// The choice changes speed alone. The default is the best level of this machine.
+///
+/// ```
+/// use leapstream::{Cpu, Stream};
+///
+/// let mut reference = Stream::new("pcg32", 1)?.on(Cpu::REFERENCE);
+/// assert_eq!(reference.next_raw(), Stream::new("pcg32", 1)?.next_raw());
+/// # Ok::<(), leapstream::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Cpu(Option<Level>);
+
+impl Cpu {
+    /// The plain scalar code that defines every result.
+    pub const REFERENCE: Self = Self(None);
+
+    /// Every SIMD level that this machine can run, best first.
+    pub fn simd_levels() -> Vec<Self> {
+        let best = Level::new();
+        let mut levels = vec![Self(Some(best))];
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        levels.extend(
+            [
+                best.as_avx2().map(Level::Avx2),
+                best.as_sse4_2().map(Level::Sse4_2),
+                best.as_sse2().map(Level::Sse2),
+            ]
+            .into_iter()
+            .flatten()
+            .map(|level| Self(Some(level))),
+        );
+        levels.dedup();
+        levels
+    }
+
+    #[inline]
+    pub(crate) fn level(self) -> Option<Level> {
+        self.0
+    }
+
+    fn name(self) -> &'static str {
+        match self.0 {
+            None => "scalar",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Some(Level::Avx512(_)) => "avx512",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Some(Level::Avx2(_)) => "avx2",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Some(Level::Sse4_2(_)) => "sse4.2",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Some(Level::Sse2(_)) => "sse2",
+            #[cfg(target_arch = "aarch64")]
+            Some(Level::Neon(_)) => "neon",
+            Some(_) => "portable",
+        }
+    }
+}
+
+impl Default for Cpu {
+    fn default() -> Self {
+        Self(Some(Level::new()))
+    }
+}
+
+impl PartialEq for Cpu {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl fmt::Display for Cpu {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl FromStr for Cpu {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let all = [Self::simd_levels(), vec![Self::REFERENCE]].concat();
+        all.iter().copied().find(|cpu| cpu.name() == name).ok_or_else(|| {
+            invalid!("'{}' is not a level of this machine; it has {}", excerpt(name), join(&all, ", "))
+        })
+    }
+}
+
+/// Compiles a plain loop once for each SIMD level, for the compiler to vectorise, and runs the copy
+/// that `cpu` names. What the loop calls must be `#[inline(always)]`.
+macro_rules! vectorized {
+    ($cpu:expr, $body:expr) => {
+        fearless_simd::dispatch!($cpu.level().unwrap_or(fearless_simd::Level::baseline()), _ => $body)
+    };
+}
+
+pub(crate) use vectorized;
+
+/// A bank's twin takes a multiple of this many columns: whole vectors at every level.
+pub(crate) const COLUMN_GROUP: usize = 16;
+
+/// The SIMD twin of a generator. It holds the states of one column, or of a multiple of
+/// [`COLUMN_GROUP`], and writes their draws row by row.
+pub(crate) trait Twin: Send + Sync {
+    /// `out` holds whole rows, and a multiple of [`Self::granule`] values.
+    fn fill(&mut self, level: Level, out: RawMut);
+
+    /// A divisor of [`raw::block_len`].
+    fn granule(&self) -> usize {
+        1
+    }
+}
+
+/// The twin that carries on from `states`, which are evenly spaced. `None` if there is no twin.
+pub(crate) fn twin(generator: &Generator, states: &[&[u64]]) -> Option<Box<dyn Twin>> {
+    Some(match generator.kind() {
+        Kind::Philox => philox::twin(states),
+        Kind::Mrg32k3a(family) => mrg32k3a::twin(family, states),
+        Kind::Xoshiro => xoshiro::twin(generator, states),
+        Kind::Pcg => pcg::twin(states),
+        Kind::Lcg(family) => lcg::twin(family.0, states),
+        Kind::Combined(family) => combined::twin(family, states),
+        Kind::Mrg(family) => mrg::twin(&family.0, states),
+        Kind::Stepped(_) => return None,
+    })
+}

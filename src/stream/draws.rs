@@ -1,0 +1,154 @@
+//! What streams and banks have in common, and the uniform types that both can fill.
+
+use crate::cpu::convert::{Converter, map};
+use crate::cpu::raw::{Raw, RawMut, Scratch, block_len, either_width};
+use crate::cpu::vectorized;
+use crate::generator::mapping::Mapping;
+use crate::math::modular::Modulus;
+
+/// Raw values in rows. A stream has one column.
+pub trait Draws: Send {
+    fn converter(&self) -> &Converter;
+
+    fn columns(&self) -> usize;
+
+    /// `out` holds whole rows, in the generator's own width.
+    fn fill_rows(&mut self, out: RawMut);
+
+    /// The offset of the next row in each column's substream.
+    fn row(&self) -> u128;
+
+    fn seek_row(&mut self, row: u128);
+
+    fn scratch(&mut self) -> &mut Scratch;
+}
+
+/// A type whose uniform values can fill a slice: `u32`, `u64`, `f32` or `f64`.
+///
+/// | Type | Value | Draws |
+/// |---|---|---|
+/// | `u32` | the first 32 bits of the uniform | 1 |
+/// | `f32` | the nearest f32 to that, strictly inside (0, 1) | 1 |
+/// | `u64` | 64 bits | 2; 1 where the modulus is 2^64 |
+/// | `f64` | the uniform, strictly inside (0, 1) | 1; 2 for `philox4x32` and `pcg32` |
+pub trait Uniform: Fill {}
+
+impl<T: Fill> Uniform for T {}
+
+pub trait Fill: bytemuck::Pod + Send + Sync {
+    fn draws_each(_converter: &Converter) -> usize {
+        1
+    }
+
+    /// `out` holds whole rows.
+    fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [Self]);
+}
+
+/// How many values, in whole rows, to make at a time so that they stay in cache.
+#[inline]
+pub(crate) fn pass_len(draws: &(impl Draws + ?Sized), draws_each: usize) -> usize {
+    let values = block_len(draws.converter().is_wide()) >> (draws_each - 1);
+    match draws.columns() {
+        1 => values,
+        columns => (values / columns).max(4) * columns,
+    }
+}
+
+/// Fills `out` in cache-sized passes. `convert` gets the `each` draws of a value side by side.
+#[inline]
+fn convert_passes<T>(
+    draws: &mut (impl Draws + ?Sized),
+    each: usize,
+    out: &mut [T],
+    convert: impl Fn(&Converter, Raw, &mut [T]),
+) {
+    let (columns, wide) = (draws.columns(), draws.converter().is_wide());
+    let mut scratch = std::mem::take(draws.scratch());
+    for out in out.chunks_mut(pass_len(draws, each)) {
+        let len = each * out.len();
+        draws.fill_rows(scratch.raw_mut(wide, len));
+        let mut ready = 0..len;
+        if each == 2 && columns > 1 {
+            either_width!(RawMut, scratch.raw_mut(wide, 2 * len), both => {
+                vectorized!(draws.converter().cpu, zip_rows(both, columns));
+            });
+            ready = len..2 * len;
+        }
+        convert(draws.converter(), scratch.raw(wide, ready), out);
+    }
+    *draws.scratch() = scratch;
+}
+
+/// Writes each two rows of the first half of `both` to its second half, as one row of pairs.
+#[inline(always)]
+fn zip_rows<R: Copy>(both: &mut [R], columns: usize) {
+    let (rows, pairs) = both.split_at_mut(both.len() / 2);
+    for (rows, pairs) in rows.chunks(2 * columns).zip(pairs.as_chunks_mut().0.chunks_mut(columns)) {
+        for (pair, (&first, &second)) in pairs.iter_mut().zip(rows.iter().zip(&rows[columns..])) {
+            *pair = [first, second];
+        }
+    }
+}
+
+impl Fill for u32 {
+    #[inline]
+    fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [u32]) {
+        if draws.converter().mapping.m == Modulus::TWO_TO_32 {
+            draws.fill_rows(RawMut::Narrow(out));
+        } else {
+            convert_passes(draws, 1, out, Converter::words);
+        }
+    }
+}
+
+impl Fill for f32 {
+    #[inline]
+    fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [f32]) {
+        for words in bytemuck::cast_slice_mut(out).chunks_mut(pass_len(draws, 1)) {
+            u32::fill_from(draws, words);
+            draws.converter().words_to_f32(words);
+        }
+    }
+}
+
+impl Fill for u64 {
+    fn draws_each(converter: &Converter) -> usize {
+        converter.mapping.draws_per_u64()
+    }
+
+    #[inline]
+    fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [u64]) {
+        match Self::draws_each(draws.converter()) {
+            1 => draws.fill_rows(RawMut::Wide(out)),
+            each => convert_passes(draws, each, out, Converter::pairs_to_u64),
+        }
+    }
+}
+
+impl Fill for f64 {
+    fn draws_each(converter: &Converter) -> usize {
+        converter.mapping.draws_per_f64()
+    }
+
+    #[inline]
+    fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [f64]) {
+        convert_passes(draws, Self::draws_each(draws.converter()), out, Converter::f64s);
+    }
+}
+
+pub(crate) fn fill_raw_u64(draws: &mut (impl Draws + ?Sized), out: &mut [u64]) {
+    if draws.converter().is_wide() {
+        return draws.fill_rows(RawMut::Wide(out));
+    }
+    convert_passes(draws, 1, out, |converter, raw, out| {
+        if let Raw::Narrow(raw) = raw {
+            vectorized!(converter.cpu, map(raw, out, u64::from));
+        }
+    });
+}
+
+/// Refuses to put raw values of more than 32 bits into `u32`.
+pub(super) fn check_narrow(mapping: &Mapping) -> crate::Result<()> {
+    crate::error::ensure!(!mapping.m.is_wide(), "raw values modulo {} do not fit u32; use u64", mapping.m.get());
+    Ok(())
+}

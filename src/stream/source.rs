@@ -1,0 +1,241 @@
+//! The address of a draw.
+
+use super::{Bank, Columns, Stream};
+use crate::error::{Result, ensure, invalid};
+use crate::generator::layout::{Distance, Layout};
+use crate::generator::mapping::Mapping;
+use crate::generator::{Generator, Unit};
+use crate::text::decimal::Text;
+use crate::text::join;
+use serde::{Deserialize, Serialize};
+
+/// A generator that cannot jump steps to its offset, and this takes a few seconds.
+const FARTHEST_STEPPED_OFFSET: u128 = 1_000_000_000;
+
+/// Where numbers come from: a generator, its seed, and the address of the first draw.
+///
+/// A stream is a replication, and a substream is one source of randomness in it. Any address is
+/// reached in O(log n). The settings are checked when the source is opened.
+///
+/// ```
+/// use leapstream::Source;
+///
+/// let source = Source::new("mrg32k3a".parse()?).stream(2).substream(3).offset(1000);
+/// assert_eq!(source.open()?.next_f64(), 0.8508901498245893); // as in R and RngStreams
+/// # Ok::<(), leapstream::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Source {
+    generator: Generator,
+    seed: Option<Text<u64>>,
+    state: Option<Vec<Text<u64>>>,
+    stream: Option<Text<u64>>,
+    substream: Option<Text<u64>>,
+    offset: Option<Text<u128>>,
+    stream_length: Option<Text<u64>>,
+    substream_length: Option<Text<u64>>,
+    unit: Unit,
+    antithetic: bool,
+}
+
+impl Source {
+    /// The start of a generator's sequence, from its default seed.
+    pub fn new(generator: Generator) -> Self {
+        Self { generator, ..Self::default() }
+    }
+
+    /// Seeds the generator with one number.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(Text(seed)), state: None, ..self }
+    }
+
+    /// Seeds the generator with its state words, in their published order.
+    pub fn state(self, words: &[u64]) -> Self {
+        Self { state: Some(words.iter().copied().map(Text).collect()), seed: None, ..self }
+    }
+
+    /// Picks the stream, from 0.
+    pub fn stream(self, stream: u64) -> Self {
+        Self { stream: Some(Text(stream)), ..self }
+    }
+
+    /// Picks the substream, from 0.
+    pub fn substream(self, substream: u64) -> Self {
+        Self { substream: Some(Text(substream)), ..self }
+    }
+
+    /// Starts this many draws into the substream. It must be below 2^127.
+    pub fn offset(self, draws: u128) -> Self {
+        Self { offset: (draws > 0).then_some(Text(draws)), ..self }
+    }
+
+    /// Sets the draws between streams, for generators whose authors did not fix it.
+    pub fn stream_length(self, draws: u64) -> Self {
+        Self { stream_length: Some(Text(draws)), ..self }
+    }
+
+    /// Sets the draws between substreams, for generators whose authors did not fix it.
+    pub fn substream_length(self, draws: u64) -> Self {
+        Self { substream_length: Some(Text(draws)), ..self }
+    }
+
+    /// Chooses how raw values become uniforms.
+    pub fn unit(self, unit: Unit) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// Mirrors every raw value, so that each uniform u becomes 1 - u.
+    pub fn antithetic(self, antithetic: bool) -> Self {
+        Self { antithetic, ..self }
+    }
+
+    /// The generator.
+    pub fn generator(&self) -> &Generator {
+        &self.generator
+    }
+
+    /// The stream, the substream and the offset.
+    pub fn address(&self) -> (u64, u64, u128) {
+        let number = |index: Option<Text<u64>>| index.map_or(0, |text| text.0);
+        (number(self.stream), number(self.substream), self.offset.map_or(0, |text| text.0))
+    }
+
+    /// The source that lies this many streams, substreams and draws farther on.
+    pub fn shifted(&self, streams: u64, substreams: u64, draws: u128) -> Result<Self> {
+        let (stream, substream, offset) = self.address();
+        let past = |what: &str| invalid!("the {what} is past the last one that has a number");
+        let mut shifted = self.clone().offset(offset.checked_add(draws).ok_or_else(|| past("draw"))?);
+        if streams > 0 {
+            shifted = shifted.stream(stream.checked_add(streams).ok_or_else(|| past("stream"))?);
+        }
+        if substreams > 0 {
+            shifted = shifted.substream(substream.checked_add(substreams).ok_or_else(|| past("substream"))?);
+        }
+        Ok(shifted)
+    }
+
+    /// The sequence that starts at this address.
+    pub fn open(&self) -> Result<Stream> {
+        Stream::open(self)
+    }
+
+    /// Neighbouring streams or substreams, the first of which starts at this address.
+    pub fn bank(&self, columns: Columns) -> Result<Bank> {
+        Bank::open(self, columns)
+    }
+
+    pub(super) fn set_substream(&mut self, substream: u64) {
+        self.substream = Some(Text(substream));
+    }
+
+    pub(crate) fn is_antithetic(&self) -> bool {
+        self.antithetic
+    }
+
+    /// Whether a stream, and whether a substream, was asked for.
+    pub(super) fn asks_for(&self) -> (bool, bool) {
+        (self.stream.is_some(), self.substream.is_some())
+    }
+
+    pub(crate) fn mapping(&self) -> Mapping {
+        Mapping::new(self.generator.family().range(), self.unit)
+    }
+
+    pub(crate) fn layout(&self) -> Result<Layout> {
+        let leap = self.generator.leap_for("streams and substreams")?;
+        let [stream, substream] = [self.stream_length, self.substream_length].map(|l| l.map(|l| l.0));
+        let Some(published) = leap.published_layout() else {
+            return Layout::chosen(stream, substream, &self.generator.family().period_bound());
+        };
+        ensure!(
+            stream.is_none() && substream.is_none(),
+            "the stream length and substream length of {} are fixed",
+            self.generator
+        );
+        Ok(published)
+    }
+
+    /// The state at the seed, even if it would freeze.
+    pub(crate) fn unchecked_seed_state(&self) -> Result<Vec<u64>> {
+        let family = self.generator.family();
+        let state = match (&self.state, self.seed) {
+            (Some(_), Some(_)) => Err(invalid!("give a seed or a state, not both")),
+            (Some(words), None) => family.given(&words.iter().map(|word| word.0).collect::<Vec<_>>()),
+            (None, seed) => family.seeded(seed.map(|seed| seed.0)),
+        };
+        state.map_err(|error| invalid!("{}: {error}", self.generator))
+    }
+
+    /// Checks every setting, and returns the state at the start of the substream.
+    pub(crate) fn origin(&self) -> Result<Vec<u64>> {
+        let mut state = self.unchecked_seed_state()?;
+        if self.generator.family().freezes(&state) {
+            let seed = match (&self.state, self.seed) {
+                (Some(words), _) => format!("the seed state {}", join(words.iter().map(|w| w.0), ",")),
+                (_, Some(seed)) => format!("the seed {}", seed.0),
+                _ => "the default seed".to_owned(),
+            };
+            return Err(invalid!(
+                "{seed} would freeze {} on zero or another single value; choose another seed or \
+                 other parameters (analyze shows the period of each)",
+                self.generator
+            ));
+        }
+        let (stream, substream, offset) = self.address();
+        ensure!(offset >> 127 == 0, "cannot skip {offset} draws; the limit is 2^127-1");
+        if stream > 0 || substream > 0 || self.stream_length.or(self.substream_length).is_some() {
+            let layout = self.layout()?;
+            self.check_address(&layout, 0, 0)?;
+            self.generator.advance(&mut state, layout.stream.times(stream));
+            self.generator.advance(&mut state, layout.substream.times(substream));
+        }
+        Ok(state)
+    }
+
+    /// Checks that the address this many streams and substreams farther on exists.
+    pub(crate) fn check_address(&self, layout: &Layout, streams: u64, substreams: u64) -> Result<()> {
+        let (stream, substream, _) = self.address();
+        for (what, first, more, last) in [
+            ("stream", stream, streams, layout.last_stream),
+            ("substream", substream, substreams, layout.last_substream),
+        ] {
+            let index = u128::from(first) + u128::from(more);
+            ensure!(index <= last.into(), "{what} {index} is past the last {what} of {}, {last}", self.generator);
+        }
+        Ok(())
+    }
+
+    /// Refuses a distance that a generator without jump-ahead would take too long over.
+    pub(crate) fn check_reachable(&self, draws: u128) -> Result<()> {
+        ensure!(
+            self.generator.jumps() || draws <= FARTHEST_STEPPED_OFFSET,
+            "no jump-ahead exists for {}, so it can skip at most 1e9 draws, not {draws}",
+            self.generator
+        );
+        Ok(())
+    }
+
+    /// The state from which the next step gives the first draw.
+    pub(crate) fn start(&self) -> Result<Vec<u64>> {
+        let mut state = self.origin()?;
+        self.check_reachable(self.address().2)?;
+        self.generator.advance(&mut state, Distance::draws(self.address().2));
+        Ok(state)
+    }
+}
+
+impl std::fmt::Display for Source {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}", self.generator)?;
+        if let Some(words) = &self.state {
+            write!(formatter, ", state {}", join(words.iter().map(|word| word.0), ","))?;
+        }
+        for (name, number) in [("seed", self.seed), ("stream", self.stream), ("substream", self.substream)] {
+            if let Some(Text(number)) = number {
+                write!(formatter, ", {name} {number}")?;
+            }
+        }
+        self.offset.map_or(Ok(()), |Text(offset)| write!(formatter, ", offset {offset}"))
+    }
+}
