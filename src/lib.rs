@@ -6,9 +6,11 @@ mod math;
 mod generator;
 mod cpu;
 mod stream;
+mod variate;
 
 pub use error::{Error, Result};
 pub use text::parse_integer;
+pub use variate::{Distribution, Sampler, Variate};
 pub use cpu::Cpu;
 pub use stream::{Bank, Columns, Source, Stream, Uniform, rngs};
 pub use generator::{CatalogEntry, Generator, Unit};

@@ -1,0 +1,80 @@
+//! The SIMD twin of [`Cubics::value`].
+
+use super::cubics::Cubics;
+use crate::cpu::Cpu;
+use crate::cpu::convert::map_in_place;
+use crate::cpu::lanes::{high_halves, mul_even_odd};
+use fearless_simd::{dispatch, prelude::*};
+
+/// Row numbers are worked out for this many values before their rows are fetched, so that no load
+/// waits for the store of its address.
+const PASS: usize = 256;
+
+impl Cubics {
+    /// Replaces words by the bits of their variates.
+    pub(crate) fn values(&self, cpu: Cpu, words: &mut [u32]) {
+        let rest = match cpu.level() {
+            Some(level) => dispatch!(level, simd => self.whole_vectors(simd, words)),
+            None => 0,
+        };
+        map_in_place(&mut words[rest..], |word| self.value(word).to_bits());
+    }
+
+    /// Returns how many words it replaced.
+    #[inline(always)]
+    fn whole_vectors<S: Simd>(&self, simd: S, words: &mut [u32]) -> usize {
+        let (lanes, piece_bits, (least, greatest)) = (S::u32s::LEN, self.piece_bits, self.bounds);
+        let len = words.len() - words.len() % lanes;
+        let mut numbers = [0; PASS];
+        for words in words[..len].chunks_mut(PASS) {
+            for (words, numbers) in words.chunks_exact_mut(lanes).zip(numbers.chunks_exact_mut(lanes)) {
+                let word = S::u32s::from_slice(simd, words);
+                let upper: S::u32s = (word.bitcast::<S::i32s>() >> 31).bitcast();
+                let near = word ^ upper;
+                // A float's exponent counts the leading zeros, once nothing can round up into it.
+                let float: S::f32s = (near & !(near >> 1)).bitcast::<S::i32s>().to_float();
+                let octave = (S::u32s::splat(simd, 157) - (float.to_bits() >> 23)).min(31);
+                let mantissa = (near << 2 | 2) << octave;
+                let number = (octave + octave - upper) << piece_bits | mantissa >> (32 - piece_bits);
+                number.store_slice(numbers);
+                (mantissa << piece_bits).store_slice(words);
+            }
+            for (slots, numbers) in words.chunks_exact_mut(lanes).zip(numbers.chunks_exact(lanes)) {
+                let t = S::u32s::from_slice(simd, slots);
+                let [c0, c1, c2, packed] = fetch(simd, &self.rows, numbers);
+                let sum = c2 + high_halves(simd, mul_even_odd::<S>(packed >> 9, t)) - (t >> 10);
+                let sum = c1 + high_halves(simd, mul_even_odd::<S>(sum, t)) - (t >> 1);
+                let sum = c0 + high_halves(simd, mul_even_odd::<S>(sum, t)) - (t >> 1);
+                let count: S::f32s = sum.bitcast::<S::i32s>().to_float();
+                let value = count * S::f32s::from_bits(packed << 23);
+                value.max(least).min(greatest).to_bits().store_slice(slots);
+            }
+        }
+        len
+    }
+}
+
+/// The four columns of the numbered rows. Loading rows and transposing them beats four gathers.
+#[inline(always)]
+fn fetch<S: Simd>(simd: S, rows: &[[u32; 4]], numbers: &[u32]) -> [S::u32s; 4] {
+    let mut loaded = [S::u32s::splat(simd, 0); 4];
+    for (lane, &number) in numbers.iter().enumerate() {
+        loaded[lane % 4].as_mut_slice()[lane / 4 * 4..][..4].copy_from_slice(&rows[number as usize]);
+    }
+    let [a, b, c, d] = loaded;
+    let (low, high) = (zip_in_blocks(simd, a, c), zip_in_blocks(simd, b, d));
+    let (front, back) = (zip_in_blocks(simd, low.0, high.0), zip_in_blocks(simd, low.1, high.1));
+    [front.0, front.1, back.0, back.1]
+}
+
+/// Interleaves two vectors within each block of four lanes.
+#[inline(always)]
+fn zip_in_blocks<S: Simd>(simd: S, a: S::u32s, b: S::u32s) -> (S::u32s, S::u32s) {
+    let odd = S::mask32s::from_vector(S::u64s::splat(simd, 0xffff_ffff << 32).bitcast());
+    let low_twice = S::u8s::from_fn(simd, #[inline(always)] |byte| (byte % 16 / 8 * 4 + byte % 4) as u8);
+    let high_twice = low_twice + 8;
+    (
+        odd.select(b.swizzle_dyn_within_blocks(low_twice), a.swizzle_dyn_within_blocks(low_twice)),
+        odd.select(b.swizzle_dyn_within_blocks(high_twice), a.swizzle_dyn_within_blocks(high_twice)),
+    )
+}

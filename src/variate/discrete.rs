@@ -1,0 +1,135 @@
+//! Discrete distributions: their distribution functions, quantiles and masses.
+
+use crate::error::{Result, ensure};
+use crate::math::{beta::Beta, gamma::Gamma};
+
+/// Whole numbers up to this size are exact in f64.
+pub(crate) const GREATEST_WHOLE: f64 = (1u64 << 53) as f64;
+const MOST_CLASSES: usize = 1 << 23;
+/// How far rounding can leave a cumulative probability short of a number that it equals.
+pub(super) const TIE_SLACK: f64 = 1.0 + 2.0 * f64::EPSILON;
+
+pub(crate) enum Discrete {
+    Integers { low: i64, count: u64 },
+    /// From 1.
+    Geometric { p: f64 },
+    Poisson { mean: f64 },
+    Binomial { n: f64, p: f64 },
+    /// Rising values, each of positive mass.
+    Classes { values: Vec<f64>, cumulative: Vec<f64> },
+}
+
+impl Discrete {
+    pub(super) fn classes(values: &[f64], weights: &[f64]) -> Result<Self> {
+        let (count, given) = (values.len(), weights.len());
+        ensure!(count == given, "there are {count} values but {given} weights");
+        ensure!((1..=MOST_CLASSES).contains(&count), "there must be 1 to {MOST_CLASSES} values, not {count}");
+        for (value, weight) in values.iter().zip(weights) {
+            ensure!(value.is_finite(), "the value {value} must be finite");
+            ensure!(*weight >= 0.0 && weight.is_finite(), "the weight {weight} must be finite and not negative");
+        }
+        let heaviest = weights.iter().copied().fold(0.0, f64::max);
+        ensure!(heaviest > 0.0, "the weights are all zero; at least one weight must be positive");
+        let mut classes: Vec<(f64, f64)> = values.iter().copied().zip(weights.iter().copied()).collect();
+        classes.retain(|&(_, weight)| weight > 0.0);
+        classes.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        // A compensated sum, scaled by a power of two so that it cannot overflow.
+        let (mut sum, mut lost, exponent) = (0.0, 0.0, libm::ilogb(heaviest));
+        let (mut values, mut cumulative) = (Vec::new(), Vec::new());
+        for class in classes.chunk_by(|a, b| a.0 == b.0) {
+            for weight in class.iter().map(|&(_, weight)| libm::scalbn(weight, -exponent)) {
+                let next: f64 = sum + weight;
+                lost += (f64::max(sum, weight) - next) + f64::min(sum, weight);
+                sum = next;
+            }
+            values.push(class[0].0);
+            cumulative.push(sum + lost);
+        }
+        cumulative.iter_mut().for_each(|share| *share /= sum + lost);
+        Ok(Self::Classes { values, cumulative })
+    }
+
+    pub fn is_whole(&self) -> bool {
+        let Self::Classes { values, .. } = self else { return true };
+        values.iter().all(|value| value.fract() == 0.0 && value.abs() <= GREATEST_WHOLE)
+    }
+
+    pub fn support(&self) -> (f64, f64) {
+        match *self {
+            Self::Integers { low, count } => (low as f64, (low + (count - 1) as i64) as f64),
+            Self::Geometric { p } => (1.0, if p == 1.0 { 1.0 } else { f64::INFINITY }),
+            Self::Poisson { mean } => (0.0, if mean == 0.0 { 0.0 } else { f64::INFINITY }),
+            Self::Binomial { n, p } => (if p == 1.0 { n } else { 0.0 }, if p == 0.0 { 0.0 } else { n }),
+            Self::Classes { ref values, .. } => (values[0], values[values.len() - 1]),
+        }
+    }
+
+    /// The probability of a value up to `x`.
+    pub fn cdf(&self, x: f64) -> f64 {
+        let (low, high) = self.support();
+        if x < low || x >= high {
+            return if x < low { 0.0 } else { 1.0 };
+        }
+        let k = x.floor();
+        match *self {
+            Self::Integers { count, .. } => (k - low + 1.0) / count as f64,
+            Self::Geometric { p } => -libm::expm1(k * libm::log1p(-p)),
+            Self::Poisson { mean } => Gamma::new(k + 1.0).tails(mean).above,
+            Self::Binomial { n, p } => Beta::new(k + 1.0, n - k).tails(p).above,
+            Self::Classes { ref values, ref cumulative } => {
+                cumulative[values.partition_point(|&value| value <= x) - 1]
+            }
+        }
+    }
+
+    /// The least value of positive mass whose CDF reaches `u`.
+    pub fn quantile(&self, u: f64) -> f64 {
+        // A tie must survive the rounding of the CDF, but the slack must not eat a small tail.
+        let slack = match self {
+            Self::Binomial { .. } => 1e-14,
+            _ => TIE_SLACK - 1.0,
+        };
+        let reaches = |cdf: f64| cdf + (slack * cdf).min(1e-9 * (1.0 - cdf)) >= u;
+        if let Self::Classes { values, cumulative } = self {
+            return values[cumulative.partition_point(|&cdf| !reaches(cdf))];
+        }
+        let (low, high) = self.support();
+        let (mut low, mut high) = (low as i64, high.min(GREATEST_WHOLE) as i64);
+        while low < high {
+            let middle = low + (high - low) / 2;
+            if reaches(self.cdf(middle as f64)) {
+                high = middle;
+            } else {
+                low = middle + 1;
+            }
+        }
+        low as f64
+    }
+}
+
+/// The first value and the cumulative probabilities of a unimodal distribution on `0..=last`, as
+/// far out as its masses matter. `ratio(k)` is the mass of k + 1 over that of k.
+pub(super) fn tabulate(mode: f64, last: f64, ratio: impl Fn(f64) -> f64) -> (i64, Vec<f64>) {
+    const NEGLIGIBLE: f64 = 1e-18;
+    let (mut masses, mut first, mut mass) = (Vec::new(), mode, 1.0);
+    while first > 0.0 && mass > NEGLIGIBLE {
+        first -= 1.0;
+        mass /= ratio(first);
+        masses.push(mass);
+    }
+    masses.reverse();
+    let (mut value, mut mass) = (mode, 1.0);
+    while value <= last && mass > NEGLIGIBLE {
+        masses.push(mass);
+        mass *= ratio(value);
+        value += 1.0;
+    }
+    let mut sum = 0.0;
+    for mass in &mut masses {
+        sum += *mass;
+        *mass = sum;
+    }
+    masses.iter_mut().for_each(|share| *share /= sum);
+    (first as i64, masses)
+}

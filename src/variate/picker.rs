@@ -1,0 +1,143 @@
+//! Discrete variates from random bits, in integer arithmetic and about constant time.
+
+use super::discrete::{Discrete, TIE_SLACK, tabulate};
+use crate::cpu::convert::map;
+use crate::cpu::{Cpu, vectorized};
+
+/// Up to this range, one word gives each integer its share to within 2^-16 of that share.
+const NARROW_RANGE: u64 = 1 << 16;
+/// Below this, a geometric distribution has too many likely values for a table.
+const LEAST_TABULATED_P: f64 = 1e-3;
+
+/// How bits choose a class, counted from 0.
+pub(crate) enum Rule {
+    /// floor(count u).
+    Range { count: u64 },
+    /// The first class whose last word is not below the word. `guide[word >> shift]` and the entry
+    /// after it bracket that class, and are mostly equal.
+    Table { last_words: Vec<u32>, guide: Vec<u32>, shift: u32 },
+    /// The greatest k with (1-p)^k above 1 - u, found bit by bit from the powers (1-p)^(2^i) in
+    /// 64-bit fixed point, highest first.
+    Failures { powers: Vec<u64> },
+}
+
+pub struct Picker {
+    pub(crate) rule: Rule,
+    /// The value of class 0, where the classes are successive integers.
+    pub(crate) first: i64,
+    /// The values of the classes otherwise.
+    pub(crate) values: Vec<f64>,
+}
+
+#[inline(always)]
+fn mul_high(a: u64, b: u64) -> u64 {
+    ((u128::from(a) * u128::from(b)) >> 64) as u64
+}
+
+impl Picker {
+    pub(crate) fn new(law: &Discrete) -> Self {
+        let counted = |first, rule| Self { rule, first, values: Vec::new() };
+        let (first, cumulative) = match *law {
+            Discrete::Integers { low, count } => return counted(low, Rule::Range { count }),
+            Discrete::Geometric { p } if p < LEAST_TABULATED_P => return counted(1, failures(p)),
+            Discrete::Classes { ref values, ref cumulative } => {
+                return Self { rule: table(cumulative), first: 0, values: values.clone() };
+            }
+            Discrete::Geometric { p } => (1, tabulate(0.0, f64::INFINITY, |_| 1.0 - p).1),
+            Discrete::Poisson { mean } => tabulate(mean.floor(), f64::INFINITY, |k| mean / (k + 1.0)),
+            Discrete::Binomial { n, p } => {
+                tabulate(((n + 1.0) * p).floor().min(n), n, |k| (n - k) * p / ((k + 1.0) * (1.0 - p)))
+            }
+        };
+        // Word 0 stands for the middle of its cell, and picks the class that lies there.
+        let unreachable = cumulative.partition_point(|&cdf| cdf < 0.5 / (1u64 << 32) as f64);
+        counted(first + unreachable as i64, table(&cumulative[unreachable..]))
+    }
+
+    /// Whether a variate takes a `u64` rather than a `u32`.
+    #[inline]
+    pub(crate) fn takes_u64(&self) -> bool {
+        match self.rule {
+            Rule::Range { count } => count > NARROW_RANGE,
+            Rule::Table { .. } => false,
+            Rule::Failures { .. } => true,
+        }
+    }
+
+    /// The class for a fraction of 2^64. A word stands in its upper half.
+    #[inline]
+    pub(crate) fn class(&self, bits: u64) -> u64 {
+        match &self.rule {
+            Rule::Range { count } => mul_high(bits, *count),
+            Rule::Table { last_words, guide, shift } => look_up(last_words, guide, *shift, (bits >> 32) as u32).into(),
+            Rule::Failures { powers } => {
+                let grow = |(count, left): (u64, u64), &power| match mul_high(left, power) {
+                    less if less > !bits => (2 * count + 1, less),
+                    _ => (2 * count, left),
+                };
+                powers.iter().fold((0, u64::MAX), grow).0
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, class: u64) -> f64 {
+        if self.values.is_empty() { (self.first + class as i64) as f64 } else { self.values[class as usize] }
+    }
+
+    /// The classes of many words, each added to [`Self::first`].
+    pub(crate) fn classes(&self, cpu: Cpu, words: &[u32], out: &mut [i64]) {
+        let first = self.first;
+        match &self.rule {
+            Rule::Range { count } if cpu.level().is_some() => {
+                let count = u64::from(*count as u32);
+                vectorized!(cpu, map(words, out, |word| first + ((u64::from(word) * count) >> 32) as i64));
+            }
+            Rule::Table { last_words, guide, shift } if cpu.level().is_some() => {
+                let shift = *shift;
+                vectorized!(cpu, map(words, out, |word| first + i64::from(look_up(last_words, guide, shift, word))));
+            }
+            Rule::Table { last_words, .. } => {
+                map(words, out, |word| first + last_words.partition_point(|&last| last < word) as i64);
+            }
+            _ => map(words, out, |word| first + self.class(u64::from(word) << 32) as i64),
+        }
+    }
+}
+
+#[inline(always)]
+fn look_up(last_words: &[u32], guide: &[u32], shift: u32, word: u32) -> u32 {
+    let cell = (word >> shift) as usize;
+    let (high, low) = (guide[cell + 1], guide[cell]);
+    if low == high {
+        return low;
+    }
+    std::hint::cold_path();
+    low + last_words[low as usize..high as usize].partition_point(|&last| last < word) as u32
+}
+
+fn table(cumulative: &[f64]) -> Rule {
+    // The conversion saturates, so the table ends with the greatest word.
+    let mut last_words: Vec<u32> = cumulative.iter().map(|cdf| (cdf * TIE_SLACK * (1u64 << 32) as f64) as u32).collect();
+    last_words.truncate(last_words.partition_point(|&last| last < u32::MAX) + 1);
+    let shift = 32 - (last_words.len().ilog2() + 3).clamp(12, 21);
+    let mut class = 0;
+    let guide = (0..=1u64 << (32 - shift)).map(|cell| {
+        while class + 1 < last_words.len() && u64::from(last_words[class]) < cell << shift {
+            class += 1;
+        }
+        class as u32
+    });
+    Rule::Table { guide: guide.collect(), last_words, shift }
+}
+
+fn failures(p: f64) -> Rule {
+    let log = libm::log1p(-p);
+    let fixed = |exponent: f64| match libm::exp(exponent) {
+        small if small < 0.5 => libm::scalbn(small, 64) as u64,
+        _ => (libm::scalbn(-libm::expm1(exponent), 64) as u64).wrapping_neg(),
+    };
+    let mut powers: Vec<u64> = (0..).map(|bit| fixed(libm::scalbn(log, bit))).take_while(|&power| power > 0).collect();
+    powers.reverse();
+    Rule::Failures { powers }
+}
