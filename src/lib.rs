@@ -7,6 +7,8 @@ mod generator;
 mod cpu;
 mod stream;
 mod variate;
+#[cfg(feature = "gpu")]
+pub mod gpu;
 
 pub use error::{Error, Result};
 pub use text::parse_integer;

@@ -218,9 +218,13 @@ fn pick<T: Variate>(picker: &Picker, draws: &mut dyn Draws, out: &mut [T]) {
 }
 
 impl Method {
+    pub fn takes_u64(&self) -> bool {
+        matches!(self, Self::Picker(picker) if picker.takes_u64())
+    }
+
     pub fn draws_each(&self, converter: &Converter) -> usize {
         match self {
-            Self::Picker(picker) if picker.takes_u64() => u64::draws_each(converter),
+            _ if self.takes_u64() => u64::draws_each(converter),
             Self::Cubics(_) | Self::Picker(_) => 1,
             Self::Inversion { .. } | Self::BoxMuller(_) => f64::draws_each(converter),
         }

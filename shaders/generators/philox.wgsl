@@ -1,0 +1,55 @@
+// Philox4x32-10. A state is the counter, the index in its block, the key, and the block, which is
+// valid while the index is not 0. A jump is a counter and an index.
+
+alias LeapState = array<u32, 11>;
+
+fn leap_philox_round(words: vec4<u32>, key: vec2<u32>, round: u32) -> vec4<u32> {
+    let round_key = key + round * vec2(0x9e3779b9u, 0xbb67ae85u);
+    let first = leap_mul_wide(0xd2511f53u, words.x);
+    let second = leap_mul_wide(0xcd9e8d57u, words.z);
+    return vec4(second.y ^ words.y ^ round_key.x, second.x, first.y ^ words.w ^ round_key.y, first.x);
+}
+
+// The rounds are written out, because some devices limit the iterations of a shader's loops.
+fn leap_philox_encrypt(state: ptr<function, LeapState>) {
+    let key = vec2((*state)[5], (*state)[6]);
+    var words = vec4((*state)[0], (*state)[1], (*state)[2], (*state)[3]);
+    words = leap_philox_round(leap_philox_round(words, key, 0u), key, 1u);
+    words = leap_philox_round(leap_philox_round(words, key, 2u), key, 3u);
+    words = leap_philox_round(leap_philox_round(words, key, 4u), key, 5u);
+    words = leap_philox_round(leap_philox_round(words, key, 6u), key, 7u);
+    words = leap_philox_round(leap_philox_round(words, key, 8u), key, 9u);
+    (*state)[7] = words.x;
+    (*state)[8] = words.y;
+    (*state)[9] = words.z;
+    (*state)[10] = words.w;
+}
+
+fn leap_philox_add(state: ptr<function, LeapState>, blocks: vec4<u32>, steps: u32) {
+    let index = (*state)[4] + steps;
+    let before = vec2((*state)[0], (*state)[1]);
+    let partial = leap_add64(before, blocks.xy);
+    let low = leap_add64(partial, vec2(index >> 2u, 0u));
+    let carry = u32(leap_less64(partial, before) | leap_less64(low, partial));
+    let high = leap_add64(leap_add64(vec2((*state)[2], (*state)[3]), blocks.zw), vec2(carry, 0u));
+    (*state)[0] = low.x;
+    (*state)[1] = low.y;
+    (*state)[2] = high.x;
+    (*state)[3] = high.y;
+    (*state)[4] = index & 3u;
+}
+
+fn leap_step(state: ptr<function, LeapState>) -> vec2<u32> {
+    let index = (*state)[4];
+    if index == 0u {
+        leap_philox_encrypt(state);
+    }
+    let pair = select(vec2((*state)[7], (*state)[8]), vec2((*state)[9], (*state)[10]), index >= 2u);
+    leap_philox_add(state, vec4(0u), 1u);
+    return vec2(select(pair.x, pair.y, (index & 1u) == 1u), 0u);
+}
+
+fn leap_jump(state: ptr<function, LeapState>, at: u32) {
+    leap_philox_add(state, leap_data4(at), leap_data[at + 4u]);
+    leap_philox_encrypt(state);
+}

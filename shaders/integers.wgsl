@@ -1,0 +1,50 @@
+// Integer helpers. A 64-bit value is a vec2 of its low and high words.
+
+fn leap_add64(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
+    let low = a.x + b.x;
+    return vec2(low, a.y + b.y + u32(low < a.x));
+}
+
+fn leap_sub64(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
+    return vec2(a.x - b.x, a.y - b.y - u32(a.x < b.x));
+}
+
+fn leap_less64(a: vec2<u32>, b: vec2<u32>) -> bool {
+    return (a.y < b.y) | ((a.y == b.y) & (a.x < b.x));
+}
+
+fn leap_mul64_low(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
+    return leap_mul_wide(a.x, b.x) + vec2(0u, a.x * b.y + a.y * b.x);
+}
+
+fn leap_mul64_high(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
+    let first = leap_add64(leap_mul_wide(a.y, b.x), vec2(leap_mul_wide(a.x, b.x).y, 0u));
+    let second = leap_add64(leap_mul_wide(a.x, b.y), vec2(first.x, 0u));
+    return leap_add64(leap_add64(leap_mul_wide(a.y, b.y), vec2(first.y, 0u)), vec2(second.y, 0u));
+}
+
+// The low word of a shift by less than 64.
+fn leap_shift_down(a: vec2<u32>, count: u32) -> u32 {
+    return select((a.x >> count) | ((a.y << 1u) << (31u - count)), a.y >> count, count >= 32u);
+}
+
+// The nearest f32, ties to even, for values up to 0xffffff00. The rounding is done in integers,
+// because WGSL lets a conversion round either way.
+fn leap_nearest_f32(value: u32) -> f32 {
+    let dropped = 8u - min(countLeadingZeros(value), 8u);
+    let mask = (1u << dropped) - 1u;
+    return f32((value + (mask >> 1u) + ((value >> dropped) & mask & 1u)) & ~mask);
+}
+
+fn leap_data2(at: u32) -> vec2<u32> {
+    return vec2(leap_data[at], leap_data[at + 1u]);
+}
+
+fn leap_data4(at: u32) -> vec4<u32> {
+    return vec4(leap_data2(at), leap_data2(at + 2u));
+}
+
+// The workgroup's number in a dispatch that was folded into two dimensions.
+fn leap_group(id: vec3<u32>, count: vec3<u32>) -> u32 {
+    return id.y * count.x + id.x;
+}

@@ -1,0 +1,35 @@
+// A bank: each lane makes a piece of one column, and neighbouring lanes have neighbouring columns.
+
+struct Parameters {
+    stride: u32,
+    lanes: u32,
+    panel_columns: u32,
+    first_column: u32,
+    columns: u32,
+    rows: u32,
+}
+
+@group(0) @binding(0) var<uniform> parameters: Parameters;
+@group(0) @binding(4) var<storage, read_write> raw_values: array<u32>;
+
+@compute @workgroup_size(LANES_IN_GROUP)
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>, @builtin(local_invocation_index) local: u32) {
+    let lane = leap_group(group, groups) * LANES_IN_GROUP + local;
+    if lane >= parameters.lanes {
+        return;
+    }
+    let first_row = lane / parameters.panel_columns * PIECE_LEN;
+    let column = parameters.first_column + lane % parameters.panel_columns;
+    var state = load_state(lane, parameters.stride);
+    for (var row = first_row; row < min(first_row + PIECE_LEN, parameters.rows); row++) {
+        let raw = leap_next_raw(&state);
+        let index = row * parameters.columns + column;
+        if LEAP_WIDE {
+            raw_values[2u * index] = raw.x;
+            raw_values[2u * index + 1u] = raw.y;
+        } else {
+            raw_values[index] = raw.x;
+        }
+    }
+    store_state(lane, parameters.stride, &state);
+}

@@ -1,0 +1,35 @@
+// Multiplies the lanes that are in place: lane i is lane i % placed, moved by the (i / placed)-th
+// jump of a table. So each lane costs one jump. The first pass starts from the host's state.
+
+struct Parameters {
+    placed: u32,
+    wanted: u32,
+    stride: u32,
+    table_at: u32,
+    start_at: u32,
+}
+
+@group(0) @binding(0) var<uniform> parameters: Parameters;
+@group(0) @binding(2) var<storage, read> starts: array<u32>;
+
+@compute @workgroup_size(LANES_IN_GROUP)
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>, @builtin(local_invocation_index) local: u32) {
+    let from_host = parameters.placed == 1u;
+    let lane = leap_group(group, groups) * LANES_IN_GROUP + local + select(parameters.placed, 0u, from_host);
+    if lane >= parameters.wanted {
+        return;
+    }
+    var state: LeapState;
+    if from_host {
+        for (var word = 0u; word < LEAP_STATE_WORDS; word++) {
+            state[word] = starts[parameters.start_at + word];
+        }
+    } else {
+        state = load_state(lane % parameters.placed, parameters.stride);
+    }
+    let multiple = lane / parameters.placed;
+    if multiple > 0u {
+        leap_jump(&state, parameters.table_at + (multiple - 1u) * LEAP_JUMP_WORDS);
+    }
+    store_state(lane, parameters.stride, &state);
+}

@@ -1,0 +1,47 @@
+//! The same numbers on a GPU, through wgpu.
+//!
+//! - [`Gpu::fill`] and [`DeviceBank`] put values into a `wgpu::Buffer`, on our device or on yours.
+//! - [`Include`] gives your own WGSL kernel the generators and variates.
+//! - [`Gpu::kernel`] and [`Gpu::submit`] run such a kernel, with errors in place of panics.
+//!
+//! ```no_run
+//! use leapstream::Source;
+//! use leapstream::gpu::{Gpu, Output};
+//!
+//! let gpu = Gpu::new()?; // or Gpu::from_device(device, queue)
+//! let buffer = gpu.fill(&Source::default().seed(7), &Output::F32, 1_000_000)?;
+//! let values: Vec<f32> = gpu.read(&buffer)?;
+//! # Ok::<(), leapstream::Error>(())
+//! ```
+
+mod adapter;
+mod bank;
+pub(crate) mod counters;
+mod device;
+pub(crate) mod feed;
+mod generators;
+mod include;
+mod kernel;
+mod output;
+pub(crate) mod shader;
+
+pub use adapter::AdapterSummary;
+pub use bank::DeviceBank;
+pub use device::Gpu;
+pub use include::Include;
+pub use kernel::{Dispatch, Kernel};
+pub use output::Output;
+pub use wgpu;
+
+/// The GPU for a unit test. Without one the test says that it did not run, or fails in CI.
+#[cfg(test)]
+pub(crate) fn for_test() -> Option<Gpu> {
+    use std::io::Write;
+    Gpu::new()
+        .inspect_err(|error| {
+            assert!(std::env::var_os("LEAPSTREAM_REQUIRE_GPU").is_none(), "{error}");
+            // The harness hides eprintln.
+            _ = writeln!(std::io::stderr(), "GPU TEST NOT RUN: {error}");
+        })
+        .ok()
+}

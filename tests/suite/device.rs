@@ -1,0 +1,158 @@
+//! Buffers filled on the GPU, against the CPU.
+
+use crate::common::{JUMPING, MODERN, assert_same, gpu, source};
+use leapstream::gpu::{DeviceBank, Gpu, Include, Output, wgpu};
+use leapstream::{Columns, Cpu, Distribution, Error, Sampler, Source, Unit};
+
+/// A device of the caller's own, with these limits and no optional feature.
+pub fn own_device(limits: wgpu::Limits) -> Option<Gpu> {
+    gpu()?;
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
+    let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
+    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+    Some(Gpu::from_device(device, queue))
+}
+
+/// Limits so low that a small job must be split in every way.
+pub fn cramped_device() -> Option<Gpu> {
+    own_device(wgpu::Limits {
+        max_storage_buffer_binding_size: 1 << 18,
+        max_compute_workgroups_per_dimension: 40,
+        ..wgpu::Limits::downlevel_defaults()
+    })
+}
+
+fn rows<T: bytemuck::Pod>(gpu: &Gpu, source: &Source, columns: Columns, output: &Output, passes: &[u64]) -> Vec<T> {
+    let mut bank = DeviceBank::new(gpu, source, columns, output).unwrap();
+    let pass = |&rows: &u64| {
+        let buffer = gpu.zeros(rows * bank.row_bytes() / 4).unwrap();
+        bank.fill(&buffer, rows).unwrap();
+        gpu.read::<T>(&buffer).unwrap()
+    };
+    passes.iter().flat_map(pass).collect()
+}
+
+fn check<T: leapstream::Uniform + Default + PartialEq + std::fmt::Debug>(
+    gpu: &Gpu,
+    source: &Source,
+    columns: Columns,
+    output: &Output,
+    passes: &[u64],
+) {
+    let got = rows::<T>(gpu, source, columns, output, passes);
+    let mut want = vec![T::default(); (passes.iter().sum::<u64>() * columns.count()) as usize];
+    source.bank(columns).unwrap().on(Cpu::REFERENCE).fill(&mut want).unwrap();
+    assert_same(&got, &want, &format!("{source}, {columns:?}"));
+}
+
+#[test]
+fn every_generator_gives_the_reference_s_values() {
+    let Some(fast) = gpu() else { return };
+    for gpu in [fast, Gpu::portable().unwrap()] {
+        for spec in JUMPING {
+            let source = source(spec).stream(3).offset((1 << 34) - 1001);
+            check::<f32>(&gpu, &source, Columns::ONE, &Output::F32, &[70_001, 3]);
+            check::<u64>(&gpu, &source, Columns::Streams(259), &Output::U64, &[140, 1, 2]);
+        }
+    }
+}
+
+#[test]
+fn raw_values_options_and_lengths_match() {
+    let Some(gpu) = gpu() else { return };
+    let lengths: Vec<u64> = [16_385, 16_384, 16_383, 257, 256, 255].into_iter().chain(1..=65).collect();
+    for spec in ["philox4x32", "xoshiro256pp", "lcg:a=39,c=71,m=513", "lcg:a=3125,m=2^35-31"] {
+        let source = source(spec).offset((1 << 32) - 77).antithetic(true).unit(Unit::Ratio);
+        check::<u32>(&gpu, &source, Columns::ONE, &Output::U32, &lengths);
+        check::<f32>(&gpu, &source, Columns::Substreams(7), &Output::F32, &[600]);
+        let buffer = gpu.fill(&source, &Output::RAW, 1000).unwrap();
+        let got: Vec<u64> = match buffer.size() {
+            4000 => gpu.read::<u32>(&buffer).unwrap().into_iter().map(u64::from).collect(),
+            _ => gpu.read(&buffer).unwrap(),
+        };
+        let mut want = [0; 1000];
+        source.open().unwrap().fill_raw(&mut want);
+        assert_same(&got, &want, spec);
+    }
+}
+
+#[test]
+fn the_longest_and_densest_recurrence_stays_within_loop_limits() {
+    let Some(gpu) = gpu() else { return };
+    let coefficients: Vec<String> = (2..130).map(|a| a.to_string()).collect();
+    let source = source(&format!("mrg:a={},m=2^61-1", coefficients.join("/")));
+    check::<u32>(&gpu, &source, Columns::ONE, &Output::U32, &[1000]);
+}
+
+#[test]
+fn more_than_65535_workgroups_of_work_are_all_done() {
+    let Some(gpu) = gpu() else { return };
+    check::<u32>(&gpu, &source("payne"), Columns::Streams(65_536 * 64 + 100), &Output::U32, &[1]);
+    check::<u32>(&gpu, &source("payne"), Columns::ONE, &Output::U32, &[65_536 * 256 + 1]);
+}
+
+#[test]
+fn work_past_a_caller_s_limits_is_split() {
+    let Some(gpu) = cramped_device() else { return };
+    for spec in MODERN {
+        check::<u64>(&gpu, &source(spec), Columns::ONE, &Output::U64, &[100_003]);
+        check::<f32>(&gpu, &source(spec), Columns::Streams(20_001), &Output::F32, &[7, 2]);
+    }
+}
+
+#[test]
+fn a_lost_device_and_a_huge_buffer_are_errors() {
+    let Some(gpu) = own_device(wgpu::Limits::default()) else { return };
+    assert!(matches!(gpu.fill(&Source::default(), &Output::U32, 1 << 40), Err(Error::Gpu(_))));
+    assert!(matches!(gpu.kernel("not wgsl", 0, 0), Err(Error::Gpu(_))));
+    let buffer = gpu.fill(&Source::default(), &Output::U32, 100).unwrap();
+    gpu.device().destroy();
+    assert!(matches!(gpu.read::<u32>(&buffer), Err(Error::Gpu(_))));
+    let again = gpu.fill(&Source::default(), &Output::U32, 100).and_then(|buffer| gpu.read::<u32>(&buffer));
+    assert!(matches!(again, Err(Error::Gpu(_))));
+}
+
+const OWN_KERNEL: &str = "
+    @group(0) @binding(2) var<storage, read_write> out: array<vec4<u32>>;
+    @compute @workgroup_size(8)
+    fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+        var state = leap_open(id.x, id.x % 3u, 1000003u * id.x);
+        let word = leap_next_u32(&state);
+        let uniform = bitcast<u32>(leap_next_f32(&state));
+        let normal = bitcast<u32>(leap_next_variate_0(&state));
+        out[id.x] = vec4(word, uniform, normal, leap_next_variate_1(&state).x);
+    }";
+
+fn own_kernel(source: &Source) -> (Include, Sampler<f32>, Sampler<i64>) {
+    let normal = Sampler::new(&Distribution::normal(0.0, 1.0).unwrap()).unwrap();
+    let wide = Sampler::new(&Distribution::integers(0, 3 << 30).unwrap()).unwrap();
+    (Include::new(source).unwrap().with_variate(&normal).unwrap().with_variate(&wide).unwrap(), normal, wide)
+}
+
+#[test]
+fn includes_are_valid_portable_wgsl_without_a_gpu() {
+    use naga::valid::{Capabilities, ValidationFlags, Validator};
+    for spec in JUMPING {
+        let text = own_kernel(&source(spec)).0.wgsl(0, 1) + OWN_KERNEL;
+        let module = naga::front::wgsl::parse_str(&text).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text)));
+        Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
+    }
+}
+
+#[test]
+fn a_user_s_kernel_draws_what_the_cpu_draws() {
+    let Some(gpu) = gpu() else { return };
+    for spec in MODERN.into_iter().chain(["payne", "lecuyer88", "lagfib:j=5,k=17,m=2^64"]) {
+        let source = source(spec).stream(5).offset(2);
+        let (include, normal, wide) = own_kernel(&source);
+        let kernel = gpu.kernel(&(include.wgsl(0, 1) + OWN_KERNEL), 1, 1).unwrap();
+        let out = gpu.zeros(4 * 40).unwrap();
+        gpu.submit(&[kernel.dispatch(&[], &[&gpu.upload(include.data()).unwrap(), &out], 5)]).unwrap();
+        for (id, got) in (0..).zip(gpu.read::<[u32; 4]>(&out).unwrap()) {
+            let stream = &mut source.shifted(id, id % 3, 1_000_003 * u128::from(id)).unwrap().open().unwrap();
+            let want = [stream.next_u32(), stream.next_f32().to_bits(), normal.draw(stream).to_bits(), wide.draw(stream) as u32];
+            assert_eq!(got, want, "{spec}, invocation {id}");
+        }
+    }
+}
