@@ -7,6 +7,13 @@ mod generator;
 mod cpu;
 mod stream;
 mod variate;
+pub mod job;
+pub mod battery;
+pub mod montecarlo;
+pub mod traffic;
+pub mod analysis;
+pub mod generate;
+pub mod verify;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 

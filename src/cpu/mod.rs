@@ -56,6 +56,13 @@ impl Cpu {
         levels
     }
 
+    /// Runs a loop of yours compiled for this level, so that the compiler can vectorise it. Mark the
+    /// closure, and what it calls, `#[inline(always)]`.
+    #[inline(always)]
+    pub fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        vectorized!(self, work())
+    }
+
     #[inline]
     pub(crate) fn level(self) -> Option<Level> {
         self.0

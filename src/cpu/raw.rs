@@ -136,6 +136,12 @@ impl Scratch {
         &mut bytemuck::cast_slice_mut(&mut self.0)[..len]
     }
 
+    /// The first `len` values, which [`Self::take`] has made room for.
+    #[inline]
+    pub(crate) fn held<T: Pod>(&self, len: usize) -> &[T] {
+        &bytemuck::cast_slice(&self.0)[..len]
+    }
+
     #[inline]
     pub(crate) fn raw_mut(&mut self, wide: bool, len: usize) -> RawMut<'_> {
         if wide { RawMut::Wide(self.take(len)) } else { RawMut::Narrow(self.take(len)) }

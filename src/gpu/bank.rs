@@ -29,7 +29,7 @@ impl DeviceBank {
         columns.spacing(source)?;
         columns.check_size(source)?;
         Ok(Self {
-            convert: Shader::reading(source).output(source, output).code(wgsl!("kernels/convert")).compile(gpu, 1)?,
+            convert: Shader::reading(source.mapping()).output(source, output).code(wgsl!("kernels/convert")).compile(gpu, 1)?,
             words: output.words(source).into(),
             each: output.draws_each(source).into(),
             gpu: gpu.clone(),

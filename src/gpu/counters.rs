@@ -72,7 +72,7 @@ mod tests {
 
     /// A pi kernel over zeros, where every point is a hit.
     fn reducer(gpu: &Gpu) -> (Reducer, Buffer) {
-        let mut shader = Shader::reading(&Source::default());
+        let mut shader = Shader::reading(Source::default().mapping());
         let reducer = Reducer::new(gpu, shader.code(wgsl!("kernels/pi")), 2, 2, ITEMS_EACH).unwrap();
         (reducer, gpu.zeros(200_000).unwrap())
     }

@@ -46,7 +46,7 @@ impl Shader {
     pub(super) fn drawing(source: &Source) -> Result<(Self, &dyn Leap)> {
         let (generator, mapping) = (source.generator(), source.mapping());
         let leap = generator.leap_for("the GPU")?;
-        let mut shader = Self::new(source);
+        let mut shader = Self::new(mapping);
         shader
             .code(wgsl!("modular"))
             .code(wgsl!("draws"))

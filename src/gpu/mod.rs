@@ -27,6 +27,7 @@ pub(crate) mod shader;
 
 pub use adapter::AdapterSummary;
 pub use bank::DeviceBank;
+pub(crate) use device::Download;
 pub use device::Gpu;
 pub use include::Include;
 pub use kernel::{Dispatch, Kernel};

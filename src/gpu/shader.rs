@@ -5,7 +5,7 @@
 use super::{Dispatch, Gpu, Kernel};
 use crate::cpu::convert::Scaler;
 use crate::error::{Error, Result};
-use crate::stream::Source;
+use crate::generator::mapping::Mapping;
 use std::fmt::Display;
 use wgpu::Buffer;
 
@@ -51,9 +51,8 @@ pub(crate) struct Shader {
 }
 
 impl Shader {
-    /// The helpers, and the conversions of a source's raw values.
-    pub fn new(source: &Source) -> Self {
-        let mapping = source.mapping();
+    /// The helpers, and the conversions of raw values.
+    pub fn new(mapping: Mapping) -> Self {
         let (width, fraction) = mapping.cell();
         let mut shader = Self { code: String::new(), data: vec![0], variates: 0 };
         shader
@@ -71,8 +70,8 @@ impl Shader {
     }
 
     /// [`Self::new`] for a kernel that reads raw values at binding 2.
-    pub fn reading(source: &Source) -> Self {
-        let mut shader = Self::new(source);
+    pub fn reading(mapping: Mapping) -> Self {
+        let mut shader = Self::new(mapping);
         shader.code(wgsl!("raw")).number("GROUP_SIZE", GROUP_SIZE);
         shader
     }

@@ -4,13 +4,13 @@ use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 use serde::{Deserialize, Serialize};
 
-/// The sum counts in units of 2^-POINT, which is below the least f64.
-pub(crate) const POINT: u32 = 1088;
+/// The sum counts in units of 2^-POINT, which is below the least product of two f64.
+pub(crate) const POINT: u32 = 2176;
 const LIMB_BITS: u32 = 32;
-/// Room for 2^64 of the greatest f64.
-const LIMBS: usize = 69;
+/// Room for 2^64 of the greatest such product.
+const LIMBS: usize = 136;
 
-/// A fixed-point accumulator that spans every f64. Limbs are far wider than the digits that they
+/// A fixed-point accumulator that spans every product of two f64. Limbs are far wider than the digits that they
 /// take, so adding never carries.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
@@ -37,9 +37,17 @@ impl ExactSum {
 
     /// Adds a finite float.
     pub fn add(&mut self, value: f64) {
-        debug_assert!(value.is_finite());
-        let (digits, exponent, sign) = num_traits::Float::integer_decode(value);
-        self.add_scaled(i128::from(digits) * i128::from(sign), exponent.into());
+        let (digits, exponent) = decode(value);
+        self.add_scaled(digits, exponent);
+    }
+
+    /// Adds `count` times the product of two finite floats.
+    pub fn add_product(&mut self, count: u64, a: f64, b: f64) {
+        let ((a, a_exponent), (b, b_exponent)) = (decode(a), decode(b));
+        // 106 bits of product leave room for 16 bits of the count at a time.
+        for shift in (0..64).step_by(16).take_while(|shift| count >> shift > 0) {
+            self.add_scaled(a * b * i128::from((count >> shift) as u16), a_exponent + b_exponent + shift);
+        }
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -61,6 +69,12 @@ impl ExactSum {
     pub fn to_f64(&self) -> f64 {
         ratio(&self.fixed(), &(BigInt::from(1) << POINT))
     }
+}
+
+fn decode(value: f64) -> (i128, i32) {
+    debug_assert!(value.is_finite());
+    let (digits, exponent, sign) = num_traits::Float::integer_decode(value);
+    (i128::from(digits) * i128::from(sign), exponent.into())
 }
 
 /// The quotient of two big integers, to within rounding. NaN when the divisor is zero.
@@ -87,7 +101,7 @@ impl TryFrom<String> for ExactSum {
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
         let read = || {
-            let (digits, exponent) = text.split_once('p').filter(|_| text.len() < 600)?;
+            let (digits, exponent) = text.split_once('p').filter(|_| text.len() < 1200)?;
             let shift = POINT.checked_add_signed(exponent.parse::<i16>().ok()?.into())?;
             let fixed = BigInt::parse_bytes(digits.as_bytes(), 16)? << shift;
             let sign = if fixed < BigInt::zero() { -1 } else { 1 };

@@ -226,6 +226,10 @@ impl Stream {
         Ok(())
     }
 
+    pub(crate) fn substream(&self) -> u64 {
+        self.source.address().1
+    }
+
     /// The whole state of a generator that cannot jump: its address alone would not restore it.
     pub(super) fn stepped_state(&self) -> Option<&[u64]> {
         (!self.source.generator().jumps()).then_some(&self.state)

@@ -266,6 +266,18 @@ impl Distribution {
         }
     }
 
+    /// Whether `x` is in the support.
+    pub(crate) fn can_give(&self, x: f64) -> bool {
+        let (low, high) = self.support();
+        match &self.law {
+            Law::Discrete(law) => match &**law {
+                Discrete::Classes { values, .. } => values.get(values.partition_point(|&value| value < x)) == Some(&x),
+                _ => x.fract() == 0.0 && (low..=high).contains(&x),
+            },
+            _ => (low..=high).contains(&x),
+        }
+    }
+
     /// The probability of a value up to `x`, to within 2^-53.
     pub(crate) fn cdf(&self, x: f64) -> f64 {
         if let Law::Discrete(law) = &self.law {

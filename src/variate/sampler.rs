@@ -16,7 +16,7 @@ use rand_core::Rng;
 use std::{marker::PhantomData, sync::Arc};
 
 /// No open uniform is smaller. A textbook ratio of 0 is raised to this.
-pub(super) const LEAST_UNIFORM: f64 = 1.0 / (1u128 << 64) as f64;
+pub(crate) const LEAST_UNIFORM: f64 = 1.0 / (1u128 << 64) as f64;
 
 /// The type of a variate: `f32`, `f64`, or `i64` for whole numbers.
 pub trait Variate: Sealed {}

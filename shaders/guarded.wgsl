@@ -1,0 +1,135 @@
+// f32 arithmetic that never overflows or makes a NaN, because WGSL leaves both indeterminate.
+// Infinity is HUGE, and "not a number" is a flag. Functions that WGSL lets be coarse (log, sin,
+// cos, atan) are series here.
+
+struct Real {
+    value: f32,
+    undefined: bool,
+}
+
+const HUGE = 0x1p126f;
+const HALF_PI = 1.5707963267948966f;
+const LN_2 = 0.6931471805599453f;
+
+fn real(value: f32) -> Real { return Real(value, false); }
+fn is_huge(a: Real) -> bool { return abs(a.value) >= HUGE; }
+fn exponent_of(x: f32) -> i32 { return i32((bitcast<u32>(x) >> 23u) & 0xffu) - 127; }
+fn is_zero(a: Real) -> bool { return exponent_of(a.value) == -127; }
+fn signed_huge(a: f32, b: f32) -> f32 { return select(HUGE, -HUGE, (a < 0.0) != (b < 0.0)); }
+fn truth(holds: bool, a: Real, b: Real) -> Real { return Real(f32(holds), a.undefined | b.undefined); }
+
+fn real_neg(a: Real) -> Real { return Real(-a.value, a.undefined); }
+fn real_abs(a: Real) -> Real { return Real(abs(a.value), a.undefined); }
+fn real_floor(a: Real) -> Real { return Real(floor(a.value), a.undefined); }
+fn real_ceil(a: Real) -> Real { return Real(ceil(a.value), a.undefined); }
+fn real_min(a: Real, b: Real) -> Real { return Real(min(a.value, b.value), a.undefined | b.undefined); }
+fn real_max(a: Real, b: Real) -> Real { return Real(max(a.value, b.value), a.undefined | b.undefined); }
+fn real_less(a: Real, b: Real) -> Real { return truth(a.value < b.value, a, b); }
+fn real_at_most(a: Real, b: Real) -> Real { return truth(a.value <= b.value, a, b); }
+fn real_equal(a: Real, b: Real) -> Real { return truth(a.value == b.value, a, b); }
+fn real_unequal(a: Real, b: Real) -> Real { return truth(a.value != b.value, a, b); }
+fn real_sub(a: Real, b: Real) -> Real { return real_add(a, real_neg(b)); }
+
+fn real_if(test: Real, yes: Real, no: Real) -> Real {
+    let holds = test.value != 0.0;
+    return Real(select(no.value, yes.value, holds), test.undefined | select(no.undefined, yes.undefined, holds));
+}
+
+fn real_add(a: Real, b: Real) -> Real {
+    let sum = select(select(clamp(a.value + b.value, -HUGE, HUGE), b.value, is_huge(b)), a.value, is_huge(a));
+    return Real(sum, a.undefined | b.undefined | (is_huge(a) & (a.value == -b.value)));
+}
+
+fn real_mul(a: Real, b: Real) -> Real {
+    let infinite = is_huge(a) | is_huge(b);
+    let overflows = infinite | (exponent_of(a.value) + exponent_of(b.value) > 124);
+    let product = select(select(a.value, 0.0, overflows) * b.value, signed_huge(a.value, b.value), overflows);
+    return Real(product, a.undefined | b.undefined | (infinite & (is_zero(a) | is_zero(b))));
+}
+
+fn real_div(a: Real, b: Real) -> Real {
+    let overflows = is_huge(a) | is_zero(b) | (exponent_of(a.value) - exponent_of(b.value) > 124);
+    let quotient = select(a.value, 0.0, is_huge(b)) / select(b.value, 1.0, overflows);
+    let undefined = (is_zero(a) & is_zero(b)) | (is_huge(a) & is_huge(b));
+    return Real(select(quotient, signed_huge(a.value, b.value), overflows), a.undefined | b.undefined | undefined);
+}
+
+fn real_sqrt(a: Real) -> Real {
+    let root = select(sqrt(max(a.value, 0x1p-126f)), 0.0, is_zero(a));
+    return Real(select(root, HUGE, is_huge(a)), a.undefined | (a.value < 0.0));
+}
+
+fn real_exp(a: Real) -> Real {
+    let inside = select(exp(clamp(a.value, -87.0, 87.0)), 0.0, a.value < -87.0);
+    return Real(select(inside, HUGE, a.value > 87.0), a.undefined);
+}
+
+fn real_ln(a: Real) -> Real {
+    // a = 2^k m, with m between sqrt(1/2) and sqrt(2), and ln m = 2 atanh((m - 1) / (m + 1)).
+    let bits = bitcast<u32>(abs(a.value)) + (0x3f800000u - 0x3f3504f3u);
+    let m = bitcast<f32>((bits & 0x7fffffu) + 0x3f3504f3u);
+    let s = (m - 1.0) / (m + 1.0);
+    let z = s * s;
+    let series = 2.0 * s * (1.0 + z * (1.0 / 3.0 + z * (0.2 + z * (1.0 / 7.0 + z / 9.0))));
+    let value = select(f32(i32(bits >> 23u) - 127) * LN_2 + series, HUGE, is_huge(a));
+    return Real(select(value, -HUGE, is_zero(a)), a.undefined | (a.value < 0.0));
+}
+
+fn real_pow(a: Real, b: Real) -> Real {
+    let unit = is_zero(b) | (abs(a.value) == 1.0);
+    let size = select(real_exp(real_mul(b, real_ln(real_abs(a)))).value, 1.0, unit);
+    let odd = floor(0.5 * b.value) != 0.5 * b.value;
+    let undefined = a.undefined | b.undefined | ((a.value < 0.0) & (floor(b.value) != b.value));
+    return Real(select(size, -size, odd & (a.value < 0.0)), undefined);
+}
+
+// The sine of an angle plus some quarter turns.
+fn turned_sine(a: Real, quarters: i32) -> Real {
+    let angle = clamp(a.value, -0x1p30f, 0x1p30f);
+    let k = round(angle / HALF_PI);
+    let r = clamp((angle - k * 1.5703125) - k * 4.838267948966e-4, -0.8, 0.8);
+    let z = r * r;
+    let sine = r + r * z * (-1.0 / 6.0 + z * (1.0 / 120.0 + z * (-1.0 / 5040.0 + z / 362880.0)));
+    let cosine = 1.0 + z * (-0.5 + z * (1.0 / 24.0 + z * (-1.0 / 720.0 + z / 40320.0)));
+    let quadrant = i32(k) + quarters;
+    let size = select(sine, cosine, (quadrant & 1) == 1);
+    return Real(select(size, -size, (quadrant & 2) == 2), a.undefined | is_huge(a));
+}
+
+fn real_sin(a: Real) -> Real { return turned_sine(a, 0); }
+fn real_cos(a: Real) -> Real { return turned_sine(a, 1); }
+fn real_tan(a: Real) -> Real { return real_div(real_sin(a), real_cos(a)); }
+
+fn real_atan(a: Real) -> Real {
+    let size = abs(a.value);
+    let small = min(size, 1.0) / max(size, 1.0);
+    // Half the angle has a tangent below 0.42.
+    let t = small / (1.0 + sqrt(1.0 + small * small));
+    let z = t * t;
+    let tail = 1.0 / 9.0 + z * (-1.0 / 11.0 + z * (1.0 / 13.0 + z * (-1.0 / 15.0 + z / 17.0)));
+    let angle = 2.0 * t * (1.0 + z * (-1.0 / 3.0 + z * (0.2 + z * (-1.0 / 7.0 + z * tail))));
+    return Real(sign(a.value) * select(angle, HALF_PI - angle, size > 1.0), a.undefined);
+}
+
+fn real_asin(a: Real) -> Real {
+    return real_atan(real_div(a, real_sqrt(real_mul(real_sub(real(1.0), a), real_add(real(1.0), a)))));
+}
+
+fn real_acos(a: Real) -> Real {
+    let half = real_atan(real_div(real_sqrt(real_sub(real(1.0), a)), real_sqrt(real_add(real(1.0), a))));
+    return real_add(half, half);
+}
+
+fn real_cosh(a: Real) -> Real { return real_mul(real(0.5), real_add(real_exp(a), real_exp(real_neg(a)))); }
+
+fn real_sinh(a: Real) -> Real {
+    let x = clamp(a.value, -0.5, 0.5);
+    let series = x + x * x * x * (1.0 / 6.0 + x * x * (1.0 / 120.0 + x * x / 5040.0));
+    let far = real_mul(real(0.5), real_sub(real_exp(a), real_exp(real_neg(a))));
+    return Real(select(far.value, series, x == a.value), a.undefined);
+}
+
+fn real_tanh(a: Real) -> Real {
+    let near = Real(clamp(a.value, -20.0, 20.0), a.undefined);
+    return real_div(real_sinh(near), real_cosh(near));
+}

@@ -1,0 +1,153 @@
+//! The tests on another program's numbers.
+
+use super::input::{Input, Numbers};
+use super::statistics::Judge;
+use super::tallier::Tallier;
+use super::{Findings, Tests};
+use crate::cpu::raw::Raw;
+use crate::error::{Error, Result, invalid};
+use crate::generator::Unit;
+use crate::generator::mapping::{Mapping, Style};
+use crate::job::{Backend, Job, Outline, Plan, Sweep, Tally};
+use crate::math::modular::Modulus;
+use serde::{Deserialize, Serialize};
+use std::sync::{Mutex, PoisonError};
+
+/// The job of testing numbers from a file, a pipe or a reader, in constant memory.
+///
+/// ```
+/// use leapstream::battery::{DataBattery, Input, Test, Tests};
+///
+/// let input = Input::reader(&b"u\n0.86\n0.11\n0.23\n0.03\n"[..]);
+/// let job = DataBattery::new(input, Tests::only(&[Test::Mean]));
+/// assert_eq!(leapstream::job::Runner::new().run(&job)?.result.n, 4);
+/// # Ok::<(), leapstream::Error>(())
+/// ```
+#[derive(Debug, Serialize, Deserialize)]
+pub struct DataBattery {
+    input: Input,
+    n: Option<u64>,
+    #[serde(flatten)]
+    tests: Tests,
+}
+
+impl DataBattery {
+    /// Tests all the numbers of an input.
+    pub fn new(input: Input, tests: Tests) -> Self {
+        Self { input, n: None, tests }
+    }
+
+    /// Stops after `n` numbers, as an endless pipe needs.
+    pub fn at_most(self, n: u64) -> Self {
+        Self { n: Some(n), ..self }
+    }
+
+    pub(crate) fn is_repeatable(&self) -> bool {
+        self.input.is_file()
+    }
+}
+
+impl Job for DataBattery {
+    const KIND: &'static str = "test-data";
+    type Output = Findings;
+
+    fn plan(&self) -> Result<impl Plan<Output = Findings>> {
+        Ok(Reading { job: self, judge: Judge::new(&self.tests, false)?, notes: Mutex::default() })
+    }
+}
+
+struct Reading<'a> {
+    job: &'a DataBattery,
+    judge: Judge,
+    /// What the reader passed over.
+    notes: Mutex<Vec<String>>,
+}
+
+/// Takes the values of a block: its first index, its length, and them with their lookahead. No
+/// values mean that the input has ended.
+type Sink<'a> = Box<dyn FnMut(u64, usize, Raw, &mut Tally) -> Result<()> + 'a>;
+
+impl Reading<'_> {
+    /// The raw value that stands for the next number: itself, or its cell in a fit.
+    fn next_raw(&self, numbers: &mut dyn Numbers) -> Result<Option<u64>> {
+        let Some(number) = numbers.next()? else { return Ok(None) };
+        let value = number.value;
+        match self.job.tests.dist.as_ref().zip(self.judge.cells.as_ref()) {
+            Some((distribution, cells)) if distribution.can_give(value) => Ok(Some(cells.of(value) as u64)),
+            Some((distribution, _)) => {
+                Err(invalid!("{}: {} never gives {value}", numbers.place(), crate::text::excerpt(&distribution.to_string())))
+            }
+            None => number.raw.map(Some).ok_or_else(|| {
+                invalid!("{}: {value} is outside 0 to 1. Other data needs --dist, and one column of several needs --column", numbers.place())
+            }),
+        }
+    }
+
+    fn sink<'a>(&'a self, backend: &'a Backend, mapping: Mapping) -> Result<(Sink<'a>, usize)> {
+        #[cfg(feature = "gpu")]
+        if let Some(gpu) = backend.gpu() {
+            let mut tallier = super::on_gpu::DeviceTallier::new(gpu, &self.judge.probes, mapping)?;
+            let sink = move |start: u64, len: usize, raw: Raw, tally: &mut Tally| {
+                if len == 0 {
+                    return tallier.flush(tally);
+                }
+                tally.counts[0] += len as u64;
+                let buffer = gpu.upload(bytemuck::cast_slice(raw.bytes()))?;
+                gpu.submit(&tallier.dispatches(&buffer, start..start + len as u64, [0, raw.len() as u32, 1]))
+            };
+            return Ok((Box::new(sink), (gpu.binding_bytes() as usize / 16).min(1 << 19)));
+        }
+        let mut tallier = Tallier::new(&self.judge.probes, backend.cpu(), mapping);
+        let block = tallier.block_len();
+        Ok((Box::new(move |start, len, raw, tally| { tallier.add(start, len, raw, tally); Ok(()) }), block))
+    }
+}
+
+impl Plan for Reading<'_> {
+    type Output = Findings;
+
+    fn outline(&self) -> Result<Outline> {
+        let mut outline = Outline::new(1, self.judge.probes.empty_tally());
+        outline.in_order = Some("an input is read once, from its start".into());
+        Ok(outline)
+    }
+
+    fn advance(&self, sweep: &mut Sweep) -> Result<()> {
+        let mut numbers = self.job.input.open(self.judge.cells.is_none())?;
+        let m = self.judge.cells.as_ref().and_then(|cells| Modulus::new(cells.count().into())).unwrap_or(numbers.modulus());
+        let backend = sweep.backend().clone();
+        let (mut sink, block) = self.sink(&backend, Mapping { m, style: Style::Residue, unit: Unit::Ratio })?;
+        let (wanted, limit) = (block + self.judge.probes.lookahead() as usize, self.job.n.unwrap_or(u64::MAX));
+        let (mut values, mut start, mut ended) = (Vec::with_capacity(wanted), 0, false);
+        loop {
+            while values.len() < wanted && !ended {
+                let next = if start + (values.len() as u64) < limit { self.next_raw(&mut *numbers)? } else { None };
+                ended = next.is_none();
+                values.extend(next);
+            }
+            let len = values.len().min(block);
+            let narrow: Vec<u32> = values.iter().take_while(|_| !m.is_wide()).map(|&z| z as u32).collect();
+            sink(start, len, if m.is_wide() { Raw::Wide(&values) } else { Raw::Narrow(&narrow) }, sweep.complete(0))?;
+            if len == 0 {
+                break;
+            } else if sweep.should_pause() {
+                return Err(Error::Interrupted);
+            }
+            values.drain(..len);
+            start += len as u64;
+        }
+        if start == 0 {
+            return Err(invalid!("{} holds no numbers", self.job.input));
+        }
+        let mut notes = numbers.notes();
+        notes.extend(self.job.n.filter(|&n| start < n).map(|n| format!("{} ended after {start} of the {n} values that were asked for", self.job.input)));
+        *self.notes.lock().unwrap_or_else(PoisonError::into_inner) = notes;
+        sweep.complete(1);
+        Ok(())
+    }
+
+    fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Findings> {
+        warnings.append(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner));
+        self.judge.findings(tally, warnings)
+    }
+}

@@ -1,0 +1,125 @@
+//! The type of the values, chosen at run time.
+
+use crate::cpu::raw::RawMut;
+use crate::error::{Result, invalid};
+use crate::stream::draws::Fill;
+use crate::stream::{Bank, Source};
+use crate::variate::{Distribution, Sampler, Variate};
+use bytemuck::cast_slice_mut;
+use serde::{Deserialize, Serialize};
+
+/// What draws are turned into. [`Uniform`](crate::Uniform) describes all but the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ValueType {
+    /// The generator's own values: 32 bits each where the modulus is at most 2^32, else 64.
+    Raw,
+    /// Uniform 32-bit words.
+    U32,
+    /// Uniform 64-bit words.
+    U64,
+    /// Single precision.
+    F32,
+    /// Double precision.
+    F64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Element {
+    U32,
+    U64,
+    I64,
+    F32,
+    F64,
+}
+
+impl Element {
+    pub fn size(self) -> usize {
+        if matches!(self, Self::U32 | Self::F32) { 4 } else { 8 }
+    }
+
+    pub fn dtype(self) -> &'static str {
+        ["<u4", "<u8", "<i8", "<f4", "<f8"][self as usize]
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum Recipe {
+    Uniform(ValueType),
+    Single(Sampler<f32>),
+    Double(Sampler<f64>),
+    Whole(Sampler<i64>),
+}
+
+impl Recipe {
+    pub fn new(values: ValueType, distribution: Option<&Distribution>) -> Result<Self> {
+        match (distribution, values) {
+            (None, _) => Ok(Self::Uniform(values)),
+            (Some(distribution), ValueType::F32 | ValueType::F64) if distribution.is_integer() => Sampler::new(distribution).map(Self::Whole),
+            (Some(distribution), ValueType::F32) => Sampler::new(distribution).map(Self::Single),
+            (Some(distribution), ValueType::F64) => Sampler::new(distribution).map(Self::Double),
+            (Some(_), _) => Err(invalid!("variates are f32 or f64, or integers for a discrete distribution; --as raw, u32 and u64 are for uniforms")),
+        }
+    }
+
+    pub fn element(&self, source: &Source) -> Element {
+        match self {
+            Self::Uniform(ValueType::Raw) if source.mapping().m.is_wide() => Element::U64,
+            Self::Uniform(ValueType::Raw | ValueType::U32) => Element::U32,
+            Self::Uniform(ValueType::U64) => Element::U64,
+            Self::Uniform(ValueType::F32) | Self::Single(_) => Element::F32,
+            Self::Uniform(ValueType::F64) | Self::Double(_) => Element::F64,
+            Self::Whole(_) => Element::I64,
+        }
+    }
+
+    pub fn draws_each(&self, source: &Source) -> u32 {
+        match self {
+            Self::Uniform(ValueType::U64) => source.mapping().draws_per_u64() as u32,
+            Self::Uniform(ValueType::F64) => source.mapping().draws_per_f64() as u32,
+            Self::Uniform(_) | Self::Single(_) => 1,
+            Self::Double(sampler) => sampler.draws_each(source),
+            Self::Whole(sampler) => sampler.draws_each(source),
+        }
+    }
+
+    /// Fills whole rows. `out` is aligned for the element.
+    pub fn fill(&self, bank: &mut Bank, parallel: bool, out: &mut [u8]) -> Result<()> {
+        fn uniforms<T: Fill>(bank: &mut Bank, parallel: bool, out: &mut [u8]) -> Result<()> {
+            bank.fill_with(parallel, cast_slice_mut(out), |draws, out| T::fill_from(draws, out))
+        }
+        fn variates<T: Variate>(sampler: &Sampler<T>, bank: &mut Bank, parallel: bool, out: &mut [u8]) -> Result<()> {
+            bank.fill_with(parallel, cast_slice_mut(out), |draws, out| sampler.fill_from(draws, out))
+        }
+        match self {
+            Self::Uniform(ValueType::Raw) if bank.converter().is_wide() => {
+                bank.fill_with(parallel, cast_slice_mut(out), |draws, out| draws.fill_rows(RawMut::Wide(out)))
+            }
+            Self::Uniform(ValueType::Raw) => bank.fill_with(parallel, cast_slice_mut(out), |draws, out| draws.fill_rows(RawMut::Narrow(out))),
+            Self::Uniform(ValueType::U32) => uniforms::<u32>(bank, parallel, out),
+            Self::Uniform(ValueType::U64) => uniforms::<u64>(bank, parallel, out),
+            Self::Uniform(ValueType::F32) => uniforms::<f32>(bank, parallel, out),
+            Self::Uniform(ValueType::F64) => uniforms::<f64>(bank, parallel, out),
+            Self::Single(sampler) => variates(sampler, bank, parallel, out),
+            Self::Double(sampler) => variates(sampler, bank, parallel, out),
+            Self::Whole(sampler) => variates(sampler, bank, parallel, out),
+        }
+    }
+
+    #[cfg(feature = "gpu")]
+    pub fn on_gpu(&self) -> Result<crate::gpu::Output> {
+        use crate::gpu::Output;
+        match self {
+            Self::Uniform(ValueType::Raw) => Ok(Output::RAW),
+            Self::Uniform(ValueType::U32) => Ok(Output::U32),
+            Self::Uniform(ValueType::U64) => Ok(Output::U64),
+            Self::Uniform(ValueType::F32) => Ok(Output::F32),
+            Self::Single(sampler) => Ok(sampler.into()),
+            Self::Whole(sampler) => Ok(sampler.into()),
+            Self::Uniform(ValueType::F64) | Self::Double(_) => Err(invalid!(
+                "f64 values cannot be made on the GPU: WGSL has no portable f64, so their bits would differ; use --as f32, or the CPU"
+            )),
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! What a run hands back, and how jobs are written into it and read from it.
+
+use super::Job;
+use crate::error::{Result, ensure, invalid};
+use crate::text::excerpt;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+/// The version of reports, parts and checkpoints.
+pub(crate) const FORMAT: u32 = 1;
+
+/// A result, with what is needed to repeat it. As JSON it is what `--json` prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report<T> {
+    /// The version of this layout.
+    pub format: u32,
+    /// All that is needed to repeat the job.
+    pub job: Value,
+    /// What was found. It depends on `job` alone.
+    pub result: T,
+    /// How it was run this time.
+    pub run: Run,
+}
+
+/// The circumstances of a run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Run {
+    /// `scalar`, `simd` or `gpu`; `merge` for merged parts.
+    pub backend: String,
+    /// The SIMD level or the adapter.
+    pub device: String,
+    /// Threads on each rank.
+    pub threads: usize,
+    /// MPI ranks, or merged parts.
+    pub ranks: usize,
+    /// The version of leapstream.
+    pub version: &'static str,
+    /// Wall-clock time.
+    pub seconds: f64,
+    /// What was unwise or doubtful about the job.
+    pub warnings: Vec<String>,
+}
+
+impl Run {
+    pub(crate) fn new(backend: &str, device: String) -> Self {
+        let version = env!("CARGO_PKG_VERSION");
+        Self { backend: backend.into(), device, threads: 1, ranks: 1, version, seconds: 0.0, warnings: Vec::new() }
+    }
+
+    pub(crate) fn scalar_since(started: std::time::Instant) -> Self {
+        Self { seconds: started.elapsed().as_secs_f64(), ..Self::new("scalar", "scalar".into()) }
+    }
+}
+
+impl<T> Report<T> {
+    pub(crate) fn new(job: Value, result: T, run: Run) -> Self {
+        Self { format: FORMAT, job, result, run }
+    }
+
+    pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Report<U> {
+        Report::new(self.job, convert(self.result), self.run)
+    }
+}
+
+/// The `job` of a report: the kind, then the settings that were given.
+pub(crate) fn describe(kind: &str, job: &impl Serialize) -> Result<Value> {
+    let mut fields = Map::from_iter([("kind".to_owned(), kind.into())]);
+    match serde_json::to_value(job).map_err(|error| invalid!("the job cannot be recorded: {error}"))? {
+        Value::Object(settings) => fields.extend(settings.into_iter().filter(|(_, value)| !value.is_null())),
+        settings => fields.extend([("settings".to_owned(), settings)]),
+    }
+    Ok(fields.into())
+}
+
+pub(crate) fn describe_job<J: Job>(job: &J) -> Result<Value> {
+    describe(J::KIND, job)
+}
+
+/// Reads the `job` of a report. A setting that this release does not know would change the numbers
+/// unseen, so it is refused.
+pub(crate) fn restore<J: Serialize + DeserializeOwned>(description: &Value) -> Result<J> {
+    let job = J::deserialize(description).map_err(|error| invalid!("its job cannot be read: {error}"))?;
+    let known = describe("", &job)?;
+    for (key, value) in description.as_object().into_iter().flatten() {
+        let understood = value.is_null() || ["kind", "shard"].contains(&key.as_str()) || known.get(key).is_some();
+        ensure!(understood, "its job has a setting '{}' that this release does not know", excerpt(key));
+    }
+    Ok(job)
+}
+
+/// Reads stored JSON, and checks its version and that it has a job.
+pub(crate) fn open(json: &[u8]) -> Result<Value> {
+    use std::io::Read;
+    // A shell's redirection may have added a byte-order mark, or written UTF-16.
+    let mut text = Vec::new();
+    let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(json);
+    decoder.read_to_end(&mut text).map_err(|error| invalid!("it is not text: {error}"))?;
+    let stored: Value = serde_json::from_slice(&text).map_err(|error| invalid!("it is damaged, or not JSON: {error}"))?;
+    let format = stored["format"].as_u64().filter(|_| stored["job"].is_object());
+    let format = format.ok_or_else(|| invalid!("it is damaged, or was not written by leapstream: it lacks 'format' or 'job'"))?;
+    ensure!(format == u64::from(FORMAT), "it has format {format}, and this release reads format {FORMAT}");
+    Ok(stored)
+}
+
+/// A CRC-32 of JSON values that spacing and the order of keys do not affect.
+pub(crate) fn checksum(values: &[&Value], bytes: &[u8]) -> String {
+    let mut crc = crc32fast::Hasher::new();
+    values.iter().for_each(|value| hash(&mut crc, value));
+    crc.update(bytes);
+    format!("{:08x}", crc.finalize())
+}
+
+fn hash(crc: &mut crc32fast::Hasher, value: &Value) {
+    match value {
+        Value::Object(fields) => {
+            let mut fields: Vec<_> = fields.iter().collect();
+            fields.sort_by_key(|field| field.0);
+            for (key, value) in fields {
+                crc.update(key.as_bytes());
+                hash(crc, value);
+            }
+        }
+        Value::Array(items) => items.iter().for_each(|item| hash(crc, item)),
+        Value::Number(number) => crc.update(&number.as_f64().unwrap_or_default().to_le_bytes()),
+        Value::String(text) => crc.update(text.as_bytes()),
+        Value::Bool(flag) => crc.update(&[u8::from(*flag)]),
+        Value::Null => {}
+    }
+    crc.update(b";");
+}
+
+/// Where two JSON values first differ, as a path and both values. Numbers compare by `same`, which
+/// is given their path.
+pub(crate) fn first_difference(a: &Value, b: &Value, same: &impl Fn(&str, f64, f64) -> bool) -> Option<(String, String, String)> {
+    difference_under("", a, b, same)
+}
+
+fn difference_under(path: &str, a: &Value, b: &Value, same: &impl Fn(&str, f64, f64) -> bool) -> Option<(String, String, String)> {
+    let within = |key: &str, a, b| difference_under(format!("{path}.{}", excerpt(key)).trim_start_matches('.'), a, b, same);
+    match (a, b) {
+        _ if a == b => None,
+        (Value::Object(left), Value::Object(right)) => left.keys().chain(right.keys()).find_map(|key| within(key, &a[key], &b[key])),
+        (Value::Array(left), Value::Array(right)) if left.len() == right.len() => {
+            (0..left.len()).filter(|&i| left[i] != right[i]).find_map(|i| within(&i.to_string(), &left[i], &right[i]))
+        }
+        _ if a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| same(path, a, b)) => None,
+        _ => Some((path.to_owned(), excerpt(&a.to_string()), excerpt(&b.to_string()))),
+    }
+}
+
+/// How a stored job differs from the one at hand, if it does.
+pub(crate) fn job_difference(stored: &Value, wanted: &Value) -> Option<String> {
+    first_difference(stored, wanted, &|_, a, b| a == b).map(|(path, stored, wanted)| format!("its {path} is {stored}, not {wanted}"))
+}

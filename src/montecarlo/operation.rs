@@ -1,0 +1,131 @@
+//! The operations of an expression: one definition each, for single values and for blocks.
+//!
+//! A NaN passes through every operation, comparisons too, so that it is always reported.
+
+use crate::cpu::convert::map;
+use crate::cpu::{Cpu, vectorized};
+use crate::math::elementary::{NEAR_ANGLE, exp, ln, pow, select, sin_cos, sin_cos_near};
+
+/// Defines an enum of operations, with the name of each in `shaders/guarded.wgsl` and its formula.
+macro_rules! operations {
+    ($kind:ident, $arguments:tt, $($name:ident $wgsl:literal $formula:expr;)+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(super) enum $kind {
+            $($name),+
+        }
+
+        impl $kind {
+            #[cfg(feature = "gpu")]
+            pub fn wgsl(self) -> &'static str {
+                match self {
+                    $(Self::$name => concat!("real_", $wgsl)),+
+                }
+            }
+
+            #[inline(always)]
+            pub fn apply(self, $arguments: operations!(@type $arguments)) -> f64 {
+                match self {
+                    $(Self::$name => $formula),+
+                }
+            }
+        }
+    };
+    (@type ($a:ident, $b:ident)) => { (f64, f64) };
+    (@type $a:ident) => { f64 };
+}
+
+operations! { Unary, a,
+    Neg "neg" -a;
+    Abs "abs" a.abs();
+    Floor "floor" a.floor();
+    Ceil "ceil" a.ceil();
+    Sqrt "sqrt" a.sqrt();
+    Exp "exp" exp(a);
+    Ln "ln" ln(a);
+    Sin "sin" sin_cos(a).0;
+    Cos "cos" sin_cos(a).1;
+    Tan "tan" tangent(sin_cos(a));
+    Asin "asin" libm::asin(a);
+    Acos "acos" libm::acos(a);
+    Atan "atan" libm::atan(a);
+    Sinh "sinh" libm::sinh(a);
+    Cosh "cosh" libm::cosh(a);
+    Tanh "tanh" libm::tanh(a);
+}
+
+operations! { Binary, (a, b),
+    Add "add" a + b;
+    Sub "sub" a - b;
+    Mul "mul" a * b;
+    Div "div" a / b;
+    Pow "pow" pow(a, b);
+    Min "min" if_defined(a, b, select(a < b, a, b));
+    Max "max" if_defined(a, b, select(a > b, a, b));
+    Less "less" if_defined(a, b, select(a < b, 1.0, 0.0));
+    AtMost "at_most" if_defined(a, b, select(a <= b, 1.0, 0.0));
+    Equal "equal" if_defined(a, b, select(a == b, 1.0, 0.0));
+    Unequal "unequal" if_defined(a, b, select(a != b, 1.0, 0.0));
+}
+
+#[inline(always)]
+fn if_defined(a: f64, b: f64, value: f64) -> f64 {
+    select(a.is_nan() | b.is_nan(), f64::NAN, value)
+}
+
+#[inline(always)]
+fn tangent((sine, cosine): (f64, f64)) -> f64 {
+    sine / cosine
+}
+
+/// The branch that is not taken may be NaN.
+#[inline(always)]
+pub(super) fn choose(test: f64, yes: f64, no: f64) -> f64 {
+    if_defined(test, test, select(test != 0.0, yes, no))
+}
+
+impl Unary {
+    pub fn apply_block(self, cpu: Cpu, from: &[f64], to: &mut [f64]) {
+        macro_rules! loops {
+            ($($plain:ident)+; $($angular:ident $pick:expr),+) => {
+                match self {
+                    $(Self::$plain => vectorized!(cpu, map(from, to, #[inline(always)] |a| Self::$plain.apply(a))),)+
+                    $(Self::$angular if vectorized!(cpu, all_near(from)) => {
+                        vectorized!(cpu, map(from, to, #[inline(always)] |a| $pick(sin_cos_near(a))));
+                    })+
+                    _ => map(from, to, |a| self.apply(a)),
+                }
+            };
+        }
+        loops!(Neg Abs Floor Ceil Sqrt Exp Ln; Sin sine, Cos cosine, Tan tangent);
+    }
+}
+
+#[inline(always)]
+fn sine(both: (f64, f64)) -> f64 {
+    both.0
+}
+
+#[inline(always)]
+fn cosine(both: (f64, f64)) -> f64 {
+    both.1
+}
+
+#[inline(always)]
+fn all_near(angles: &[f64]) -> bool {
+    angles.iter().fold(true, |near, angle| near & (angle.abs() <= NEAR_ANGLE))
+}
+
+impl Binary {
+    pub fn apply_block(self, cpu: Cpu, left: &[f64], right: &[f64], to: &mut [f64]) {
+        macro_rules! loops {
+            ($($name:ident)+) => {
+                match self {
+                    $(Self::$name => vectorized!(cpu, for (to, (&a, &b)) in to.iter_mut().zip(left.iter().zip(right)) {
+                        *to = Self::$name.apply((a, b));
+                    }),)+
+                }
+            };
+        }
+        loops!(Add Sub Mul Div Pow Min Max Less AtMost Equal Unequal);
+    }
+}

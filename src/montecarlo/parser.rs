@@ -1,0 +1,346 @@
+//! Reads an expression into a [`Program`].
+//!
+//! From loosest to tightest: one comparison; `+ -`; `* /`; a leading sign; `^` or `**`, which
+//! groups from the right.
+
+use super::operation::{Binary, Unary};
+use super::program::{Id, Node, Program};
+use crate::error::{Error, Result, ensure, invalid};
+use crate::text::{excerpt, join};
+use std::f64::consts::{E, LN_2, LN_10, PI};
+
+const LONGEST: usize = 4096;
+const DEEPEST: usize = 64;
+
+#[derive(Clone, Copy)]
+enum Function {
+    Plain(Unary),
+    /// The natural logarithm over this.
+    Log(f64),
+    /// Of two arguments or more.
+    Folded(Binary),
+    Pow,
+    If,
+}
+
+const CONSTANTS: [(&str, f64); 3] = [("pi", PI), ("e", E), ("inf", f64::INFINITY)];
+const FUNCTIONS: [(&str, Function); 22] = [
+    ("abs", Function::Plain(Unary::Abs)),
+    ("floor", Function::Plain(Unary::Floor)),
+    ("ceil", Function::Plain(Unary::Ceil)),
+    ("sqrt", Function::Plain(Unary::Sqrt)),
+    ("exp", Function::Plain(Unary::Exp)),
+    ("log", Function::Plain(Unary::Ln)),
+    ("ln", Function::Plain(Unary::Ln)),
+    ("log2", Function::Log(LN_2)),
+    ("log10", Function::Log(LN_10)),
+    ("sin", Function::Plain(Unary::Sin)),
+    ("cos", Function::Plain(Unary::Cos)),
+    ("tan", Function::Plain(Unary::Tan)),
+    ("asin", Function::Plain(Unary::Asin)),
+    ("acos", Function::Plain(Unary::Acos)),
+    ("atan", Function::Plain(Unary::Atan)),
+    ("sinh", Function::Plain(Unary::Sinh)),
+    ("cosh", Function::Plain(Unary::Cosh)),
+    ("tanh", Function::Plain(Unary::Tanh)),
+    ("min", Function::Folded(Binary::Min)),
+    ("max", Function::Folded(Binary::Max)),
+    ("pow", Function::Pow),
+    ("if", Function::If),
+];
+
+/// Each sign, its operation, and whether the operands change places. Longer signs come first.
+const COMPARISONS: [(&str, Binary, bool); 6] = [
+    ("<=", Binary::AtMost, false),
+    (">=", Binary::AtMost, true),
+    ("==", Binary::Equal, false),
+    ("!=", Binary::Unequal, false),
+    ("<", Binary::Less, false),
+    (">", Binary::Less, true),
+];
+
+fn look_up<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
+    table.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+}
+
+fn continues_name(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+impl Program {
+    /// Parses an expression of the variables that are declared so far.
+    pub fn parse(&mut self, text: &str) -> Result<Id> {
+        ensure!(text.len() <= LONGEST, "an expression of {} bytes is past the limit of {LONGEST}", text.len());
+        let mut parser = Parser { program: self, text, at: 0, depth: 0 };
+        let root = parser.comparison()?;
+        match parser.peek() {
+            None => Ok(root),
+            Some(')') => Err(parser.error("this ')' closes no parenthesis")),
+            Some(_) => Err(parser.expected("an operator")),
+        }
+    }
+
+    pub fn declare(&mut self, name: &str, value: Id) -> Result<()> {
+        let well_formed = name.starts_with(char::is_alphabetic) && name.chars().all(continues_name);
+        ensure!(well_formed, "'{}' cannot name a variable: use a letter, then letters, digits or _", excerpt(name));
+        let reserved = look_up(&CONSTANTS, name).is_some() || look_up(&FUNCTIONS, name).is_some();
+        ensure!(!reserved, "'{name}' is a constant or a function, so it cannot name a variable");
+        ensure!(self.variables.iter().all(|variable| variable.0 != name), "the variable '{}' is given twice", excerpt(name));
+        self.variables.push((name.to_owned(), value));
+        Ok(())
+    }
+}
+
+struct Parser<'a> {
+    program: &'a mut Program,
+    text: &'a str,
+    at: usize,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    /// The message, then the text around the place with a mark under it.
+    fn error(&self, message: &str) -> Error {
+        let plain = |character: char| if character.is_control() { ' ' } else { character };
+        let column = self.text[..self.at].chars().count();
+        let skipped = column.saturating_sub(40);
+        let shown: String = self.text.chars().skip(skipped).take(72).map(plain).collect();
+        invalid!("{message}, at column {}:\n  {shown}\n  {}^", column + 1, " ".repeat(column - skipped))
+    }
+
+    fn expected(&mut self, what: &str) -> Error {
+        let hint = match self.peek() {
+            Some(next) if what != "a value" && (continues_name(next) || next == '(') => " (write * to multiply)",
+            Some('=') => " (write == to compare)",
+            _ => "",
+        };
+        self.error(&format!("expected {what}{hint}"))
+    }
+
+    fn peek(&mut self) -> Option<char> {
+        self.at = self.text.len() - self.text[self.at..].trim_start().len();
+        self.text[self.at..].chars().next()
+    }
+
+    fn take(&mut self, sign: &str) -> bool {
+        self.peek();
+        let found = self.text[self.at..].starts_with(sign);
+        self.at += if found { sign.len() } else { 0 };
+        found
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let rest = &self.text[self.at..];
+        let taken = &rest[..rest.find(|character| !wanted(character)).unwrap_or(rest.len())];
+        self.at += taken.len();
+        taken
+    }
+
+    fn comparison(&mut self) -> Result<Id> {
+        let left = self.sum()?;
+        let Some((_, operation, swaps)) = COMPARISONS.into_iter().find(|entry| self.take(entry.0)) else { return Ok(left) };
+        let right = self.sum()?;
+        if matches!(self.peek(), Some('<' | '>')) {
+            return Err(self.error("comparisons do not chain; write (a < b) * (b < c)"));
+        }
+        Ok(if swaps { self.program.binary(operation, right, left) } else { self.program.binary(operation, left, right) })
+    }
+
+    fn chain(&mut self, signs: [(&str, Binary); 2], operand: fn(&mut Self) -> Result<Id>) -> Result<Id> {
+        let mut left = operand(self)?;
+        while let Some((_, operation)) = signs.into_iter().find(|entry| self.take(entry.0)) {
+            let right = operand(self)?;
+            left = self.program.binary(operation, left, right);
+        }
+        Ok(left)
+    }
+
+    fn sum(&mut self) -> Result<Id> {
+        self.chain([("+", Binary::Add), ("-", Binary::Sub)], |parser| {
+            parser.chain([("*", Binary::Mul), ("/", Binary::Div)], Self::signed)
+        })
+    }
+
+    /// Every recursion passes through here, so this is where depth is limited.
+    fn signed(&mut self) -> Result<Id> {
+        if self.depth > DEEPEST {
+            return Err(self.error(&format!("the nesting is deeper than the limit of {DEEPEST}")));
+        }
+        self.depth += 1;
+        let id = if self.take("-") {
+            let operand = self.signed()?;
+            self.program.unary(Unary::Neg, operand)
+        } else if self.take("+") {
+            self.signed()?
+        } else {
+            let base = self.atom()?;
+            let exponent = (self.take("^") || self.take("**")).then(|| self.signed()).transpose()?;
+            exponent.map_or(base, |exponent| self.program.power(base, exponent))
+        };
+        self.depth -= 1;
+        Ok(id)
+    }
+
+    fn atom(&mut self) -> Result<Id> {
+        match self.peek() {
+            Some('(') => {
+                self.at += 1;
+                let inner = self.comparison()?;
+                self.close().map(|()| inner)
+            }
+            Some('0'..='9' | '.') => self.number(),
+            Some(first) if first.is_alphabetic() => self.name(),
+            _ => Err(self.expected("a value")),
+        }
+    }
+
+    fn close(&mut self) -> Result<()> {
+        if self.take(")") { Ok(()) } else { Err(self.expected("')' to close the parenthesis")) }
+    }
+
+    fn number(&mut self) -> Result<Id> {
+        let start = self.at;
+        self.take_while(|character| matches!(character, '0'..='9' | '.' | '_'));
+        let exponent = self.text[self.at..].strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
+        if let Some(digits) = exponent.filter(|rest| rest.starts_with(|character: char| character.is_ascii_digit())) {
+            self.at = self.text.len() - digits.len();
+            self.take_while(|character| character.is_ascii_digit());
+        }
+        let typed = &self.text[start..self.at];
+        let Some(value) = typed.replace('_', "").parse().ok().filter(|value: &f64| value.is_finite()) else {
+            self.at = start;
+            return Err(self.error(&format!("'{}' is not a finite number", excerpt(typed))));
+        };
+        Ok(self.program.constant(value))
+    }
+
+    fn name(&mut self) -> Result<Id> {
+        let (start, name) = (self.at, self.take_while(continues_name));
+        if let Some(variable) = self.program.variables.iter().find(|variable| variable.0 == name) {
+            return Ok(variable.1);
+        } else if let Some(value) = look_up(&CONSTANTS, name) {
+            return Ok(self.program.constant(value));
+        }
+        let (function, called) = (look_up(&FUNCTIONS, name), self.take("("));
+        let Some(function) = function.filter(|_| called) else {
+            let known = join(self.program.variables.iter().map(|variable| variable.0.as_str()).chain(["pi", "e"]), ", ");
+            self.at = start;
+            return Err(self.error(&match (function, called) {
+                (Some(_), _) => format!("{name} needs its argument in parentheses"),
+                (None, true) => format!("unknown function '{}' (there are {})", excerpt(name), join(FUNCTIONS.map(|f| f.0), ", ")),
+                (None, false) => format!("unknown name '{}' (known here: {})", excerpt(name), excerpt(&known)),
+            }));
+        };
+        let mut arguments = vec![self.comparison()?];
+        while self.take(",") {
+            arguments.push(self.comparison()?);
+        }
+        self.close()?;
+        self.call(function, &arguments).map_err(|wanted| {
+            self.at = start;
+            self.error(&format!("{name} takes {wanted}, not {}", arguments.len()))
+        })
+    }
+
+    /// The error says how many arguments the function takes.
+    fn call(&mut self, function: Function, arguments: &[Id]) -> Result<Id, &'static str> {
+        let program = &mut *self.program;
+        match (function, arguments) {
+            (Function::Plain(operation), &[a]) => Ok(program.unary(operation, a)),
+            (Function::Log(of_base), &[a]) => {
+                let (log, of_base) = (program.unary(Unary::Ln, a), program.constant(of_base));
+                Ok(program.binary(Binary::Div, log, of_base))
+            }
+            (Function::Plain(_) | Function::Log(_), _) => Err("1 argument"),
+            (Function::Folded(operation), &[first, _, ..]) => {
+                Ok(arguments[1..].iter().fold(first, |a, &b| program.binary(operation, a, b)))
+            }
+            (Function::Folded(_), _) => Err("2 arguments or more"),
+            (Function::Pow, &[base, exponent]) => Ok(program.power(base, exponent)),
+            (Function::Pow, _) => Err("2 arguments"),
+            (Function::If, &[test, yes, no]) => Ok(program.add(Node::If(test, yes, no))),
+            (Function::If, _) => Err("3 arguments"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn value(text: &str) -> Result<f64> {
+        let mut program = Program::default();
+        program.parse(text).map(|root| program.value(root).unwrap())
+    }
+
+    #[test]
+    fn precedence_is_that_of_mathematics() {
+        for (text, want) in [
+            ("2^3^2", 512.0),
+            ("-2^2", -4.0),
+            ("(-2)^3", -8.0),
+            ("(-2)^-2", 0.25),
+            ("(-1)^101", -1.0),
+            ("2**-1*4", 2.0),
+            ("4^1.5", 8.0),
+            ("8/4/2 - 1 - 1", -1.0),
+            ("1 + 1 >= 2", 1.0),
+            ("if(2 != 2, log(-1), max(1, 3, 2))", 3.0),
+            ("1_000 * 1e-3 + .5", 1.5),
+        ] {
+            assert_eq!(value(text).unwrap(), want, "{text}");
+        }
+        assert!(value("log(-1) < 0").unwrap().is_nan());
+    }
+
+    #[test]
+    fn errors_point_at_the_place() {
+        for (text, column, words) in [
+            ("exp(1", 6, "')'"),
+            ("1 + q", 5, "'q'"),
+            ("2 pi", 3, "multiply"),
+            ("1 < 2 < 3", 7, "chain"),
+            ("min(1)", 1, "2 arguments"),
+            ("1.2.3", 1, "number"),
+            ("", 1, "a value"),
+            (&"(".repeat(100), 66, "limit of 64"),
+        ] {
+            let message = value(text).unwrap_err().to_string();
+            assert!(message.contains(&format!("column {column}:")) && message.contains(words), "{message}");
+        }
+        assert!(value(&"1+".repeat(3000)).unwrap_err().to_string().contains("limit of 4096"));
+    }
+
+    /// Text with only the parentheses that precedence needs, its value, and how tightly it binds.
+    fn arithmetic() -> impl Strategy<Value = (String, f64, u8)> {
+        let wrap = |(text, _, binds): &(String, f64, u8), least: u8| if *binds < least { format!("({text})") } else { text.clone() };
+        (1..10).prop_map(|k| (k.to_string(), f64::from(k), 4)).prop_recursive(5, 32, 2, move |inner| {
+            (inner.clone(), inner, 0..6).prop_map(move |(a, b, operation)| match operation {
+                0 => (format!("{} + {}", wrap(&a, 0), wrap(&b, 1)), a.1 + b.1, 0),
+                1 => (format!("{}-{}", wrap(&a, 0), wrap(&b, 1)), a.1 - b.1, 0),
+                2 => (format!("{}*{}", wrap(&a, 1), wrap(&b, 2)), a.1 * b.1, 1),
+                3 => (format!("{} /{}", wrap(&a, 1), wrap(&b, 2)), a.1 / b.1, 1),
+                4 => (format!("-{}", wrap(&a, 2)), -a.1, 2),
+                _ => (format!("{}^2", wrap(&a, 4)), a.1 * a.1, 3),
+            })
+        })
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(5000))]
+
+        #[test]
+        fn printed_trees_read_back((text, want, _) in arithmetic()) {
+            let got = value(&text).unwrap();
+            prop_assert!(got == want || got.is_nan() && want.is_nan(), "{text} = {got}, not {want}");
+        }
+
+        #[test]
+        fn any_text_gives_a_value_or_a_place(text in r"([-+*/^(),<>=!. _0-9eE]|sin|if|min|pow|pi|inf|\PC|\n){0,24}") {
+            if let Err(error) = value(&text) {
+                prop_assert!(error.to_string().contains("at column"));
+            }
+        }
+    }
+}

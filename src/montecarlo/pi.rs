@@ -1,0 +1,154 @@
+//! Pi, from the share of random points that fall inside a quarter circle.
+
+use crate::cpu::raw::Scratch;
+use crate::cpu::{Cpu, vectorized};
+use crate::error::Result;
+use crate::job::{Estimate, Job, Outline, Plan, Sweep, Tally, check_count};
+use crate::stream::{Columns, Source};
+use serde::{Deserialize, Serialize};
+use std::{fmt, ops::Range};
+
+/// The job of estimating pi from `n` points.
+///
+/// A point is two successive 32-bit words with their lowest bits set, and the test is in integers,
+/// so every back end counts the same hits.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pi {
+    #[serde(flatten)]
+    source: Source,
+    n: u64,
+    confidence: f64,
+}
+
+/// The outcome of [`Pi`].
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PiEstimate {
+    /// Four times the share of hits.
+    #[serde(flatten)]
+    pub pi: Estimate,
+    /// The points.
+    pub n: u64,
+    /// The points inside the circle.
+    pub hits: u64,
+}
+
+impl fmt::Display for PiEstimate {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "pi = {}\n{} hits of {} points", self.pi, self.hits, self.n)
+    }
+}
+
+impl Pi {
+    /// Takes `n` points from a source.
+    pub fn new(source: Source, n: u64) -> Self {
+        Self { source, n, confidence: Estimate::DEFAULT_CONFIDENCE }
+    }
+
+    /// Sets the level of the interval.
+    pub fn confidence(self, confidence: f64) -> Self {
+        Self { confidence, ..self }
+    }
+}
+
+impl Job for Pi {
+    const KIND: &'static str = "pi";
+    type Output = PiEstimate;
+
+    fn plan(&self) -> Result<impl Plan<Output = PiEstimate>> {
+        check_count("n", self.n, 1)?;
+        Estimate::check_confidence(self.confidence)?;
+        Ok(Points(self))
+    }
+}
+
+struct Points<'a>(&'a Pi);
+
+impl Plan for Points<'_> {
+    type Output = PiEstimate;
+
+    fn outline(&self) -> Result<Outline> {
+        Outline::new(self.0.n, Tally::new(1, &[])).drawing(&self.0.source, Columns::ONE, 2 * u128::from(self.0.n))
+    }
+
+    fn advance(&self, sweep: &mut Sweep) -> Result<()> {
+        const BLOCK: u64 = 2048;
+        let (source, cpu, least) = (&self.0.source, sweep.cpu(), sweep.backend().least_chunk());
+        #[cfg(feature = "gpu")]
+        if let Some(gpu) = sweep.gpu() {
+            return sweep.share(least, || on_gpu::Counter::new(&gpu, source, self.0.n));
+        }
+        sweep.share(least, || {
+            let (mut stream, mut scratch) = (source.open()?.on(cpu), Scratch::default());
+            Ok(move |points: Range<u64>, tally: &mut Tally| {
+                stream.seek(source.address().2 + 2 * u128::from(points.start))?;
+                for start in points.clone().step_by(BLOCK as usize) {
+                    let words = scratch.take(2 * BLOCK.min(points.end - start) as usize);
+                    stream.fill(words);
+                    tally.counts[0] += if cpu == Cpu::REFERENCE { reference_hits(words) } else { vectorized!(cpu, hits(words)) };
+                }
+                Ok(())
+            })
+        })
+    }
+
+    fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<PiEstimate> {
+        let (n, hits) = (self.0.n, tally.counts[0]);
+        if n < 100 {
+            warnings.push(format!("{n} points are too few for the interval to hold"));
+        }
+        let share = hits as f64 / n as f64;
+        let std_error = 4.0 * (share * (1.0 - share) / (n - 1) as f64).sqrt();
+        Ok(PiEstimate { pi: Estimate::new(4.0 * share, std_error, n - 1, self.0.confidence)?, n, hits })
+    }
+}
+
+fn reference_hits(words: &[u32]) -> u64 {
+    let square = |word: u32| u128::from(word | 1).pow(2);
+    words.chunks(2).filter(|point| square(point[0]) + square(point[1]) < 1 << 64).count() as u64
+}
+
+/// Odd squares sum to 2 more than a multiple of 8, so halving them loses nothing that matters.
+#[inline(always)]
+fn hits(words: &[u32]) -> u64 {
+    let points: &[u64] = bytemuck::cast_slice(words);
+    let miss = |point: u64| {
+        let both = point | (1 << 32 | 1);
+        let (x, y) = (both & 0xffff_ffff, both >> 32);
+        (((x * x) >> 1) + ((y * y) >> 1)) >> 63
+    };
+    points.len() as u64 - points.iter().fold(0u64, |misses, &point| misses.wrapping_add(miss(point)))
+}
+
+#[cfg(feature = "gpu")]
+mod on_gpu {
+    use super::{Columns, Range, Result, Source, Tally};
+    use crate::gpu::counters::{ITEMS_EACH, Reducer};
+    use crate::gpu::shader::{Shader, wgsl};
+    use crate::gpu::{Gpu, feed::Feed};
+
+    pub(super) struct Counter {
+        feed: Feed,
+        reducer: Reducer,
+    }
+
+    impl Counter {
+        pub fn new(gpu: &Gpu, source: &Source, n: u64) -> Result<Self> {
+            let feed = Feed::new(gpu, source, Columns::ONE, 2..2 * n)?;
+            let mut shader = Shader::reading(source.mapping());
+            Ok(Self { feed, reducer: Reducer::new(gpu, shader.code(wgsl!("kernels/pi")), 2, 2, ITEMS_EACH)? })
+        }
+    }
+
+    impl crate::job::Worker for Counter {
+        fn run(&mut self, points: Range<u64>, _: &mut Tally) -> Result<()> {
+            let draws = 2 * points.start..2 * points.end;
+            self.feed.each_batch(draws, [1, 2, 0], |batch, raw| self.reducer.dispatches(raw, batch.len() / 2, &[batch.first]))
+        }
+
+        fn flush(&mut self, tally: &mut Tally) -> Result<()> {
+            tally.counts[0] += self.reducer.drain(|counters| counters[0])?[1];
+            Ok(())
+        }
+    }
+}

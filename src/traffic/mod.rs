@@ -1,0 +1,38 @@
+//! The Nagel-Schreckenberg ring road.
+//!
+//! Every step, all vehicles at once speed up by 1 to at most `vmax`, brake to the gap ahead, slow by
+//! 1 with probability `slowdown`, and move. Replication r is the source's r-th next stream. Its first
+//! substream places the vehicles, at rest; in the next, draw `step * vehicles + i` slows vehicle i.
+//!
+//! ```
+//! use leapstream::traffic::{Road, Traffic};
+//! use leapstream::{Source, job::Runner};
+//!
+//! // Without dawdling, free traffic flows at density times vmax.
+//! let job = Traffic::new(Source::default(), Road::new(600, 60, 5, 0.0)?).warmup(3000).steps(100);
+//! assert_eq!(Runner::new().run(&job)?.result.first.flow.estimate, 0.5);
+//! # Ok::<(), leapstream::Error>(())
+//! ```
+//!
+//! This module is written against the public API alone, and shows how to build a large model on it.
+
+mod batch;
+#[cfg(feature = "gpu")]
+mod on_gpu;
+mod outcome;
+mod reference;
+mod rings;
+mod road;
+mod study;
+mod vectorized;
+
+pub use outcome::{Comparison, Flow, Outcome};
+pub use reference::Vehicle;
+pub use road::Road;
+pub use study::Traffic;
+
+use crate::{Error, Result};
+
+fn require(holds: bool, message: impl FnOnce() -> String) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Invalid(message())) }
+}

@@ -1,0 +1,73 @@
+//! A ring road and its rule.
+
+use super::require;
+use crate::Result;
+use serde::{Deserialize, Serialize};
+
+const MOST_CELLS: u64 = 1 << 31;
+/// A ring's state then takes a gigabyte.
+const MOST_VEHICLES: u64 = 1 << 27;
+
+/// A ring of cells with vehicles on it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Road {
+    pub(super) cells: u64,
+    pub(super) vehicles: u64,
+    pub(super) vmax: u64,
+    pub(super) slowdown: f64,
+}
+
+impl Road {
+    /// Up to 2^31 cells and 2^27 vehicles. `vmax` is in cells a step, and `slowdown` is a probability.
+    pub fn new(cells: u64, vehicles: u64, vmax: u64, slowdown: f64) -> Result<Self> {
+        require((1..=MOST_CELLS).contains(&cells), || format!("cells is {cells}, but must be from 1 to 2^31"))?;
+        require((1..=cells).contains(&vehicles), || format!("vehicles is {vehicles}, but must be from 1 to the {cells} cells"))?;
+        require(vehicles <= MOST_VEHICLES, || format!("vehicles is {vehicles}, which is past the limit of 2^27"))?;
+        require((1..=MOST_CELLS).contains(&vmax), || format!("vmax is {vmax}, but must be from 1 to 2^31"))?;
+        require((0.0..=1.0).contains(&slowdown), || format!("slowdown is {slowdown}, but must be a probability from 0 to 1"))?;
+        Ok(Self { cells, vehicles, vmax, slowdown })
+    }
+
+    /// The same road with the number of vehicles that is nearest this share of its cells.
+    pub fn at_density(self, density: f64) -> Result<Self> {
+        require(density > 0.0 && density <= 1.0, || format!("the density {density} must be above 0 and at most 1"))?;
+        Self::new(self.cells, ((density * self.cells as f64).round() as u64).max(1), self.vmax, self.slowdown)
+    }
+
+    /// The length of the ring.
+    pub fn cells(self) -> u64 {
+        self.cells
+    }
+
+    /// How many vehicles it has.
+    pub fn vehicles(self) -> u64 {
+        self.vehicles
+    }
+
+    /// The top speed.
+    pub fn vmax(self) -> u64 {
+        self.vmax
+    }
+
+    /// The probability of dawdling.
+    pub fn slowdown(self) -> f64 {
+        self.slowdown
+    }
+
+    /// A road that was read from a report has not been through [`Self::new`].
+    pub(super) fn checked(self) -> Result<Self> {
+        Self::new(self.cells, self.vehicles, self.vmax, self.slowdown)
+    }
+
+    /// A vehicle dawdles when the upper 31 bits of its word are below this.
+    pub(super) fn threshold(self) -> u32 {
+        (self.slowdown * f64::from(1u32 << 31)).round() as u32
+    }
+}
+
+impl std::fmt::Display for Road {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { cells, vehicles, vmax, slowdown } = self;
+        write!(formatter, "{vehicles} vehicles on {cells} cells, vmax {vmax}, slowdown {slowdown}")
+    }
+}
