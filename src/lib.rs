@@ -1,28 +1,64 @@
-//! Random numbers for simulation.
+//! Random numbers for simulation, with the same answer from scalar code, SIMD and GPU.
+//!
+//! ```
+//! let mut stream = leapstream::Stream::new("philox4x32", 42)?;
+//! let mut values = vec![0.0f64; 1000];
+//! stream.fill(&mut values);
+//! # Ok::<(), leapstream::Error>(())
+//! ```
+//!
+//! Every draw has an address, a [`Source`], which is reached in O(log n). A result depends on the
+//! job alone, never on the lanes, threads, devices or machines that ran it.
+//!
+//! | To | Use |
+//! |---|---|
+//! | draw uniforms | [`Stream`], or a [`Bank`] of many streams; [`rngs`] for `rand` |
+//! | draw variates | [`Distribution`] and [`Sampler`] |
+//! | estimate an integral or run a model | [`montecarlo`], [`traffic`] |
+//! | test or compare generators | [`battery`], [`analysis`], [`mod@bench`] |
+//! | run on threads, shards, ranks, with checkpoints | [`job`] |
+//! | write values, check a report | [`generate`], [`verify`] |
+//!
+//! Features: `gpu` (the `gpu` module, through wgpu), `plot` (the `plot` module) and `cli` (the
+//! program) are on by default; `mpi` adds `job::Cluster`. With none, this is a CPU library.
 
+// Each module imports only from those above it.
 mod error;
+
 mod text;
+
 mod math;
+
 mod generator;
+
 mod cpu;
+
 mod stream;
+
 mod variate;
-pub mod job;
-pub mod battery;
-pub mod montecarlo;
-pub mod traffic;
-pub mod analysis;
-pub mod generate;
-pub mod verify;
+
 #[cfg(feature = "gpu")]
 pub mod gpu;
 
+pub mod job;
+
+pub mod analysis;
+pub mod battery;
+pub mod generate;
+pub mod montecarlo;
+pub mod traffic;
+
+pub mod bench;
+#[cfg(feature = "plot")]
+pub mod plot;
+pub mod verify;
+
+pub use cpu::Cpu;
 pub use error::{Error, Result};
+pub use generator::{CatalogEntry, Generator, Unit};
+pub use stream::{Bank, Columns, Source, Stream, Uniform, rngs};
 pub use text::parse_integer;
 pub use variate::{Distribution, Sampler, Variate};
-pub use cpu::Cpu;
-pub use stream::{Bank, Columns, Source, Stream, Uniform, rngs};
-pub use generator::{CatalogEntry, Generator, Unit};
 
 /// Property tests run the same cases every time.
 #[cfg(test)]

@@ -31,5 +31,9 @@ pub(super) fn find(family: &dyn Family, start: &[u64], budget: u64) -> Option<(u
 /// The raw values of one lap.
 pub(super) fn values(family: &dyn Family, start: &[u64], tail: u64, period: u64) -> Vec<String> {
     let mut state = start.to_vec();
-    (0..tail + period).map(|_| family.next(&mut state)).skip(tail as usize).map(|value| value.to_string()).collect()
+    (0..tail + period)
+        .map(|_| family.next(&mut state))
+        .skip(tail as usize)
+        .map(|value| value.to_string())
+        .collect()
 }

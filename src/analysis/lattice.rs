@@ -36,12 +36,20 @@ fn reduce(basis: &mut [Vector]) -> Vec<Vector> {
         for j in (0..i).rev() {
             let nearest = (&row[j] * 2u8 + &gram[j][j]).div_floor(&(&gram[j][j] * 2u8));
             let (earlier, later) = basis.split_at_mut(i);
-            later[0].iter_mut().zip(&earlier[j]).for_each(|(entry, other)| *entry -= &nearest * other);
+            later[0]
+                .iter_mut()
+                .zip(&earlier[j])
+                .for_each(|(entry, other)| *entry -= &nearest * other);
             row.iter_mut().zip(&gram[j]).for_each(|(entry, other)| *entry -= &nearest * other);
         }
-        let determinant = |count: usize| if count == 0 { BigInt::from(1) } else { gram[count - 1][count - 1].clone() };
+        let determinant = |count: usize| {
+            if count == 0 { BigInt::from(1) } else { gram[count - 1][count - 1].clone() }
+        };
         // Lovász's condition, with a factor of 3/4.
-        if i > 0 && (&row[i] * determinant(i - 1) + row[i - 1].pow(2)) * 4u8 < determinant(i).pow(2) * 3u8 {
+        if i > 0
+            && (&row[i] * determinant(i - 1) + row[i - 1].pow(2)) * 4u8
+                < determinant(i).pow(2) * 3u8
+        {
             basis.swap(i - 1, i);
             gram.pop();
         } else {
@@ -66,15 +74,25 @@ impl Search<'_> {
     fn descend(&mut self, level: usize, used: f64) {
         let best = dot(&self.best, &self.best);
         let Some(i) = level.checked_sub(1) else {
-            let entry = |axis: usize| self.basis.iter().zip(&self.coefficients).map(|(vector, &k)| &vector[axis] * k).sum();
+            let entry = |axis: usize| {
+                self.basis
+                    .iter()
+                    .zip(&self.coefficients)
+                    .map(|(vector, &k)| &vector[axis] * k)
+                    .sum()
+            };
             let vector: Vector = (0..self.basis.len()).map(entry).collect();
             if !vector.iter().all(Zero::is_zero) && dot(&vector, &vector) < best {
                 self.best = vector;
             }
             return;
         };
-        let centre = -(level..self.basis.len()).map(|j| self.coefficients[j] as f64 * self.shares[j][i]).sum::<f64>();
-        let reach = ((best.to_f64().unwrap_or(0.0) * (1.0 + 1e-9) - used).max(0.0) / self.heights[i]).sqrt();
+        let centre = -(level..self.basis.len())
+            .map(|j| self.coefficients[j] as f64 * self.shares[j][i])
+            .sum::<f64>();
+        let reach = ((best.to_f64().unwrap_or(0.0) * (1.0 + 1e-9) - used).max(0.0)
+            / self.heights[i])
+            .sqrt();
         for k in (centre - reach).ceil() as i64..=(centre + reach).floor() as i64 {
             self.coefficients[i] = k;
             self.descend(i, used + (k as f64 - centre) * (k as f64 - centre) * self.heights[i]);
@@ -85,9 +103,20 @@ impl Search<'_> {
 /// A shortest vector that is not zero. The basis is left reduced.
 pub(super) fn shortest(basis: &mut [Vector]) -> Vector {
     let (gram, one) = (reduce(basis), BigInt::from(1));
-    let shares = gram.iter().map(|row| row.iter().enumerate().map(|(j, entry)| ratio(entry, &gram[j][j])).collect()).collect();
-    let heights = (0..gram.len()).map(|i| ratio(&gram[i][i], if i == 0 { &one } else { &gram[i - 1][i - 1] })).collect();
-    let mut search = Search { basis, shares, heights, coefficients: vec![0; gram.len()], best: basis[0].clone() };
+    let shares = gram
+        .iter()
+        .map(|row| row.iter().enumerate().map(|(j, entry)| ratio(entry, &gram[j][j])).collect())
+        .collect();
+    let heights = (0..gram.len())
+        .map(|i| ratio(&gram[i][i], if i == 0 { &one } else { &gram[i - 1][i - 1] }))
+        .collect();
+    let mut search = Search {
+        basis,
+        shares,
+        heights,
+        coefficients: vec![0; gram.len()],
+        best: basis[0].clone(),
+    };
     search.descend(gram.len(), 0.0);
     search.best
 }

@@ -77,9 +77,17 @@ impl Analyze {
 
     /// Works the analysis out.
     pub fn run(&self) -> Result<Analysis> {
-        ensure!(self.budget <= LARGEST_BUDGET, "the budget {} is past the limit of 1e10 steps", self.budget);
+        ensure!(
+            self.budget <= LARGEST_BUDGET,
+            "the budget {} is past the limit of 1e10 steps",
+            self.budget
+        );
         let generator = self.source.generator();
-        let state = if self.source.address() == (0, 0, 0) { self.source.unchecked_seed_state()? } else { self.source.start()? };
+        let state = if self.source.address() == (0, 0, 0) {
+            self.source.unchecked_seed_state()?
+        } else {
+            self.source.start()?
+        };
         let (family, mut conditions, mut spectral) = (generator.family(), Vec::new(), Vec::new());
         let mut tail = 0;
         match generator.kind() {
@@ -89,7 +97,13 @@ impl Analyze {
                 spectral = spectral::test(lcg.0, state[0]);
             }
             Kind::Combined(family) => {
-                tail = family.components.iter().zip(&state).map(|(&map, &z)| orbit(map, z).0).max().unwrap_or(0);
+                tail = family
+                    .components
+                    .iter()
+                    .zip(&state)
+                    .map(|(&map, &z)| orbit(map, z).0)
+                    .max()
+                    .unwrap_or(0);
                 conditions = conditions::of_components(&family.components, &state);
             }
             _ => {}
@@ -97,17 +111,22 @@ impl Analyze {
         let (found, method) = match family.period(&state) {
             Some(period) => (Some((tail, period)), "number theory".to_owned()),
             None => {
-                let found = cycle::find(family, &state, self.budget).map(|(tail, period)| (tail, BigUint::from(period)));
+                let found = cycle::find(family, &state, self.budget)
+                    .map(|(tail, period)| (tail, BigUint::from(period)));
                 (found, format!("cycle detection, within {} steps", self.budget))
             }
         };
-        let short = found.as_ref().and_then(|(tail, period)| Some((*tail, u64::try_from(period).ok().filter(|&period| period <= 16)?)));
+        let short = found.as_ref().and_then(|(tail, period)| {
+            Some((*tail, u64::try_from(period).ok().filter(|&period| period <= 16)?))
+        });
         Ok(Analysis {
             period: found.as_ref().map(|found| found.1.to_string()),
             tail: found.as_ref().map(|found| found.0.to_string()),
             safe_draws: found.map(|found| (found.1 / 100u8).to_string()),
             period_bound: family.period_bound().to_string(),
-            cycle: short.map_or_else(Vec::new, |(tail, period)| cycle::values(family, &state, tail, period)),
+            cycle: short.map_or_else(Vec::new, |(tail, period)| {
+                cycle::values(family, &state, tail, period)
+            }),
             method,
             conditions,
             spectral,
@@ -125,9 +144,17 @@ impl fmt::Display for Analysis {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match (&self.period, &self.tail, &self.safe_draws) {
             (Some(period), Some(tail), Some(safe)) => {
-                write!(formatter, "period: {period} (by {})\ntail: {tail}\nsafe draws (1% of the period): {safe}", self.method)?;
+                write!(
+                    formatter,
+                    "period: {period} (by {})\ntail: {tail}\nsafe draws (1% of the period): {safe}",
+                    self.method
+                )?;
             }
-            _ => write!(formatter, "period: not found by {}; it is at most {}", self.method, self.period_bound)?,
+            _ => write!(
+                formatter,
+                "period: not found by {}; it is at most {}",
+                self.method, self.period_bound
+            )?,
         }
         if !self.cycle.is_empty() {
             write!(formatter, "\ncycle: {}", join(&self.cycle, ", "))?;
@@ -136,14 +163,26 @@ impl fmt::Display for Analysis {
             if index == 0 || self.conditions[index - 1].rule != condition.rule {
                 write!(formatter, "\n\n{}", condition.rule)?;
             }
-            write!(formatter, "\n  {}  {}", if condition.holds { "holds" } else { "FAILS" }, condition.name)?;
+            write!(
+                formatter,
+                "\n  {}  {}",
+                if condition.holds { "holds" } else { "FAILS" },
+                condition.name
+            )?;
             condition.reason.iter().try_for_each(|reason| write!(formatter, ": {reason}"))?;
         }
         if !self.spectral.is_empty() {
-            write!(formatter, "\n\nSpectral test (a merit of 1 is the best possible)\n  dimension    spacing   merit      planes  normal")?;
+            write!(
+                formatter,
+                "\n\nSpectral test (a merit of 1 is the best possible)\n  dimension    spacing   merit      planes  normal"
+            )?;
         }
         for Spectrum { dimension, spacing, merit, planes, normal, .. } in &self.spectral {
-            write!(formatter, "\n  {dimension:>9}  {spacing:>9.3e}  {merit:.4}  {planes:>10}  ({})", join(normal, ", "))?;
+            write!(
+                formatter,
+                "\n  {dimension:>9}  {spacing:>9.3e}  {merit:.4}  {planes:>10}  ({})",
+                join(normal, ", ")
+            )?;
         }
         Ok(())
     }

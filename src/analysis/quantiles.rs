@@ -34,7 +34,8 @@ impl Quantiles {
     /// Works them out.
     pub fn report(&self) -> Result<Report<QuantileValues>> {
         let started = std::time::Instant::now();
-        let quantiles = self.probabilities.iter().map(|&u| self.dist.quantile(u)).collect::<Result<_>>()?;
+        let quantiles =
+            self.probabilities.iter().map(|&u| self.dist.quantile(u)).collect::<Result<_>>()?;
         let result = QuantileValues { quantiles, whole: self.dist.is_integer() };
         Ok(Report::new(describe(Self::KIND, self)?, result, Run::scalar_since(started)))
     }

@@ -53,18 +53,40 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub(super) fn new(name: Test, statistic: f64, p_value: f64, closeness: f64, critical: f64, alpha: f64) -> Self {
+    pub(super) fn new(
+        name: Test,
+        statistic: f64,
+        p_value: f64,
+        closeness: f64,
+        critical: f64,
+        alpha: f64,
+    ) -> Self {
         let (rejected, too_good) = (p_value < alpha, closeness < TOO_GOOD);
         Self {
-            name, statistic, p_value, rejected, critical, too_good, closeness,
-            dof: None, bins: None, dim: None, counts: None, mean: None, variance: None, lag: None, correlation: None,
+            name,
+            statistic,
+            p_value,
+            rejected,
+            critical,
+            too_good,
+            closeness,
+            dof: None,
+            bins: None,
+            dim: None,
+            counts: None,
+            mean: None,
+            variance: None,
+            lag: None,
+            correlation: None,
         }
     }
 
     fn detail(&self) -> String {
         let parts = [
             self.lag.map(|lag| format!("lag {lag}")),
-            self.bins.map(|bins| self.dim.map_or(format!("{bins} bins"), |dim| format!("{bins}^{dim} cells"))),
+            self.bins.map(|bins| {
+                self.dim.map_or(format!("{bins} bins"), |dim| format!("{bins}^{dim} cells"))
+            }),
             self.dof.filter(|_| self.bins.is_none()).map(|dof| format!("{dof} dof")),
             self.correlation.map(|correlation| format!("r = {correlation:.6}")),
             self.mean.or(self.variance).map(|value| format!("{value:.8}")),
@@ -129,18 +151,36 @@ impl fmt::Display for Findings {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let Self { n, alpha, tests, verdict, replications } = self;
         match replications {
-            Some(streams) => writeln!(formatter, "Kolmogorov-Smirnov on the p-values of {streams} streams of {n} values, alpha {alpha}")?,
+            Some(streams) => writeln!(
+                formatter,
+                "Kolmogorov-Smirnov on the p-values of {streams} streams of {n} values, alpha {alpha}"
+            )?,
             None => writeln!(formatter, "{n} values, alpha {alpha}")?,
         }
         let mut row = |cells: [&str; 6]| {
             let [name, detail, statistic, critical, p_value, remark] = cells;
-            let line = format!("{name:<16}{detail:<26}{statistic:>12}{critical:>12}{p_value:>11}  {remark}");
+            let line = format!(
+                "{name:<16}{detail:<26}{statistic:>12}{critical:>12}{p_value:>11}  {remark}"
+            );
             writeln!(formatter, "{}", line.trim_end())
         };
         row(["test", "", "statistic", "critical", "p-value", ""])?;
         for test in tests {
-            let remark = if test.rejected { "rejected" } else if test.too_good { "too good" } else { "" };
-            row([&test.name.to_string(), &test.detail(), &brief(test.statistic), &brief(test.critical), &brief(test.p_value), remark])?;
+            let remark = if test.rejected {
+                "rejected"
+            } else if test.too_good {
+                "too good"
+            } else {
+                ""
+            };
+            row([
+                &test.name.to_string(),
+                &test.detail(),
+                &brief(test.statistic),
+                &brief(test.critical),
+                &brief(test.p_value),
+                remark,
+            ])?;
         }
         let threshold = match tests.len() {
             1 => "alpha".to_owned(),
@@ -149,7 +189,9 @@ impl fmt::Display for Findings {
         match verdict {
             Verdict::Pass => write!(formatter, "verdict: pass (no p-value is below {threshold})"),
             Verdict::Fail => write!(formatter, "verdict: FAIL (a p-value is below {threshold})"),
-            Verdict::TooGood => write!(formatter, "verdict: TOO GOOD (the values are more even than chance allows)"),
+            Verdict::TooGood => {
+                write!(formatter, "verdict: TOO GOOD (the values are more even than chance allows)")
+            }
         }
     }
 }

@@ -17,27 +17,41 @@ impl Cells {
     pub fn new(distribution: &Distribution, bins: Option<u64>, in_f32: bool) -> Result<Self> {
         let count = bins.unwrap_or(DEFAULT_BINS);
         let mut shares: Vec<f64> = (1..count).map(|edge| edge as f64 / count as f64).collect();
-        let (discrete, (low, high)) = (matches!(distribution.law, Law::Discrete(_)), distribution.support());
+        let (discrete, (low, high)) =
+            (matches!(distribution.law, Law::Discrete(_)), distribution.support());
         if discrete && bins.is_none() {
-            shares.extend((9..24).map(|bits| libm::scalbn(1.0, -bits)).flat_map(|tail| [tail, 1.0 - tail]));
+            shares.extend(
+                (9..24).map(|bits| libm::scalbn(1.0, -bits)).flat_map(|tail| [tail, 1.0 - tail]),
+            );
         }
         let round = |x: f64| if in_f32 { f64::from(x as f32) } else { x };
-        let mut edges: Vec<f64> = shares.into_iter().map(|u| round(distribution.inner_quantile(u))).collect();
+        let mut edges: Vec<f64> =
+            shares.into_iter().map(|u| round(distribution.inner_quantile(u))).collect();
         // Continuous variates are kept off the ends of their support, so no edge may lie there.
         let (least, below) = match (discrete, in_f32) {
             (true, _) => (f64::MIN, round(high)),
-            (false, true) => (f64::from(low as f32) + f64::from(f32::MIN_POSITIVE), (high as f32).next_down().into()),
+            (false, true) => (
+                f64::from(low as f32) + f64::from(f32::MIN_POSITIVE),
+                (high as f32).next_down().into(),
+            ),
             (false, false) => (low + f64::MIN_POSITIVE, high.next_down()),
         };
         edges.retain(|edge| (least..below).contains(edge));
         edges.sort_by(f64::total_cmp);
         edges.dedup();
-        ensure!(!edges.is_empty(), "the distribution has nearly all its mass on one value, so a fit has nothing to compare");
+        ensure!(
+            !edges.is_empty(),
+            "the distribution has nearly all its mass on one value, so a fit has nothing to compare"
+        );
 
-        let boundary = |edge: f64| if in_f32 { edge.midpoint((edge as f32).next_up().into()) } else { edge };
+        let boundary =
+            |edge: f64| if in_f32 { edge.midpoint((edge as f32).next_up().into()) } else { edge };
         let inner = edges.iter().map(|&edge| distribution.cdf(boundary(edge)));
         let cumulative: Vec<f64> = [0.0].into_iter().chain(inner).chain([1.0]).collect();
-        Ok(Self { edges, probabilities: cumulative.windows(2).map(|pair| pair[1] - pair[0]).collect() })
+        Ok(Self {
+            edges,
+            probabilities: cumulative.windows(2).map(|pair| pair[1] - pair[0]).collect(),
+        })
     }
 
     pub fn count(&self) -> u64 {

@@ -38,9 +38,13 @@ impl Battery {
         Self { columns: Some(columns), ..self }
     }
 
-    /// How many draws each tested value takes: 1, or 2 for some variates.
-    pub fn draws_each(&self) -> Result<u32> {
-        Ok(self.prepare()?.draws_each())
+    /// Passes over this many uniforms or variates of each column.
+    pub fn skip(self, values: u128) -> Result<Self> {
+        if values == 0 {
+            return Ok(self);
+        }
+        let draws = values.saturating_mul(self.prepare()?.draws_each().into());
+        Ok(Self { source: self.source.shifted(0, 0, draws)?, ..self })
     }
 
     pub(super) fn prepare(&self) -> Result<Prepared<'_>> {
@@ -75,7 +79,9 @@ impl Variates {
         if distribution.is_integer() {
             return Sampler::new(distribution).map(Self::Whole);
         }
-        Sampler::new(distribution).map(Self::Single).or_else(|_| Sampler::new(distribution).map(Self::Double))
+        Sampler::new(distribution)
+            .map(Self::Single)
+            .or_else(|_| Sampler::new(distribution).map(Self::Double))
     }
 }
 
@@ -113,7 +119,8 @@ impl Prepared<'_> {
     pub fn outline_of(&self, indices: u64, tally: Tally, columns: Columns) -> Result<Outline> {
         let rows = self.battery.n.div_ceil(self.columns.count());
         let draws = u128::from(rows) * u128::from(self.draws_each());
-        let mut outline = Outline::new(indices, tally).drawing(&self.battery.source, columns, draws)?;
+        let mut outline =
+            Outline::new(indices, tally).drawing(&self.battery.source, columns, draws)?;
         if matches!(self.variates, Some(Variates::Double(_))) {
             outline.exact_gpu_draws = 0;
         }
@@ -126,29 +133,48 @@ impl Prepared<'_> {
             let output: Option<crate::gpu::Output> = match &self.variates {
                 Some(Variates::Single(sampler)) => Some(sampler.into()),
                 Some(Variates::Whole(sampler)) => Some(sampler.into()),
-                Some(Variates::Double(_)) => return Err(crate::error::invalid!("this distribution has only f64 variates, and a GPU has no portable f64")),
+                Some(Variates::Double(_)) => {
+                    return Err(crate::error::invalid!(
+                        "this distribution has only f64 variates, and a GPU has no portable f64"
+                    ));
+                }
                 None => None,
             };
             let fit = output.as_ref().zip(self.judge.cells.as_ref());
-            let worker = super::on_gpu::DeviceWorker::new(gpu, &self.judge.probes, source, self.columns, self.battery.n, fit)?;
+            let worker = super::on_gpu::DeviceWorker::new(
+                gpu,
+                &self.judge.probes,
+                source,
+                self.columns,
+                self.battery.n,
+                fit,
+            )?;
             return Ok(AnyWorker(Box::new(worker)));
         }
         let bank = source.bank(self.columns)?.on(backend.cpu());
         Ok(AnyWorker(match self.variates.as_ref().zip(self.judge.cells.as_ref()) {
-            Some((Variates::Single(sampler), cells)) => Box::new(fit_worker(bank, sampler, cells, f64::from)),
-            Some((Variates::Double(sampler), cells)) => Box::new(fit_worker(bank, sampler, cells, f64::from)),
-            Some((Variates::Whole(sampler), cells)) => Box::new(fit_worker(bank, sampler, cells, |value| value as f64)),
+            Some((Variates::Single(sampler), cells)) => {
+                Box::new(fit_worker(bank, sampler, cells, f64::from))
+            }
+            Some((Variates::Double(sampler), cells)) => {
+                Box::new(fit_worker(bank, sampler, cells, f64::from))
+            }
+            Some((Variates::Whole(sampler), cells)) => {
+                Box::new(fit_worker(bank, sampler, cells, |value| value as f64))
+            }
             None => Box::new(self.uniform_worker(bank, backend.cpu(), source)),
         }))
     }
 
     fn uniform_worker(&self, bank: Bank, cpu: Cpu, source: &Source) -> impl Worker + use<'_> {
-        let (mut window, mut tallier) = (Window::new(bank), Tallier::new(&self.judge.probes, cpu, source.mapping()));
+        let (mut window, mut tallier) =
+            (Window::new(bank), Tallier::new(&self.judge.probes, cpu, source.mapping()));
         let (block, lookahead) = (tallier.block_len() as u64, self.judge.probes.lookahead());
         move |indices: Range<u64>, tally: &mut Tally| {
             for start in indices.clone().step_by(block as usize) {
                 let end = indices.end.min(start + block);
-                let raw = window.view(start, (self.battery.n.min(end + lookahead) - start) as usize)?;
+                let raw =
+                    window.view(start, (self.battery.n.min(end + lookahead) - start) as usize)?;
                 tallier.add(start, (end - start) as usize, raw, tally);
             }
             Ok(())
@@ -156,7 +182,12 @@ impl Prepared<'_> {
     }
 }
 
-fn fit_worker<'a, T: Variate>(mut bank: Bank, sampler: &'a Sampler<T>, cells: &'a Cells, widen: impl Fn(T) -> f64 + 'a) -> impl Worker + 'a {
+fn fit_worker<'a, T: Variate>(
+    mut bank: Bank,
+    sampler: &'a Sampler<T>,
+    cells: &'a Cells,
+    widen: impl Fn(T) -> f64 + 'a,
+) -> impl Worker + 'a {
     let (origin, width) = (bank.offset(), bank.columns().count());
     let each = u128::from(sampler.draws_each(&bank.source()));
     let mut values = vec![T::zeroed(); ((4096 / width).max(1) * width) as usize];

@@ -71,7 +71,9 @@ impl Probes {
                 Row::Cells { bins, dim, .. } => probes.need(Probe::Histogram { bins, dim }),
                 Row::Runs { rising } => probes.need(Probe::Steps { rising }),
                 Row::Mean | Row::Variance => probes.need(Probe::Products { lag: 0 }),
-                Row::Lag(lag) => [0, lag].into_iter().for_each(|lag| probes.need(Probe::Products { lag })),
+                Row::Lag(lag) => {
+                    [0, lag].into_iter().for_each(|lag| probes.need(Probe::Products { lag }))
+                }
                 Row::Fit => probes.need(Probe::Histogram { bins: fit_cells, dim: 1 }),
                 Row::Ks => {}
             }
@@ -93,7 +95,9 @@ impl Probes {
 
     fn serving(&self, wanted: Probe) -> Option<(Probe, usize)> {
         self.placed.iter().copied().find(|&(probe, _)| match (probe, wanted) {
-            (Probe::Histogram { bins: fine, dim: have }, Probe::Histogram { bins, dim }) => have == dim && fine % bins == 0,
+            (Probe::Histogram { bins: fine, dim: have }, Probe::Histogram { bins, dim }) => {
+                have == dim && fine % bins == 0
+            }
             _ => probe == wanted,
         })
     }
@@ -105,12 +109,17 @@ impl Probes {
 
     /// The counts of a histogram that a row needed, or of one whose bins divide its bins.
     pub fn histogram(&self, tally: &Tally, bins: u64, dim: u32) -> Vec<u64> {
-        let Some((Probe::Histogram { bins: fine, .. }, at)) = self.serving(Probe::Histogram { bins, dim }) else {
+        let Some((Probe::Histogram { bins: fine, .. }, at)) =
+            self.serving(Probe::Histogram { bins, dim })
+        else {
             return Vec::new();
         };
         let counts = &tally.counts[at..][..fine.pow(dim) as usize];
         if dim == 1 || fine == bins {
-            return counts.chunks((counts.len() as u64 / bins.pow(dim)) as usize).map(|cells| cells.iter().sum()).collect();
+            return counts
+                .chunks((counts.len() as u64 / bins.pow(dim)) as usize)
+                .map(|cells| cells.iter().sum())
+                .collect();
         }
         let mut folded = vec![0; bins.pow(dim) as usize];
         for (cell, count) in (0u64..).zip(counts) {

@@ -48,14 +48,21 @@ struct Replicated<'a> {
 }
 
 impl Replicated<'_> {
-    fn first_level_findings(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Vec<Finding>> {
+    fn first_level_findings(
+        &self,
+        tally: &Tally,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Finding>> {
         let judge = &self.first_level.judge;
         judge.rows.iter().map(|&row| judge.finding(row, tally, false, warnings)).collect()
     }
 
     /// The rows' labels and warnings, which depend on n alone: those of n values that are all alike.
     fn labels(&self, warnings: &mut Vec<String>) -> Result<Vec<Finding>> {
-        let findings = self.first_level_findings(&self.first_level.judge.probes.degenerate_tally(self.job.battery.n), warnings);
+        let findings = self.first_level_findings(
+            &self.first_level.judge.probes.degenerate_tally(self.job.battery.n),
+            warnings,
+        );
         warnings.dedup();
         findings
     }
@@ -66,7 +73,11 @@ impl Plan for Replicated<'_> {
 
     fn outline(&self) -> Result<Outline> {
         let tally = Tally::new(self.first_level.judge.rows.len() * P_CELLS, &[]);
-        let mut outline = self.first_level.outline_of(self.job.replications, tally, Columns::Streams(self.job.replications))?;
+        let mut outline = self.first_level.outline_of(
+            self.job.replications,
+            tally,
+            Columns::Streams(self.job.replications),
+        )?;
         self.labels(&mut outline.warnings)?;
         Ok(outline)
     }
@@ -75,11 +86,16 @@ impl Plan for Replicated<'_> {
         let (backend, battery) = (sweep.backend().clone(), &self.job.battery);
         let replicate = |streams: Range<u64>, tally: &mut Tally| {
             for stream in streams {
-                let mut worker = self.first_level.worker(&backend, &battery.source.shifted(stream, 0, 0)?)?;
+                let mut worker =
+                    self.first_level.worker(&backend, &battery.source.shifted(stream, 0, 0)?)?;
                 let mut own = self.first_level.judge.probes.empty_tally();
                 worker.run(0..battery.n, &mut own)?;
                 worker.flush(&mut own)?;
-                for (finding, cells) in self.first_level_findings(&own, &mut Vec::new())?.iter().zip(tally.counts.chunks_mut(P_CELLS)) {
+                for (finding, cells) in self
+                    .first_level_findings(&own, &mut Vec::new())?
+                    .iter()
+                    .zip(tally.counts.chunks_mut(P_CELLS))
+                {
                     cells[((finding.p_value * P_CELLS as f64) as usize).min(P_CELLS - 1)] += 1;
                 }
             }
@@ -90,9 +106,18 @@ impl Plan for Replicated<'_> {
 
     fn finish(&self, tally: &Tally, _: &mut Vec<String>) -> Result<Findings> {
         let alpha = self.first_level.judge.alpha;
-        let tests = self.labels(&mut Vec::new())?.into_iter().zip(tally.counts.chunks(P_CELLS)).map(|(label, cells)| {
-            Finding { bins: label.bins, dim: label.dim, lag: label.lag, ..kolmogorov_smirnov(label.name, cells, alpha, true) }
-        });
-        Ok(Findings { replications: Some(self.job.replications), ..Findings::new(self.job.battery.n, alpha, tests.collect()) })
+        let tests =
+            self.labels(&mut Vec::new())?.into_iter().zip(tally.counts.chunks(P_CELLS)).map(
+                |(label, cells)| Finding {
+                    bins: label.bins,
+                    dim: label.dim,
+                    lag: label.lag,
+                    ..kolmogorov_smirnov(label.name, cells, alpha, true)
+                },
+            );
+        Ok(Findings {
+            replications: Some(self.job.replications),
+            ..Findings::new(self.job.battery.n, alpha, tests.collect())
+        })
     }
 }

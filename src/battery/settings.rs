@@ -57,8 +57,15 @@ impl FromStr for Test {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = NAMES.iter().find(|entry| entry.1.eq_ignore_ascii_case(name)).map(|entry| entry.0);
-        found.ok_or_else(|| invalid!("unknown test '{}'; the tests are {}", excerpt(name), join(NAMES.map(|entry| entry.1), ", ")))
+        let found =
+            NAMES.iter().find(|entry| entry.1.eq_ignore_ascii_case(name)).map(|entry| entry.0);
+        found.ok_or_else(|| {
+            invalid!(
+                "unknown test '{}'; the tests are {}",
+                excerpt(name),
+                join(NAMES.map(|entry| entry.1), ", ")
+            )
+        })
     }
 }
 
@@ -80,8 +87,15 @@ pub struct Tests {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Row {
     /// Uniform or serial. `adapts` says that the bins were not given, and are halved to suit n.
-    Cells { test: Test, bins: u64, dim: u32, adapts: bool },
-    Runs { rising: bool },
+    Cells {
+        test: Test,
+        bins: u64,
+        dim: u32,
+        adapts: bool,
+    },
+    Runs {
+        rising: bool,
+    },
     Mean,
     Variance,
     Lag(u64),
@@ -129,26 +143,45 @@ impl Tests {
 
     /// Checks the settings and lists the rows.
     pub(super) fn rows(&self) -> Result<Vec<Row>> {
-        ensure!(self.alpha >= 1e-100 && self.alpha < 1.0, "alpha is {}, but must be from 1e-100 to below 1", self.alpha);
+        ensure!(
+            self.alpha >= 1e-100 && self.alpha < 1.0,
+            "alpha is {}, but must be from 1e-100 to below 1",
+            self.alpha
+        );
         ensure!(self.tests.len() <= NAMES.len(), "there are only {} tests to name", NAMES.len());
         if self.dist.is_some() {
-            if let Some(other) = self.tests.iter().find(|test| !matches!(test, Test::Fit | Test::Uniform)) {
-                return Err(invalid!("the {other} test is for uniforms; with a distribution, the test is fit"));
+            if let Some(other) =
+                self.tests.iter().find(|test| !matches!(test, Test::Fit | Test::Uniform))
+            {
+                return Err(invalid!(
+                    "the {other} test is for uniforms; with a distribution, the test is fit"
+                ));
             }
             let bins = self.bins.unwrap_or(2);
-            ensure!((2..=MOST_FIT_BINS).contains(&bins), "bins is {bins}, but a fit takes 2 to {MOST_FIT_BINS}");
+            ensure!(
+                (2..=MOST_FIT_BINS).contains(&bins),
+                "bins is {bins}, but a fit takes 2 to {MOST_FIT_BINS}"
+            );
             return Ok(vec![Row::Fit]);
         }
         let whole = self.tests.is_empty();
         let mut rows = Vec::new();
-        for test in if whole { NAMES[..8].iter().map(|entry| entry.0).collect() } else { self.tests.clone() } {
+        for test in if whole {
+            NAMES[..8].iter().map(|entry| entry.0).collect()
+        } else {
+            self.tests.clone()
+        } {
             match test {
                 Test::Uniform => rows.push(self.cells(test, 1)?),
                 Test::Serial => rows.push(self.cells(test, self.dim.unwrap_or(2))?),
-                Test::RunsUp | Test::RunsDown => rows.push(Row::Runs { rising: test == Test::RunsUp }),
+                Test::RunsUp | Test::RunsDown => {
+                    rows.push(Row::Runs { rising: test == Test::RunsUp })
+                }
                 Test::Mean => rows.push(Row::Mean),
                 Test::Variance => rows.push(Row::Variance),
-                Test::Autocorrelation => rows.extend(self.checked_lags()?.iter().copied().map(Row::Lag)),
+                Test::Autocorrelation => {
+                    rows.extend(self.checked_lags()?.iter().copied().map(Row::Lag))
+                }
                 Test::Ks => rows.push(Row::Ks),
                 Test::Fit => return Err(invalid!("the fit test needs a distribution (--dist)")),
             }
@@ -173,9 +206,16 @@ impl Tests {
 
     fn checked_lags(&self) -> Result<&[u64]> {
         let lags = self.lags.as_deref().unwrap_or(&[1, 2, 3]);
-        ensure!((1..=MOST_LAGS).contains(&lags.len()), "there must be 1 to {MOST_LAGS} lags, not {}", lags.len());
+        ensure!(
+            (1..=MOST_LAGS).contains(&lags.len()),
+            "there must be 1 to {MOST_LAGS} lags, not {}",
+            lags.len()
+        );
         for lag in lags {
-            ensure!((1..=LONGEST_LAG).contains(lag), "the lag {lag} must be from 1 to {LONGEST_LAG}");
+            ensure!(
+                (1..=LONGEST_LAG).contains(lag),
+                "the lag {lag} must be from 1 to {LONGEST_LAG}"
+            );
         }
         Ok(lags)
     }

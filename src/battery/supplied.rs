@@ -93,13 +93,23 @@ impl Reading<'_> {
                 }
                 tally.counts[0] += len as u64;
                 let buffer = gpu.upload(bytemuck::cast_slice(raw.bytes()))?;
-                gpu.submit(&tallier.dispatches(&buffer, start..start + len as u64, [0, raw.len() as u32, 1]))
+                gpu.submit(&tallier.dispatches(
+                    &buffer,
+                    start..start + len as u64,
+                    [0, raw.len() as u32, 1],
+                ))
             };
             return Ok((Box::new(sink), (gpu.binding_bytes() as usize / 16).min(1 << 19)));
         }
         let mut tallier = Tallier::new(&self.judge.probes, backend.cpu(), mapping);
         let block = tallier.block_len();
-        Ok((Box::new(move |start, len, raw, tally| { tallier.add(start, len, raw, tally); Ok(()) }), block))
+        Ok((
+            Box::new(move |start, len, raw, tally| {
+                tallier.add(start, len, raw, tally);
+                Ok(())
+            }),
+            block,
+        ))
     }
 }
 
@@ -114,20 +124,37 @@ impl Plan for Reading<'_> {
 
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {
         let mut numbers = self.job.input.open(self.judge.cells.is_none())?;
-        let m = self.judge.cells.as_ref().and_then(|cells| Modulus::new(cells.count().into())).unwrap_or(numbers.modulus());
+        let m = self
+            .judge
+            .cells
+            .as_ref()
+            .and_then(|cells| Modulus::new(cells.count().into()))
+            .unwrap_or(numbers.modulus());
         let backend = sweep.backend().clone();
-        let (mut sink, block) = self.sink(&backend, Mapping { m, style: Style::Residue, unit: Unit::Ratio })?;
-        let (wanted, limit) = (block + self.judge.probes.lookahead() as usize, self.job.n.unwrap_or(u64::MAX));
+        let (mut sink, block) =
+            self.sink(&backend, Mapping { m, style: Style::Residue, unit: Unit::Ratio })?;
+        let (wanted, limit) =
+            (block + self.judge.probes.lookahead() as usize, self.job.n.unwrap_or(u64::MAX));
         let (mut values, mut start, mut ended) = (Vec::with_capacity(wanted), 0, false);
         loop {
             while values.len() < wanted && !ended {
-                let next = if start + (values.len() as u64) < limit { self.next_raw(&mut *numbers)? } else { None };
+                let next = if start + (values.len() as u64) < limit {
+                    self.next_raw(&mut *numbers)?
+                } else {
+                    None
+                };
                 ended = next.is_none();
                 values.extend(next);
             }
             let len = values.len().min(block);
-            let narrow: Vec<u32> = values.iter().take_while(|_| !m.is_wide()).map(|&z| z as u32).collect();
-            sink(start, len, if m.is_wide() { Raw::Wide(&values) } else { Raw::Narrow(&narrow) }, sweep.complete(0))?;
+            let narrow: Vec<u32> =
+                values.iter().take_while(|_| !m.is_wide()).map(|&z| z as u32).collect();
+            sink(
+                start,
+                len,
+                if m.is_wide() { Raw::Wide(&values) } else { Raw::Narrow(&narrow) },
+                sweep.complete(0),
+            )?;
             if len == 0 {
                 break;
             } else if sweep.should_pause() {
@@ -140,7 +167,9 @@ impl Plan for Reading<'_> {
             return Err(invalid!("{} holds no numbers", self.job.input));
         }
         let mut notes = numbers.notes();
-        notes.extend(self.job.n.filter(|&n| start < n).map(|n| format!("{} ended after {start} of the {n} values that were asked for", self.job.input)));
+        notes.extend(self.job.n.filter(|&n| start < n).map(|n| {
+            format!("{} ended after {start} of the {n} values that were asked for", self.job.input)
+        }));
         *self.notes.lock().unwrap_or_else(PoisonError::into_inner) = notes;
         sweep.complete(1);
         Ok(())

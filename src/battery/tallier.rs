@@ -16,7 +16,12 @@ pub(super) struct Tallier<'a> {
 
 impl<'a> Tallier<'a> {
     pub fn new(probes: &'a Probes, cpu: Cpu, mapping: Mapping) -> Self {
-        Self { probes, converter: Converter::new(cpu, mapping), words: Scratch::default(), scratch: Scratch::default() }
+        Self {
+            probes,
+            converter: Converter::new(cpu, mapping),
+            words: Scratch::default(),
+            scratch: Scratch::default(),
+        }
     }
 
     /// How many values to pass at a time: a cache's worth, or more where much is read twice.
@@ -39,7 +44,8 @@ impl<'a> Tallier<'a> {
             match probe {
                 _ if items == 0 => {}
                 Probe::Histogram { bins, dim } => {
-                    let (values, counts) = (raw.slice(first..first + items * dim as usize), &mut tally.counts[at..]);
+                    let (values, counts) =
+                        (raw.slice(first..first + items * dim as usize), &mut tally.counts[at..]);
                     if cpu == Cpu::REFERENCE {
                         reference_histogram(mapping, values, bins, dim as usize, counts);
                     } else {
@@ -48,15 +54,24 @@ impl<'a> Tallier<'a> {
                         count_cells(cells, bins as usize, dim as usize, counts);
                     }
                 }
-                Probe::Steps { rising } if cpu == Cpu::REFERENCE => tally.add_counts(at, &reference_steps(raw, len, rising)),
+                Probe::Steps { rising } if cpu == Cpu::REFERENCE => {
+                    tally.add_counts(at, &reference_steps(raw, len, rising))
+                }
                 Probe::Steps { rising } => {
                     let marks = self.scratch.take(len + RUN_LENGTHS);
                     tally.add_counts(at, &either_width!(Raw, raw, raw => vectorized!(cpu, steps(raw, marks, rising))));
                 }
                 Probe::Products { lag } => {
                     let (early, late) = (&words[..items], &words[lag as usize..]);
-                    let sums = if cpu == Cpu::REFERENCE { reference_products(early, late) } else { vectorized!(cpu, products(early, late)) };
-                    tally.sums[at..].iter_mut().zip(sums).for_each(|(sum, amount)| sum.add_scaled(amount, 0));
+                    let sums = if cpu == Cpu::REFERENCE {
+                        reference_products(early, late)
+                    } else {
+                        vectorized!(cpu, products(early, late))
+                    };
+                    tally.sums[at..]
+                        .iter_mut()
+                        .zip(sums)
+                        .for_each(|(sum, amount)| sum.add_scaled(amount, 0));
                 }
             }
         }
@@ -66,14 +81,17 @@ impl<'a> Tallier<'a> {
 fn reference_histogram(mapping: Mapping, values: Raw, bins: u64, dim: usize, counts: &mut [u64]) {
     let bin = |z: u64| (u128::from(bins) * u128::from(z) / mapping.m.get()) as u64;
     for first in (0..values.len()).step_by(dim) {
-        counts[values.slice(first..first + dim).iter().fold(0, |cell, z| cell * bins + bin(z)) as usize] += 1;
+        counts[values.slice(first..first + dim).iter().fold(0, |cell, z| cell * bins + bin(z))
+            as usize] += 1;
     }
 }
 
 fn count_cells(axes: &[u32], bins: usize, dim: usize, counts: &mut [u64]) {
     #[inline(always)]
     fn count<'a>(tuples: impl Iterator<Item = &'a [u32]>, bins: usize, counts: &mut [u64]) {
-        tuples.for_each(|tuple| counts[tuple.iter().fold(0, |cell, &bin| cell * bins + bin as usize)] += 1);
+        tuples.for_each(|tuple| {
+            counts[tuple.iter().fold(0, |cell, &bin| cell * bins + bin as usize)] += 1
+        });
     }
     // The common lengths get loops of their own, unrolled.
     match dim {
@@ -89,10 +107,13 @@ fn count_cells(axes: &[u32], bins: usize, dim: usize, counts: &mut [u64]) {
 }
 
 fn reference_steps(raw: Raw, len: usize, rising: bool) -> [u64; RUN_LENGTHS] {
-    let continues = |at: usize| if rising { raw.get(at) < raw.get(at + 1) } else { raw.get(at) > raw.get(at + 1) };
+    let continues = |at: usize| {
+        if rising { raw.get(at) < raw.get(at + 1) } else { raw.get(at) > raw.get(at + 1) }
+    };
     let mut counts = [0; RUN_LENGTHS];
     for start in 0..len {
-        let steps = (start..raw.len() - 1).take(RUN_LENGTHS).take_while(|&at| continues(at)).count();
+        let steps =
+            (start..raw.len() - 1).take(RUN_LENGTHS).take_while(|&at| continues(at)).count();
         counts[..steps].iter_mut().for_each(|count| *count += 1);
     }
     counts
@@ -111,7 +132,8 @@ fn steps<R: Ord>(raw: &[R], marks: &mut [u8], rising: bool) -> [u64; RUN_LENGTHS
     // A byte counts up to 255 without carrying into its neighbour.
     for start in (0..len / 8).step_by(248) {
         let words = (len / 8 - start).min(248);
-        let shifted: [&[[u8; 8]]; RUN_LENGTHS] = std::array::from_fn(|step| &marks[8 * start + step..].as_chunks().0[..words]);
+        let shifted: [&[[u8; 8]]; RUN_LENGTHS] =
+            std::array::from_fn(|step| &marks[8 * start + step..].as_chunks().0[..words]);
         let mut bytes = [0u64; RUN_LENGTHS];
         for word in 0..words {
             let mut unbroken = u64::MAX;
@@ -125,14 +147,21 @@ fn steps<R: Ord>(raw: &[R], marks: &mut [u8], rising: bool) -> [u64; RUN_LENGTHS
         }
     }
     for start in len / 8 * 8..len {
-        counts.iter_mut().zip(&marks[start..]).take_while(|(_, mark)| **mark == 1).for_each(|(count, _)| *count += 1);
+        counts
+            .iter_mut()
+            .zip(&marks[start..])
+            .take_while(|(_, mark)| **mark == 1)
+            .for_each(|(count, _)| *count += 1);
     }
     counts
 }
 
 fn reference_products(early: &[u32], late: &[u32]) -> [i128; 2] {
     let centred = |word: u32| i128::from(word) - (1 << 31);
-    [early.iter().map(|&word| i128::from(word)).sum(), early.iter().zip(late).map(|(&a, &b)| centred(a) * centred(b)).sum()]
+    [
+        early.iter().map(|&word| i128::from(word)).sum(),
+        early.iter().zip(late).map(|(&a, &b)| centred(a) * centred(b)).sum(),
+    ]
 }
 
 /// The sum of the products modulo 2^64 and the sum of their upper halves together give the whole.
@@ -142,7 +171,11 @@ fn products(early: &[u32], late: &[u32]) -> [i128; 2] {
     for (&a, &b) in early.iter().zip(late) {
         let product = i64::from((a ^ 1 << 31) as i32).wrapping_mul(i64::from((b ^ 1 << 31) as i32));
         let biased = (product as u64).wrapping_add(PRODUCT_BIAS);
-        (words, wrapped, upper) = (words.wrapping_add(a.into()), wrapped.wrapping_add(biased), upper.wrapping_add(biased >> 32));
+        (words, wrapped, upper) = (
+            words.wrapping_add(a.into()),
+            wrapped.wrapping_add(biased),
+            upper.wrapping_add(biased >> 32),
+        );
     }
     let total = (i128::from(upper) << 32) + i128::from(wrapped.wrapping_sub(upper << 32));
     [words.into(), total - early.len() as i128 * i128::from(PRODUCT_BIAS)]

@@ -96,7 +96,8 @@ fn map_narrow<S: Simd>(simd: S, map: Prepared, from: &[u32], to: &mut [u32]) {
     }
     macro_rules! each_vector {
         ($z:ident => $image:expr) => {
-            for (from, to) in from.chunks_exact(S::u32s::LEN).zip(to.chunks_exact_mut(S::u32s::LEN)) {
+            for (from, to) in from.chunks_exact(S::u32s::LEN).zip(to.chunks_exact_mut(S::u32s::LEN))
+            {
                 let $z = S::u32s::from_slice(simd, from);
                 $image.store_slice(to);
             }

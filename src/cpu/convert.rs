@@ -11,8 +11,15 @@ use crate::math::scale::Scale;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Scaler {
     /// (z >> right) << left, where k and m are powers of two.
-    Shift { right: u32, left: u32 },
-    Multiply { margin: u64, scale: Scale, wide: bool },
+    Shift {
+        right: u32,
+        left: u32,
+    },
+    Multiply {
+        margin: u64,
+        scale: Scale,
+        wide: bool,
+    },
 }
 
 impl Scaler {
@@ -30,7 +37,9 @@ impl Scaler {
         // For m = 2^b of 32 bits or more, the margin never reaches the first 32 bits.
         let shows = mapping.margin() == 1 && mapping.m.power_of_two().is_none_or(|bits| bits < 32);
         match Modulus::new(mapping.m.get() + 1).filter(|_| shows) {
-            Some(m) => Self::Multiply { margin: 1, scale: Scale::new(1 << 32, m), wide: m.is_wide() },
+            Some(m) => {
+                Self::Multiply { margin: 1, scale: Scale::new(1 << 32, m), wide: m.is_wide() }
+            }
             None => Self::bins(1 << 32, mapping.m),
         }
     }
@@ -145,9 +154,14 @@ impl Converter {
         match raw {
             _ if cpu.level().is_none() => self.reference_f64s(raw, out),
             Raw::Narrow(raw) if mapping.f64_from_bits() => {
-                vectorized!(cpu, map(raw.as_chunks().0, out, |pair| cell_middle(first_above_second(pair))));
+                vectorized!(
+                    cpu,
+                    map(raw.as_chunks().0, out, |pair| cell_middle(first_above_second(pair)))
+                );
             }
-            Raw::Wide(raw) if mapping.f64_from_bits() => vectorized!(cpu, map(raw, out, cell_middle)),
+            Raw::Wide(raw) if mapping.f64_from_bits() => {
+                vectorized!(cpu, map(raw, out, cell_middle))
+            }
             Raw::Narrow(raw) if mapping.style == Style::Normed && mapping.unit == Unit::Open => {
                 vectorized!(cpu, map(raw, out, |z| f64::from(z) * high));
             }
@@ -212,7 +226,8 @@ mod tests {
 
     #[test]
     fn the_least_and_greatest_raw_values_stay_inside_the_unit_interval() {
-        let extra = ["lcg:a=5,c=1,m=2^64", "lcg:a=5,m=2^64-59", "lcg:a=5,c=1,m=2^32", "lcg:a=1,c=1,m=2"];
+        let extra =
+            ["lcg:a=5,c=1,m=2^64", "lcg:a=5,m=2^64-59", "lcg:a=5,c=1,m=2^32", "lcg:a=1,c=1,m=2"];
         for spec in Generator::catalog().iter().map(|entry| entry.example).chain(extra) {
             let range = spec.parse::<Generator>().unwrap().family().range();
             let mapping = Mapping::new(range, Unit::Open);
@@ -226,7 +241,9 @@ mod tests {
                     assert_eq!(words, [mapping.word(z); 64], "{spec} {cpu}");
                     converter.words_to_f32(&mut words);
                     converter.f64s(raw, &mut doubles);
-                    for u in words.map(|bits| f32::from_bits(bits).into()).into_iter().chain(doubles) {
+                    for u in
+                        words.map(|bits| f32::from_bits(bits).into()).into_iter().chain(doubles)
+                    {
                         assert!(0.0 < u && u < 1.0, "{spec} {cpu}: {z} gave {u}");
                     }
                 }

@@ -110,7 +110,11 @@ impl FromStr for Cpu {
     fn from_str(name: &str) -> Result<Self> {
         let all = [Self::simd_levels(), vec![Self::REFERENCE]].concat();
         all.iter().copied().find(|cpu| cpu.name() == name).ok_or_else(|| {
-            invalid!("'{}' is not a level of this machine; it has {}", excerpt(name), join(&all, ", "))
+            invalid!(
+                "'{}' is not a level of this machine; it has {}",
+                excerpt(name),
+                join(&all, ", ")
+            )
         })
     }
 }

@@ -39,7 +39,8 @@ impl<R: Residue> Window<R> {
                 row[column] = R::truncate(recurrence.step(&mut state));
             }
         }
-        let prepare = |(lag, a)| (lag * width, (a != 1).then(|| Prepared::new(Affine::multiply(a, m))));
+        let prepare =
+            |(lag, a)| (lag * width, (a != 1).then(|| Prepared::new(Affine::multiply(a, m))));
         let products = vec![R::default(); terms[0].0 * width];
         let pass_len = pass_len(width).max(ahead.len());
         Self { terms: terms.into_iter().map(prepare).collect(), m, ahead, products, pass_len }

@@ -48,7 +48,9 @@ impl Columns {
                     let mut bits = [[S::u64s::splat(simd, 0); 2]; 2];
                     for half in 0..2 {
                         let at = start + half * lanes..start + (half + 1) * lanes;
-                        let load = |slot: &[f64; COLUMN_GROUP]| S::f64s::from_slice(simd, &slot[at.clone()]);
+                        let load = |slot: &[f64; COLUMN_GROUP]| {
+                            S::f64s::from_slice(simd, &slot[at.clone()])
+                        };
                         let new_x = step::<S>(0, load(&x[middle]), load(&x[oldest]));
                         let new_y = step::<S>(1, load(&y[newest]), load(&y[oldest]));
                         new_x.store_slice(&mut x[oldest][at.clone()]);
@@ -75,17 +77,20 @@ impl Columns {
                     let at = at..at + S::f64s::LEN;
                     let mut values = [S::f64s::splat(simd, 0.0); 5];
                     for age in 0..3 {
-                        values[age] = S::f64s::from_slice(simd, &slots[(self.oldest + age) % 3][at.clone()]);
+                        values[age] =
+                            S::f64s::from_slice(simd, &slots[(self.oldest + age) % 3][at.clone()]);
                     }
                     for age in 3..5 {
-                        values[age] = step::<S>(component, values[age - 2 + component], values[age - 3]);
+                        values[age] =
+                            step::<S>(component, values[age - 2 + component], values[age - 3]);
                     }
                     for (row, slot) in slots.iter_mut().enumerate() {
                         let mut sum = S::f64s::splat(simd, 0.0);
                         for shift in [16, 0] {
                             sum *= 65536.0;
                             for j in 0..3 {
-                                let weight = f64::from((weights[3 * component + j] >> shift) as u16);
+                                let weight =
+                                    f64::from((weights[3 * component + j] >> shift) as u16);
                                 sum = values[row + j].mul_add(weight, sum);
                             }
                             sum = reduce::<S>(sum, MODULI[component]);

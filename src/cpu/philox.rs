@@ -89,8 +89,13 @@ pub(super) fn twin(states: &[&[u64]]) -> Box<dyn Twin> {
 }
 
 #[inline(always)]
-fn encrypt<S: Simd>(simd: S, keys: &RoundKeys, mut sets: [[S::u64s; 4]; SETS]) -> [[S::u64s; 4]; SETS] {
-    let multipliers = [S::u64s::splat(simd, MULTIPLIERS[0].into()), S::u64s::splat(simd, MULTIPLIERS[1].into())];
+fn encrypt<S: Simd>(
+    simd: S,
+    keys: &RoundKeys,
+    mut sets: [[S::u64s; 4]; SETS],
+) -> [[S::u64s; 4]; SETS] {
+    let multipliers =
+        [S::u64s::splat(simd, MULTIPLIERS[0].into()), S::u64s::splat(simd, MULTIPLIERS[1].into())];
     macro_rules! rounds {
         ($($round:literal)+) => {$(
             for words in &mut sets {
@@ -122,7 +127,9 @@ fn sequence<S: Simd>(simd: S, keys: &RoundKeys, counter: u128, out: &mut [u32]) 
                 words[0] = lowest;
                 lowest += lanes as u64;
             }
-            for (words, out) in encrypt(simd, keys, sets).into_iter().zip(out.chunks_exact_mut(4 * lanes)) {
+            for (words, out) in
+                encrypt(simd, keys, sets).into_iter().zip(out.chunks_exact_mut(4 * lanes))
+            {
                 let front: S::u64s = low_halves(simd, (words[0], words[1])).bitcast();
                 let back: S::u64s = low_halves(simd, (words[2], words[3])).bitcast();
                 let (first, second) = front.interleave(back);

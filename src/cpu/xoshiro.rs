@@ -147,6 +147,7 @@ pub(super) fn twin(generator: &Generator, states: &[&[u64]]) -> Box<dyn Twin> {
         generator.advance(&mut states[piece], Distance::draws(PIECE_LEN as u128));
     }
     let block = Distance::draws((PIECES * PIECE_LEN) as u128);
-    let to_next_block = TO_NEXT_BLOCK.get_or_init(|| JumpTable::new(&generator.jump(&Xoshiro, block)));
+    let to_next_block =
+        TO_NEXT_BLOCK.get_or_init(|| JumpTable::new(&generator.jump(&Xoshiro, block)));
     Box::new(Pieces { states, to_next_block })
 }

@@ -39,7 +39,8 @@ impl Element {
     /// Calls `each` with the text of every value.
     pub(crate) fn texts(self, bytes: &[u8], mut each: impl FnMut(&str)) {
         let (mut integer, mut float) = (itoa::Buffer::new(), zmij::Buffer::new());
-        let (short, long) = (bytes.as_chunks::<4>().0.iter().copied(), bytes.as_chunks::<8>().0.iter().copied());
+        let (short, long) =
+            (bytes.as_chunks::<4>().0.iter().copied(), bytes.as_chunks::<8>().0.iter().copied());
         match self {
             Self::U32 => short.for_each(|value| each(integer.format(u32::from_le_bytes(value)))),
             Self::U64 => long.for_each(|value| each(integer.format(u64::from_le_bytes(value)))),
@@ -59,34 +60,46 @@ impl Encoder {
         }
         let rows = rows.ok_or_else(|| invalid!("npy needs a number of values (-n)"))?;
         let shape = if is_bank { format!("{rows}, {}", self.width) } else { format!("{rows},") };
-        let fields = format!("{{'descr': '{}', 'fortran_order': False, 'shape': ({shape}), }}", self.element.dtype());
+        let fields = format!(
+            "{{'descr': '{}', 'fortran_order': False, 'shape': ({shape}), }}",
+            self.element.dtype()
+        );
         // The data starts at a multiple of 64 bytes.
         let len = (START.len() + 2 + fields.len() + 1).next_multiple_of(64) - START.len() - 2;
-        Ok([START, &(len as u16).to_le_bytes(), format!("{fields:<0$}\n", len - 1).as_bytes()].concat())
+        Ok([START, &(len as u16).to_le_bytes(), format!("{fields:<0$}\n", len - 1).as_bytes()]
+            .concat())
     }
 
     pub fn encode(&self, round: &mut Round) {
         if !self.format.is_text() {
             return;
         }
-        let (mut texts, chunk) = (std::mem::take(&mut round.texts), TEXT_CHUNK * self.element.size());
+        let (mut texts, chunk) =
+            (std::mem::take(&mut round.texts), TEXT_CHUNK * self.element.size());
         let separator = if self.format == Format::Csv { b',' } else { b' ' };
         texts.resize(round.bytes().len().div_ceil(chunk), Vec::new());
-        texts.par_iter_mut().zip(round.bytes().par_chunks(chunk)).enumerate().for_each(|(index, (text, bytes))| {
-            let mut column = index * TEXT_CHUNK % self.width;
-            text.clear();
-            self.element.texts(bytes, |value| {
-                column = if column + 1 == self.width { 0 } else { column + 1 };
-                text.extend_from_slice(value.as_bytes());
-                text.push(if column == 0 { b'\n' } else { separator });
-            });
-        });
+        texts.par_iter_mut().zip(round.bytes().par_chunks(chunk)).enumerate().for_each(
+            |(index, (text, bytes))| {
+                let mut column = index * TEXT_CHUNK % self.width;
+                text.clear();
+                self.element.texts(bytes, |value| {
+                    column = if column + 1 == self.width { 0 } else { column + 1 };
+                    text.extend_from_slice(value.as_bytes());
+                    text.push(if column == 0 { b'\n' } else { separator });
+                });
+            },
+        );
         round.texts = texts;
     }
 
     pub fn list(&self, bytes: &[u8], listed: &mut Vec<Value>) {
         self.element.texts(bytes, |text| {
-            listed.push(text.parse().ok().filter(|_| self.element != Element::U64).unwrap_or_else(|| text.into()));
+            listed.push(
+                text.parse()
+                    .ok()
+                    .filter(|_| self.element != Element::U64)
+                    .unwrap_or_else(|| text.into()),
+            );
         });
     }
 }

@@ -33,12 +33,20 @@ impl Round {
     }
 
     pub fn encoded(&self, format: Format) -> impl Iterator<Item = &[u8]> {
-        (!format.is_text()).then(|| self.bytes()).into_iter().chain(self.texts.iter().map(Vec::as_slice))
+        (!format.is_text())
+            .then(|| self.bytes())
+            .into_iter()
+            .chain(self.texts.iter().map(Vec::as_slice))
     }
 }
 
 enum Engine {
-    Cpu { banks: Vec<Bank>, recipe: Recipe, origin: u128, each: u128 },
+    Cpu {
+        banks: Vec<Bank>,
+        recipe: Recipe,
+        origin: u128,
+        each: u128,
+    },
     #[cfg(feature = "gpu")]
     Gpu(Box<on_gpu::Pipeline>),
 }
@@ -54,22 +62,57 @@ pub(crate) struct Maker {
 }
 
 impl Maker {
-    pub fn new(backend: &Backend, source: &Source, columns: Columns, recipe: &Recipe, total: u64) -> Result<Self> {
+    pub fn new(
+        backend: &Backend,
+        source: &Source,
+        columns: Columns,
+        recipe: &Recipe,
+        total: u64,
+    ) -> Result<Self> {
         let element_bytes = recipe.element(source).size();
         let row_bytes = columns.count() * element_bytes as u64;
         #[cfg(feature = "gpu")]
         if let Some(gpu) = backend.gpu() {
-            let share = (gpu.batch_len().min(gpu.binding_bytes() / 8).min(1 << 22) / columns.count()).min(total).max(1);
+            let share = (gpu.batch_len().min(gpu.binding_bytes() / 8).min(1 << 22)
+                / columns.count())
+            .min(total)
+            .max(1);
             let bank = crate::gpu::DeviceBank::new(gpu, source, columns, &recipe.on_gpu()?)?;
             let engine = Engine::Gpu(Box::new(on_gpu::Pipeline::new(gpu, bank, share, total)?));
             return Ok(Self { engine, row_bytes, element_bytes, share, made: 0, total });
         }
-        let threads = if total.saturating_mul(row_bytes) <= LONE_BYTES { 1 } else { rayon::current_num_threads().min(MOST_SHARES) };
-        let count = if columns.count() <= WIDEST_BY_ROWS && source.generator().jumps() { threads } else { 1 };
-        let bytes = if threads == 1 { LONE_BYTES } else { SHARED_BYTES.min(total.saturating_mul(row_bytes) / threads as u64 + row_bytes) };
-        let banks = (0..count).map(|_| Ok(source.bank(columns)?.on(backend.cpu()))).collect::<Result<_>>()?;
-        let engine = Engine::Cpu { banks, recipe: recipe.clone(), origin: source.address().2, each: recipe.draws_each(source).into() };
-        Ok(Self { engine, row_bytes, element_bytes, share: (bytes / row_bytes).max(1), made: 0, total })
+        let threads = if total.saturating_mul(row_bytes) <= LONE_BYTES {
+            1
+        } else {
+            rayon::current_num_threads().min(MOST_SHARES)
+        };
+        let count = if columns.count() <= WIDEST_BY_ROWS && source.generator().jumps() {
+            threads
+        } else {
+            1
+        };
+        let bytes = if threads == 1 {
+            LONE_BYTES
+        } else {
+            SHARED_BYTES.min(total.saturating_mul(row_bytes) / threads as u64 + row_bytes)
+        };
+        let banks = (0..count)
+            .map(|_| Ok(source.bank(columns)?.on(backend.cpu())))
+            .collect::<Result<_>>()?;
+        let engine = Engine::Cpu {
+            banks,
+            recipe: recipe.clone(),
+            origin: source.address().2,
+            each: recipe.draws_each(source).into(),
+        };
+        Ok(Self {
+            engine,
+            row_bytes,
+            element_bytes,
+            share: (bytes / row_bytes).max(1),
+            made: 0,
+            total,
+        })
     }
 
     /// Makes the next rows: none at the end.
@@ -84,9 +127,13 @@ impl Maker {
         let (bytes, first) = (round.values.take::<u8>(round.len), self.made);
         match &mut self.engine {
             _ if bytes.is_empty() => {}
-            Engine::Cpu { banks, recipe, .. } if shares == 1 => recipe.fill(&mut banks[0], true, bytes)?,
+            Engine::Cpu { banks, recipe, .. } if shares == 1 => {
+                recipe.fill(&mut banks[0], true, bytes)?
+            }
             Engine::Cpu { banks, recipe, origin, each } => {
-                let parts = banks.par_iter_mut().zip(bytes.par_chunks_mut((self.share * self.row_bytes) as usize));
+                let parts = banks
+                    .par_iter_mut()
+                    .zip(bytes.par_chunks_mut((self.share * self.row_bytes) as usize));
                 parts.enumerate().try_for_each(|(index, (bank, bytes))| {
                     bank.seek(*origin + u128::from(first + index as u64 * self.share) * *each)?;
                     recipe.fill(bank, false, bytes)
@@ -104,7 +151,11 @@ impl Maker {
 
     /// Makes, encodes and delivers every round. With several threads, the next round is made while
     /// the last is delivered.
-    pub fn pump(&mut self, encode: impl Fn(&mut Round) + Sync, deliver: &mut (impl FnMut(&Round) -> Result<()> + Send)) -> Result<()> {
+    pub fn pump(
+        &mut self,
+        encode: impl Fn(&mut Round) + Sync,
+        deliver: &mut (impl FnMut(&Round) -> Result<()> + Send),
+    ) -> Result<()> {
         let (mut ready, mut next) = (Round::default(), Round::default());
         let total = self.total;
         let mut prepare = |round: &mut Round| self.make(round).map(|()| encode(round));
@@ -145,7 +196,14 @@ mod on_gpu {
     impl Pipeline {
         pub fn new(gpu: &Gpu, bank: DeviceBank, share: u64, total: u64) -> Result<Self> {
             let buffer = gpu.zeros(share * bank.row_bytes() / 4)?;
-            let mut pipeline = Self { gpu: gpu.clone(), bank, buffer, share, unrequested: total, downloads: VecDeque::new() };
+            let mut pipeline = Self {
+                gpu: gpu.clone(),
+                bank,
+                buffer,
+                share,
+                unrequested: total,
+                downloads: VecDeque::new(),
+            };
             (0..DOWNLOADS_IN_FLIGHT).try_for_each(|_| pipeline.request(None))?;
             Ok(pipeline)
         }
@@ -154,14 +212,22 @@ mod on_gpu {
             let rows = self.share.min(self.unrequested);
             if rows > 0 {
                 self.bank.fill(&self.buffer, rows)?;
-                self.downloads.push_back(self.gpu.start_download(&self.buffer, rows * self.bank.row_bytes(), spare)?);
+                self.downloads.push_back(self.gpu.start_download(
+                    &self.buffer,
+                    rows * self.bank.row_bytes(),
+                    spare,
+                )?);
                 self.unrequested -= rows;
             }
             Ok(())
         }
 
         pub fn next(&mut self, out: &mut [u8]) -> Result<()> {
-            let spare = self.downloads.pop_front().map(|download| self.gpu.finish_download(download, out)).transpose()?;
+            let spare = self
+                .downloads
+                .pop_front()
+                .map(|download| self.gpu.finish_download(download, out))
+                .transpose()?;
             self.request(spare)
         }
     }

@@ -107,12 +107,22 @@ impl Generate {
     }
 
     /// Writes the values.
-    pub fn write(&self, runner: &Runner, format: Format, out: &mut (impl Write + Send)) -> Result<()> {
+    pub fn write(
+        &self,
+        runner: &Runner,
+        format: Format,
+        out: &mut (impl Write + Send),
+    ) -> Result<()> {
         self.run(runner, format, out, false).map(drop)
     }
 
     /// Writes the values, and returns a report from which they can be made again and checked.
-    pub fn report(&self, runner: &Runner, format: Format, out: &mut (impl Write + Send)) -> Result<Report<Generated>> {
+    pub fn report(
+        &self,
+        runner: &Runner,
+        format: Format,
+        out: &mut (impl Write + Send),
+    ) -> Result<Report<Generated>> {
         ensure!(self.n.is_some(), "a report needs a number of values (-n)");
         self.run(runner, format, out, true)
     }
@@ -126,24 +136,44 @@ impl Generate {
         ensure!(self.n.is_some() || self.shard.is_none(), "shards need a number of values (-n)");
         columns.check_size(&self.source)?;
         let draws = u128::from(self.n.unwrap_or(0)) * u128::from(recipe.draws_each(&self.source));
-        let outline = Outline::new(self.n.unwrap_or(u64::MAX), Tally::default()).drawing(&self.source, columns, draws)?;
+        let outline = Outline::new(self.n.unwrap_or(u64::MAX), Tally::default()).drawing(
+            &self.source,
+            columns,
+            draws,
+        )?;
         self.shard.map_or(Ok(()), |_| outline.check_divisible("shards"))?;
         // Every value has to come back to the host, which a processor does not need to wait for.
         Ok(Outline { exact_gpu_draws: 0, ..outline })
     }
 
-    fn run(&self, runner: &Runner, format: Format, out: &mut (dyn Write + Send), digests: bool) -> Result<Report<Generated>> {
-        ensure!(runner.checkpoint.is_none(), "generate keeps no checkpoint; --skip resumes at any value");
+    fn run(
+        &self,
+        runner: &Runner,
+        format: Format,
+        out: &mut (dyn Write + Send),
+        digests: bool,
+    ) -> Result<Report<Generated>> {
+        ensure!(
+            runner.checkpoint.is_none(),
+            "generate keeps no checkpoint; --skip resumes at any value"
+        );
         let (recipe, columns) = (self.recipe()?, self.columns.unwrap_or(Columns::ONE));
         let (outline, element) = (self.outline(&recipe, columns)?, recipe.element(&self.source));
         let rows = self.shard.map_or(0..outline.indices, |shard| shard.of(0..outline.indices));
-        let (n, width, each) = (rows.end - rows.start, columns.count(), recipe.draws_each(&self.source));
+        let (n, width, each) =
+            (rows.end - rows.start, columns.count(), recipe.draws_each(&self.source));
         let encoder = Encoder { format, element, width: width as usize };
         let header = encoder.header(self.n, self.columns.is_some())?;
-        let (mut crc, mut listed) = (crc32fast::Hasher::new(), (digests && n.saturating_mul(width) <= MOST_LISTED).then(Vec::new));
+        let (mut crc, mut listed) = (
+            crc32fast::Hasher::new(),
+            (digests && n.saturating_mul(width) <= MOST_LISTED).then(Vec::new),
+        );
 
         let session = runner.begin(&outline)?;
-        let (source, backend) = (self.source.shifted(0, 0, u128::from(rows.start) * u128::from(each))?, &session.backend);
+        let (source, backend) = (
+            self.source.shifted(0, 0, u128::from(rows.start) * u128::from(each))?,
+            &session.backend,
+        );
         let failed = |error| Error::io("cannot write the values")(error);
         session.install(|| {
             let mut maker = Maker::new(backend, &source, columns, &recipe, n)?;
@@ -161,7 +191,8 @@ impl Generate {
                     Some(_) => runner.emit(Event::Progress(done as f64 / n as f64)),
                     // An endless run is warned once, when it has become too long.
                     None if done >= next_check => {
-                        let warnings = source.warnings(columns, u128::from(done) * u128::from(each))?;
+                        let warnings =
+                            source.warnings(columns, u128::from(done) * u128::from(each))?;
                         warnings.iter().for_each(|warning| runner.emit(Event::Warning(warning)));
                         next_check = if warnings.is_empty() { done + done / 8 } else { u64::MAX };
                     }
@@ -174,7 +205,14 @@ impl Generate {
             out.flush().map_err(failed)
         })?;
         let job = if digests { describe(Self::KIND, self)? } else { serde_json::json!({}) };
-        let generated = Generated { n, columns: width, dtype: element.dtype(), crc32: format!("{:08x}", crc.finalize()), values: listed };
-        Ok(session.report(self.shard.into_iter().fold(job, |job, shard| shard.mark(job)), generated))
+        let generated = Generated {
+            n,
+            columns: width,
+            dtype: element.dtype(),
+            crc32: format!("{:08x}", crc.finalize()),
+            values: listed,
+        };
+        Ok(session
+            .report(self.shard.into_iter().fold(job, |job, shard| shard.mark(job)), generated))
     }
 }

@@ -56,10 +56,14 @@ impl Recipe {
     pub fn new(values: ValueType, distribution: Option<&Distribution>) -> Result<Self> {
         match (distribution, values) {
             (None, _) => Ok(Self::Uniform(values)),
-            (Some(distribution), ValueType::F32 | ValueType::F64) if distribution.is_integer() => Sampler::new(distribution).map(Self::Whole),
+            (Some(distribution), ValueType::F32 | ValueType::F64) if distribution.is_integer() => {
+                Sampler::new(distribution).map(Self::Whole)
+            }
             (Some(distribution), ValueType::F32) => Sampler::new(distribution).map(Self::Single),
             (Some(distribution), ValueType::F64) => Sampler::new(distribution).map(Self::Double),
-            (Some(_), _) => Err(invalid!("variates are f32 or f64, or integers for a discrete distribution; --as raw, u32 and u64 are for uniforms")),
+            (Some(_), _) => Err(invalid!(
+                "variates are f32 or f64, or integers for a discrete distribution; --as raw, u32 and u64 are for uniforms"
+            )),
         }
     }
 
@@ -89,14 +93,27 @@ impl Recipe {
         fn uniforms<T: Fill>(bank: &mut Bank, parallel: bool, out: &mut [u8]) -> Result<()> {
             bank.fill_with(parallel, cast_slice_mut(out), |draws, out| T::fill_from(draws, out))
         }
-        fn variates<T: Variate>(sampler: &Sampler<T>, bank: &mut Bank, parallel: bool, out: &mut [u8]) -> Result<()> {
-            bank.fill_with(parallel, cast_slice_mut(out), |draws, out| sampler.fill_from(draws, out))
+        fn variates<T: Variate>(
+            sampler: &Sampler<T>,
+            bank: &mut Bank,
+            parallel: bool,
+            out: &mut [u8],
+        ) -> Result<()> {
+            bank.fill_with(parallel, cast_slice_mut(out), |draws, out| {
+                sampler.fill_from(draws, out)
+            })
         }
         match self {
             Self::Uniform(ValueType::Raw) if bank.converter().is_wide() => {
-                bank.fill_with(parallel, cast_slice_mut(out), |draws, out| draws.fill_rows(RawMut::Wide(out)))
+                bank.fill_with(parallel, cast_slice_mut(out), |draws, out| {
+                    draws.fill_rows(RawMut::Wide(out))
+                })
             }
-            Self::Uniform(ValueType::Raw) => bank.fill_with(parallel, cast_slice_mut(out), |draws, out| draws.fill_rows(RawMut::Narrow(out))),
+            Self::Uniform(ValueType::Raw) => {
+                bank.fill_with(parallel, cast_slice_mut(out), |draws, out| {
+                    draws.fill_rows(RawMut::Narrow(out))
+                })
+            }
             Self::Uniform(ValueType::U32) => uniforms::<u32>(bank, parallel, out),
             Self::Uniform(ValueType::U64) => uniforms::<u64>(bank, parallel, out),
             Self::Uniform(ValueType::F32) => uniforms::<f32>(bank, parallel, out),

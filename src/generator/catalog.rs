@@ -112,9 +112,11 @@ pub(super) const CATALOG: [CatalogEntry; 16] = [
     parsed(["quadratic", "quadratic:a=2,b=3,c=1,m=2^32", "at most m"], false, |spec| {
         Ok(Kind::Stepped(Box::new(Quadratic::parse(spec)?)))
     }),
-    parsed(["shuffle", "shuffle:a=16807/40692,m=2^31-1/2147483399", "at most m1 m2"], false, |spec| {
-        Ok(Kind::Stepped(Box::new(Shuffle::parse(spec)?)))
-    }),
+    parsed(
+        ["shuffle", "shuffle:a=16807/40692,m=2^31-1/2147483399", "at most m1 m2"],
+        false,
+        |spec| Ok(Kind::Stepped(Box::new(Shuffle::parse(spec)?))),
+    ),
 ];
 
 /// The generator that a spec names, and its canonical spec.

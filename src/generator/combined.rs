@@ -36,7 +36,8 @@ impl Combined {
             ensure!(!modulus.is_wide(), "combined: the modulus {} is above 2^32", modulus.get());
         }
         let components = multipliers.iter().zip(moduli);
-        let components = components.map(|(&a, m)| Affine::multiply(m.reduce_signed(a), m)).collect();
+        let components =
+            components.map(|(&a, m)| Affine::multiply(m.reduce_signed(a), m)).collect();
         Ok(Self { components, m, difference: false })
     }
 
@@ -60,12 +61,20 @@ impl Family for Combined {
     }
 
     fn range(&self) -> RawRange {
-        RawRange { m: self.m, style: if self.difference { Style::NonzeroResidue } else { Style::Residue } }
+        RawRange {
+            m: self.m,
+            style: if self.difference { Style::NonzeroResidue } else { Style::Residue },
+        }
     }
 
     fn seeded(&self, seed: Option<u64>) -> Result<Vec<u64>> {
         let Some(seed) = seed else { return Ok(vec![1; self.components.len()]) };
-        Ok(self.moduli().into_iter().zip(split_mix(seed)).map(|(m, word)| nonzero_residue(word, m)).collect())
+        Ok(self
+            .moduli()
+            .into_iter()
+            .zip(split_mix(seed))
+            .map(|(m, word)| nonzero_residue(word, m))
+            .collect())
     }
 
     fn given(&self, words: &[u64]) -> Result<Vec<u64>> {

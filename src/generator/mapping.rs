@@ -42,14 +42,14 @@ pub(crate) const GREATEST_F32_WORD: u32 = 0xffff_ff00;
 pub(crate) const WORD_TO_UNIT: f32 = 1.0 / (1u64 << 32) as f32;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Mapping {
-    pub m: Modulus,
-    pub style: Style,
-    pub unit: Unit,
+pub struct Mapping {
+    pub(crate) m: Modulus,
+    pub(crate) style: Style,
+    pub(crate) unit: Unit,
 }
 
 impl Mapping {
-    pub fn new(RawRange { m, style }: RawRange, unit: Unit) -> Self {
+    pub(crate) fn new(RawRange { m, style }: RawRange, unit: Unit) -> Self {
         Self { m, style, unit }
     }
 

@@ -17,7 +17,9 @@ impl Midsquare {
         spec.allow(&["digits"])?;
         let digits = spec.optional("digits", parse_integer)?.unwrap_or(4);
         let m = (digits % 2 == 0 && digits <= 18).then(|| Modulus::new(10u128.pow(digits as u32)));
-        let m = m.flatten().ok_or_else(|| invalid!("midsquare: digits={digits} must be even, from 2 to 18"))?;
+        let m = m
+            .flatten()
+            .ok_or_else(|| invalid!("midsquare: digits={digits} must be even, from 2 to 18"))?;
         Ok(Self { digits: digits as u32, m })
     }
 }

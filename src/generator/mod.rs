@@ -93,7 +93,11 @@ impl Generator {
         })
     }
 
-    fn doublings_in<'a>(&'a self, leap: &'a dyn Leap, distance: Distance) -> impl Iterator<Item = &'a [u64]> {
+    fn doublings_in<'a>(
+        &'a self,
+        leap: &'a dyn Leap,
+        distance: Distance,
+    ) -> impl Iterator<Item = &'a [u64]> {
         let bits = 0..u128::BITS - distance.count.leading_zeros();
         bits.filter(move |bit| distance.count >> bit & 1 == 1)
             .map(move |bit| self.doubling(leap, distance.shift + bit))
@@ -103,7 +107,9 @@ impl Generator {
     pub(crate) fn advance(&self, state: &mut [u64], distance: Distance) {
         let family = self.family();
         match family.leap() {
-            Some(leap) => self.doublings_in(leap, distance).for_each(|jump| leap.apply(jump, state)),
+            Some(leap) => {
+                self.doublings_in(leap, distance).for_each(|jump| leap.apply(jump, state))
+            }
             None => (0..distance.count).for_each(|_| _ = family.next(state)),
         }
     }

@@ -19,7 +19,10 @@ impl Mrg {
         let m = spec.required("m", parse_modulus)?;
         let coefficients = spec.required("a", Spec::list(parse_signed))?;
         let order = coefficients.len();
-        ensure!(order <= HIGHEST_ORDER, "mrg: the order {order} is above the limit of {HIGHEST_ORDER}");
+        ensure!(
+            order <= HIGHEST_ORDER,
+            "mrg: the order {order} is above the limit of {HIGHEST_ORDER}"
+        );
         let terms = (1..).zip(coefficients.into_iter().map(|a| m.reduce_signed(a)));
         let terms = terms.filter(|&(lag, a)| a != 0 || lag == order).collect();
         Ok(Self(Recurrence { terms, m }))
@@ -82,9 +85,11 @@ impl Family for Mrg {
 
     /// Each prime power p^e of m allows at most p^(e-1) (p^k - 1).
     fn period_bound(&self) -> BigUint {
-        prime_factors(self.0.m.get()).into_iter().fold(self.0.m.get().into(), |bound: BigUint, p| {
-            bound / p * (BigUint::from(p).pow(self.0.order() as u32) - 1u8)
-        })
+        prime_factors(self.0.m.get())
+            .into_iter()
+            .fold(self.0.m.get().into(), |bound: BigUint, p| {
+                bound / p * (BigUint::from(p).pow(self.0.order() as u32) - 1u8)
+            })
     }
 
     fn leap(&self) -> Option<&dyn Leap> {

@@ -44,7 +44,10 @@ impl Family for Mrg32k3a {
 
     fn seeded(&self, seed: Option<u64>) -> Result<Vec<u64>> {
         let Some(seed) = seed else { return Ok(vec![12345; 6]) };
-        Ok((0..6).zip(split_mix(seed)).map(|(i, word)| nonzero_residue(word, MODULI[i / 3])).collect())
+        Ok((0..6)
+            .zip(split_mix(seed))
+            .map(|(i, word)| nonzero_residue(word, MODULI[i / 3]))
+            .collect())
     }
 
     fn given(&self, words: &[u64]) -> Result<Vec<u64>> {
@@ -97,7 +100,8 @@ impl Leap for Mrg32k3a {
         for (at, m) in [(0, M1 as u64), (3, M2 as u64)] {
             let values = [state[at], state[at + 1], ahead[at], ahead[at + 1], ahead[at + 2]];
             for row in 0..3 {
-                state[at + row] = (0..3).fold(0, |sum, j| (jump[at + j] * values[row + j] + sum) % m);
+                state[at + row] =
+                    (0..3).fold(0, |sum, j| (jump[at + j] * values[row + j] + sum) % m);
             }
         }
     }

@@ -28,8 +28,12 @@ impl Shuffle {
             "shuffle takes two of each parameter, as in shuffle:a=16807/48271,m=2^31-1/2^31-1"
         );
         let table = spec.optional("table", parse_integer)?.unwrap_or(128);
-        ensure!((1..=LARGEST_TABLE).contains(&table), "shuffle: table={table} must be from 1 to {LARGEST_TABLE}");
-        let map = |i: usize| Affine { a: m[i].reduce_signed(a[i]), c: m[i].reduce_signed(c[i]), m: m[i] };
+        ensure!(
+            (1..=LARGEST_TABLE).contains(&table),
+            "shuffle: table={table} must be from 1 to {LARGEST_TABLE}"
+        );
+        let map =
+            |i: usize| Affine { a: m[i].reduce_signed(a[i]), c: m[i].reduce_signed(c[i]), m: m[i] };
         Ok(Self { filler: map(0), picker: map(1), table: table as usize })
     }
 }
@@ -37,7 +41,15 @@ impl Shuffle {
 impl Family for Shuffle {
     fn spec(&self) -> String {
         let Self { filler: x, picker: y, table } = self;
-        format!("shuffle:a={}/{},c={}/{},m={}/{},table={table}", x.a, y.a, x.c, y.c, x.m.get(), y.m.get())
+        format!(
+            "shuffle:a={}/{},c={}/{},m={}/{},table={table}",
+            x.a,
+            y.a,
+            x.c,
+            y.c,
+            x.m.get(),
+            y.m.get()
+        )
     }
 
     fn range(&self) -> RawRange {

@@ -20,13 +20,23 @@ pub struct AdapterSummary {
 
 impl From<wgpu::AdapterInfo> for AdapterSummary {
     fn from(info: wgpu::AdapterInfo) -> Self {
-        Self { name: info.name, api: info.backend.to_string(), software: info.device_type == DeviceType::Cpu }
+        Self {
+            name: info.name,
+            api: info.backend.to_string(),
+            software: info.device_type == DeviceType::Cpu,
+        }
     }
 }
 
 impl std::fmt::Display for AdapterSummary {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "{} ({}{})", self.name, self.api, if self.software { ", software" } else { "" })
+        write!(
+            formatter,
+            "{} ({}{})",
+            self.name,
+            self.api,
+            if self.software { ", software" } else { "" }
+        )
     }
 }
 
@@ -36,7 +46,8 @@ fn all() -> Vec<wgpu::Adapter> {
     descriptor.flags = wgpu::InstanceFlags::empty();
     let descriptor = descriptor.with_env();
     let backends = descriptor.backends;
-    let mut adapters = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
+    let mut adapters =
+        pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
     adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
         DeviceType::DiscreteGpu => 0,
         DeviceType::IntegratedGpu => 1,
@@ -51,7 +62,9 @@ fn chosen() -> Result<wgpu::Adapter> {
     let adapters = all();
     let names = join(adapters.iter().map(|adapter| adapter.get_info().name), ", ");
     let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
-    let found = adapters.into_iter().find(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted));
+    let found = adapters
+        .into_iter()
+        .find(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted));
     found.ok_or_else(|| {
         Error::Gpu(if names.is_empty() {
             "no adapter was found. Install your GPU's Vulkan driver, or lavapipe to check results in \
@@ -94,7 +107,9 @@ impl Gpu {
 
     /// A discrete GPU, if one is there and opens. Others may well be slower than the processor.
     pub(crate) fn discrete() -> Option<Self> {
-        let adapter = chosen().ok().filter(|adapter| adapter.get_info().device_type == DeviceType::DiscreteGpu)?;
+        let adapter = chosen()
+            .ok()
+            .filter(|adapter| adapter.get_info().device_type == DeviceType::DiscreteGpu)?;
         open(&adapter, wgpu::Features::SHADER_INT64).ok()
     }
 }

@@ -29,7 +29,10 @@ impl DeviceBank {
         columns.spacing(source)?;
         columns.check_size(source)?;
         Ok(Self {
-            convert: Shader::reading(source.mapping()).output(source, output).code(wgsl!("kernels/convert")).compile(gpu, 1)?,
+            convert: Shader::reading(source.mapping())
+                .output(source, output)
+                .code(wgsl!("kernels/convert"))
+                .compile(gpu, 1)?,
             words: output.words(source).into(),
             each: output.draws_each(source).into(),
             gpu: gpu.clone(),
@@ -50,20 +53,27 @@ impl DeviceBank {
     pub fn fill(&mut self, buffer: &Buffer, rows: u64) -> Result<()> {
         const ALIGNMENT: u64 = 256;
         let (row_bytes, columns) = (self.row_bytes(), self.columns.count());
-        ensure!(rows <= buffer.size() / row_bytes, "{rows} rows of {row_bytes} bytes do not fit a buffer of {}", buffer.size());
+        ensure!(
+            rows <= buffer.size() / row_bytes,
+            "{rows} rows of {row_bytes} bytes do not fit a buffer of {}",
+            buffer.size()
+        );
         let feed = match &mut self.feed {
             Some((feed, sized_for)) if rows <= *sized_for => feed,
             slot => {
-                let feed = Feed::new(&self.gpu, &self.source, self.columns, self.each..rows * self.each)?;
+                let feed =
+                    Feed::new(&self.gpu, &self.source, self.columns, self.each..rows * self.each)?;
                 &mut slot.insert((feed, rows)).0
             }
         };
-        let most = (feed.capacity / self.each).min(((self.gpu.binding_bytes() - ALIGNMENT) / row_bytes).max(1));
+        let most = (feed.capacity / self.each)
+            .min(((self.gpu.binding_bytes() - ALIGNMENT) / row_bytes).max(1));
         for done in (0..rows).step_by(most as usize) {
             let (count, offset) = (most.min(rows - done), done * row_bytes);
             let (values, lead) = ((count * columns) as u32, offset % ALIGNMENT);
             let parameters = [values, columns as u32, lead as u32 / 4];
-            let convert = self.convert.dispatch(&parameters, &feed.raw, buffer, values.div_ceil(GROUP_SIZE));
+            let convert =
+                self.convert.dispatch(&parameters, &feed.raw, buffer, values.div_ceil(GROUP_SIZE));
             let convert = convert.writing_bytes(offset - lead, lead + count * row_bytes);
             feed.run(self.row * self.each, count * self.each, vec![convert])?;
             self.row += count;
@@ -77,7 +87,9 @@ impl Gpu {
     pub fn fill(&self, source: &Source, output: &Output, len: u64) -> Result<Buffer> {
         ensure!(len > 0, "a buffer holds at least 1 value");
         let mut bank = DeviceBank::new(self, source, Columns::ONE, output)?;
-        let buffer = self.zeros(len.checked_mul(bank.words).ok_or_else(|| invalid!("{len} values fit no buffer"))?)?;
+        let buffer = self.zeros(
+            len.checked_mul(bank.words).ok_or_else(|| invalid!("{len} values fit no buffer"))?,
+        )?;
         bank.fill(&buffer, len)?;
         Ok(buffer)
     }

@@ -21,10 +21,20 @@ pub(crate) struct Reducer {
 impl Reducer {
     /// `shader` has its kernel, which sums `shared` slots in workgroup memory and gives each
     /// invocation `items_each` items.
-    pub fn new(gpu: &Gpu, shader: &mut Shader, slots: u64, shared: u32, items_each: u32) -> Result<Self> {
-        shader.code(wgsl!("counters")).number("SHARED_SUMS", shared.max(1)).number("ITEMS_EACH", items_each);
+    pub fn new(
+        gpu: &Gpu,
+        shader: &mut Shader,
+        slots: u64,
+        shared: u32,
+        items_each: u32,
+    ) -> Result<Self> {
+        shader
+            .code(wgsl!("counters"))
+            .number("SHARED_SUMS", shared.max(1))
+            .number("ITEMS_EACH", items_each);
         let most = gpu.binding_bytes() / 8;
-        let buffers = (0..slots).step_by(most as usize).map(|first| gpu.zeros(2 * most.min(slots - first)));
+        let buffers =
+            (0..slots).step_by(most as usize).map(|first| gpu.zeros(2 * most.min(slots - first)));
         Ok(Self {
             program: shader.compile(gpu, 1)?,
             buffers: buffers.collect::<Result<_>>()?,
@@ -54,7 +64,9 @@ impl Reducer {
         let mut counters = Vec::new();
         for buffer in &self.buffers {
             let pairs = self.gpu.read::<[u32; 2]>(buffer)?;
-            counters.extend(pairs.into_iter().map(|[low, high]| u64::from(high) << 32 | u64::from(low)));
+            counters.extend(
+                pairs.into_iter().map(|[low, high]| u64::from(high) << 32 | u64::from(low)),
+            );
             self.gpu.encode(|encoder| encoder.clear_buffer(buffer, 0, None))?;
         }
         let (handled, expected) = (handled(&counters), std::mem::take(&mut self.expected));
@@ -73,7 +85,8 @@ mod tests {
     /// A pi kernel over zeros, where every point is a hit.
     fn reducer(gpu: &Gpu) -> (Reducer, Buffer) {
         let mut shader = Shader::reading(Source::default().mapping());
-        let reducer = Reducer::new(gpu, shader.code(wgsl!("kernels/pi")), 2, 2, ITEMS_EACH).unwrap();
+        let reducer =
+            Reducer::new(gpu, shader.code(wgsl!("kernels/pi")), 2, 2, ITEMS_EACH).unwrap();
         (reducer, gpu.zeros(200_000).unwrap())
     }
 

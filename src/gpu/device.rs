@@ -76,7 +76,10 @@ impl Gpu {
 
     /// A storage buffer of zeros that can also be copied from and to.
     pub fn zeros(&self, words: u64) -> Result<Buffer> {
-        self.buffer(words.max(1).saturating_mul(4), BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST)
+        self.buffer(
+            words.max(1).saturating_mul(4),
+            BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+        )
     }
 
     /// A buffer like those of [`Self::zeros`] that holds these words.
@@ -113,7 +116,8 @@ impl Gpu {
         let filters = [ErrorFilter::Validation, ErrorFilter::Internal, ErrorFilter::OutOfMemory];
         let scopes = filters.map(|filter| self.device().push_error_scope(filter));
         let value = calls();
-        let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        let errors: Vec<_> =
+            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         match errors.first() {
             None => Ok(value),
             Some(error @ wgpu::Error::OutOfMemory { .. }) => Err(lost(error)),
@@ -124,9 +128,12 @@ impl Gpu {
     pub(super) fn buffer(&self, size: u64, usage: BufferUsages) -> Result<Buffer> {
         let most = self.limits().max_buffer_size;
         if size > most {
-            return Err(Error::Gpu(format!("a buffer of {size} bytes is past this device's limit of {most}")));
+            return Err(Error::Gpu(format!(
+                "a buffer of {size} bytes is past this device's limit of {most}"
+            )));
         }
-        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        let descriptor =
+            wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
         self.guarded(|| self.device().create_buffer(&descriptor))
     }
 
@@ -136,7 +143,10 @@ impl Gpu {
     }
 
     /// Submits commands, and waits only if too many earlier ones are unfinished.
-    pub(super) fn encode(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) -> Result<wgpu::SubmissionIndex> {
+    pub(super) fn encode(
+        &self,
+        record: impl FnOnce(&mut wgpu::CommandEncoder),
+    ) -> Result<wgpu::SubmissionIndex> {
         let submission = self.guarded(|| {
             let mut encoder = self.device().create_command_encoder(&Default::default());
             record(&mut encoder);
@@ -160,11 +170,22 @@ impl Gpu {
     }
 
     /// `spare` is the staging buffer of an earlier download that was no shorter.
-    pub(crate) fn start_download(&self, from: &Buffer, bytes: u64, spare: Option<Buffer>) -> Result<Download> {
-        let staging = spare.map_or_else(|| self.buffer(bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST), Ok)?;
-        let submission = self.encode(|encoder| encoder.copy_buffer_to_buffer(from, 0, &staging, 0, bytes))?;
+    pub(crate) fn start_download(
+        &self,
+        from: &Buffer,
+        bytes: u64,
+        spare: Option<Buffer>,
+    ) -> Result<Download> {
+        let staging = spare.map_or_else(
+            || self.buffer(bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST),
+            Ok,
+        )?;
+        let submission =
+            self.encode(|encoder| encoder.copy_buffer_to_buffer(from, 0, &staging, 0, bytes))?;
         let (sender, mapped) = mpsc::channel();
-        self.guarded(|| staging.map_async(wgpu::MapMode::Read, ..bytes, move |result| _ = sender.send(result)))?;
+        self.guarded(|| {
+            staging.map_async(wgpu::MapMode::Read, ..bytes, move |result| _ = sender.send(result))
+        })?;
         Ok(Download { staging, bytes, submission, mapped })
     }
 
@@ -172,7 +193,9 @@ impl Gpu {
     pub(crate) fn finish_download(&self, download: Download, out: &mut [u8]) -> Result<Buffer> {
         self.wait_for(download.submission)?;
         download.mapped.recv().map_err(lost)?.map_err(lost)?;
-        out.copy_from_slice(&download.staging.get_mapped_range(..download.bytes).map_err(lost)?[..out.len()]);
+        out.copy_from_slice(
+            &download.staging.get_mapped_range(..download.bytes).map_err(lost)?[..out.len()],
+        );
         self.guarded(|| download.staging.unmap())?;
         Ok(download.staging)
     }

@@ -70,28 +70,44 @@ impl Feed {
         let words = gpu.binding_bytes() / 4;
         let most_lanes = words / state_len / LANES_IN_GROUP * LANES_IN_GROUP;
         let whole = if columns == 1 { PIECE_LEN * LANES_IN_GROUP } else { 1 };
-        let fit = (words / raw_words / columns / whole * whole).min((most_lanes / columns).max(1) * PIECE_LEN);
+        let fit = (words / raw_words / columns / whole * whole)
+            .min((most_lanes / columns).max(1) * PIECE_LEN);
         // A long state makes each draw slow, so its batches are shorter.
         let suits = gpu.batch_len() / state_len.div_ceil(16) / columns;
         let capacity = suits.min(rows.end).max(rows.start).max(1).next_multiple_of(whole).min(fit);
         if capacity < rows.start.max(1) || most_lanes == 0 {
-            return Err(Error::Gpu(format!("{} rows of {columns} draws do not fit a buffer of this device", rows.start)));
+            return Err(Error::Gpu(format!(
+                "{} rows of {columns} draws do not fit a buffer of this device",
+                rows.start
+            )));
         }
         let pieces = capacity.div_ceil(PIECE_LEN);
 
         let mut tables = [Vec::new(), Vec::new()];
-        let axes = [(spacing, columns.min(most_lanes)), (Some(Distance::draws(PIECE_LEN.into())), pieces)];
+        let axes =
+            [(spacing, columns.min(most_lanes)), (Some(Distance::draws(PIECE_LEN.into())), pieces)];
         for (passes, (unit, count)) in tables.iter_mut().zip(axes) {
             let (Some(unit), mut placed) = (unit, 1) else { continue };
             while placed < count {
                 let jump = generator.jump(leap, unit.times(placed));
-                let multiples = std::iter::successors(Some(jump.clone()), |sum| Some(leap.compose(sum, &jump)));
-                passes.push(shader.store_jumps(generator, multiples.take(count.div_ceil(placed).min(RADIX) as usize - 1)));
+                let multiples =
+                    std::iter::successors(Some(jump.clone()), |sum| Some(leap.compose(sum, &jump)));
+                passes.push(shader.store_jumps(
+                    generator,
+                    multiples.take(count.div_ceil(placed).min(RADIX) as usize - 1),
+                ));
                 placed *= RADIX;
             }
         }
-        shader.code(wgsl!("states")).number("PIECE_LEN", PIECE_LEN as u32).number("LANES_IN_GROUP", LANES_IN_GROUP as u32);
-        let fill = if columns == 1 { wgsl!("kernels/fill_sequence") } else { wgsl!("kernels/fill_columns") };
+        shader
+            .code(wgsl!("states"))
+            .number("PIECE_LEN", PIECE_LEN as u32)
+            .number("LANES_IN_GROUP", LANES_IN_GROUP as u32);
+        let fill = if columns == 1 {
+            wgsl!("kernels/fill_sequence")
+        } else {
+            wgsl!("kernels/fill_columns")
+        };
         let panels = (0..columns).step_by(most_lanes as usize).map(|first| {
             let columns = first..columns.min(first + most_lanes);
             Ok(Panel { states: gpu.zeros((columns.end - first) * pieces * state_len)?, columns })
@@ -121,14 +137,23 @@ impl Feed {
         let (mut dispatches, mut starts) = (Vec::new(), Vec::new());
         for panel in &self.panels {
             let width = panel.columns.end - panel.columns.start;
-            let lanes = if self.columns == 1 { pieces.next_multiple_of(LANES_IN_GROUP) } else { width * pieces };
+            let lanes = if self.columns == 1 {
+                pieces.next_multiple_of(LANES_IN_GROUP)
+            } else {
+                width * pieces
+            };
             if !in_place {
                 dispatches.extend(self.position(panel, lanes, starts.len() as u64));
                 starts.extend(self.start_of(panel, first_row));
             }
-            let parameters = [lanes, lanes, width, panel.columns.start, self.columns, rows].map(|value| value as u32);
+            let parameters = [lanes, lanes, width, panel.columns.start, self.columns, rows]
+                .map(|value| value as u32);
             let buffers = [&self.position.data, &self.starts, &panel.states, &self.raw];
-            dispatches.push(self.fill.dispatch(&parameters, &buffers, lanes.div_ceil(LANES_IN_GROUP) as u32));
+            dispatches.push(self.fill.dispatch(
+                &parameters,
+                &buffers,
+                lanes.div_ceil(LANES_IN_GROUP) as u32,
+            ));
         }
         if !in_place {
             self.gpu.write(&self.starts, &starts)?;
@@ -149,13 +174,21 @@ impl Feed {
 
     fn position(&self, panel: &Panel, lanes: u64, start_at: u64) -> Vec<Dispatch> {
         let (mut passes, mut placed) = (Vec::new(), 1);
-        for (tables, goal) in self.tables.iter().zip([panel.columns.end - panel.columns.start, lanes]) {
+        for (tables, goal) in
+            self.tables.iter().zip([panel.columns.end - panel.columns.start, lanes])
+        {
             for &table in tables {
                 if placed < goal || passes.is_empty() {
                     let wanted = goal.min(placed * RADIX);
-                    let parameters = [placed, wanted, lanes, table.into(), start_at].map(|value| value as u32);
+                    let parameters =
+                        [placed, wanted, lanes, table.into(), start_at].map(|value| value as u32);
                     let groups = wanted.div_ceil(LANES_IN_GROUP) as u32;
-                    passes.push(self.position.dispatch(&parameters, &self.starts, &panel.states, groups));
+                    passes.push(self.position.dispatch(
+                        &parameters,
+                        &self.starts,
+                        &panel.states,
+                        groups,
+                    ));
                     placed = wanted;
                 }
             }
@@ -164,7 +197,13 @@ impl Feed {
     }
 
     /// The rows that [`Self::each_batch`] needs at least and can use at most, for `total` values.
-    pub fn rows_for(columns: Columns, each: u64, total: u64, grain: u64, lookahead: u64) -> Range<u64> {
+    pub fn rows_for(
+        columns: Columns,
+        each: u64,
+        total: u64,
+        grain: u64,
+        lookahead: u64,
+    ) -> Range<u64> {
         let rows = |values: u64| (values.div_ceil(columns.count()) + 1) * each;
         rows(grain + lookahead)..rows(total + grain + lookahead)
     }

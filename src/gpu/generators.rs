@@ -23,7 +23,10 @@ fn low_halves(words: &[u64]) -> Vec<u32> {
 
 pub(super) fn state_words(generator: &Generator, state: &[u64]) -> Vec<u32> {
     match generator.kind() {
-        Kind::Philox => [jump_words(generator, state), all_halves(&state[3..4]), low_halves(&state[4..])].concat(),
+        Kind::Philox => {
+            [jump_words(generator, state), all_halves(&state[3..4]), low_halves(&state[4..])]
+                .concat()
+        }
         Kind::Mrg32k3a(_) | Kind::Combined(_) => low_halves(state),
         Kind::Mrg(_) => [all_halves(state), vec![0]].concat(),
         Kind::Xoshiro | Kind::Pcg | Kind::Lcg(_) | Kind::Stepped(_) => all_halves(state),
@@ -35,7 +38,11 @@ fn jump_words(generator: &Generator, jump: &[u64]) -> Vec<u32> {
         Kind::Philox => [all_halves(&jump[..2]), low_halves(&jump[2..3])].concat(),
         Kind::Mrg32k3a(_) => low_halves(jump),
         Kind::Lcg(lcg) => [&multiplier(jump[0], lcg.0.m)[..], &halves(jump[1])].concat(),
-        Kind::Combined(family) => jump.iter().zip(&family.components).flat_map(|(&a, part)| multiplier(a, part.m)).collect(),
+        Kind::Combined(family) => jump
+            .iter()
+            .zip(&family.components)
+            .flat_map(|(&a, part)| multiplier(a, part.m))
+            .collect(),
         Kind::Mrg(mrg) => jump.iter().flat_map(|&weight| multiplier(weight, mrg.0.m)).collect(),
         Kind::Xoshiro | Kind::Pcg | Kind::Stepped(_) => all_halves(jump),
     }
@@ -62,20 +69,33 @@ impl Shader {
             Kind::Pcg => shader.code(wgsl!("generators/pcg")),
             Kind::Lcg(lcg) => shader
                 .code(wgsl!("generators/lcg"))
-                .constant("LEAP_A", format_args!("vec4({}, {})", pair(lcg.0.a), pair(lcg.0.m.quotient(lcg.0.a))))
+                .constant(
+                    "LEAP_A",
+                    format_args!("vec4({}, {})", pair(lcg.0.a), pair(lcg.0.m.quotient(lcg.0.a))),
+                )
                 .constant("LEAP_C", pair(lcg.0.c)),
             Kind::Combined(family) => {
                 let components = family.components.iter().map(|part| {
-                    format!("vec3({}u, {}u, {}u)", part.a, part.m.quotient(part.a), part.m.get() as u32)
+                    format!(
+                        "vec3({}u, {}u, {}u)",
+                        part.a,
+                        part.m.quotient(part.a),
+                        part.m.get() as u32
+                    )
                 });
                 shader
                     .code(wgsl!("generators/combined"))
-                    .constant("LEAP_COMPONENTS", format_args!("array({})", crate::text::join(components, ", ")))
+                    .constant(
+                        "LEAP_COMPONENTS",
+                        format_args!("array({})", crate::text::join(components, ", ")),
+                    )
                     .constant("LEAP_DIFFERENCE", family.difference)
                     .number("LEAP_ONE_QUOTIENT", family.m.quotient(1) as u32)
             }
             Kind::Mrg(mrg) => {
-                let term = |&(lag, a): &(usize, u64)| multiplier(a, mrg.0.m).into_iter().chain([lag as u32]);
+                let term = |&(lag, a): &(usize, u64)| {
+                    multiplier(a, mrg.0.m).into_iter().chain([lag as u32])
+                };
                 let at = shader.store(mrg.0.terms.iter().flat_map(term));
                 shader
                     .code(wgsl!("generators/mrg"))
@@ -89,7 +109,11 @@ impl Shader {
     }
 
     /// Appends jumps to the table, and returns where they start.
-    pub(super) fn store_jumps(&mut self, generator: &Generator, jumps: impl Iterator<Item = Vec<u64>>) -> u32 {
+    pub(super) fn store_jumps(
+        &mut self,
+        generator: &Generator,
+        jumps: impl Iterator<Item = Vec<u64>>,
+    ) -> u32 {
         self.store(jumps.flat_map(|jump| jump_words(generator, &jump)))
     }
 }

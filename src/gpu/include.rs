@@ -37,7 +37,9 @@ impl Include {
             ("LEAP_SUBSTREAMS_AT", layout.substream),
             ("LEAP_DRAWS_AT", Distance::draws(1)),
         ] {
-            let doublings = std::iter::successors(Some(generator.jump(leap, unit)), |jump| Some(leap.compose(jump, jump)));
+            let doublings = std::iter::successors(Some(generator.jump(leap, unit)), |jump| {
+                Some(leap.compose(jump, jump))
+            });
             let at = shader.store_jumps(generator, doublings.take(32));
             shader.number(name, at);
         }
@@ -48,9 +50,15 @@ impl Include {
     /// returns an `f32`, or the low and high word of an `i64`.
     pub fn with_variate(mut self, sampler: impl Into<Output>) -> Result<Self> {
         let output = sampler.into();
-        let (method, whole) = output.variate().ok_or_else(|| invalid!("uniforms are always included; add a sampler"))?;
+        let (method, whole) = output
+            .variate()
+            .ok_or_else(|| invalid!("uniforms are always included; add a sampler"))?;
         let (number, invert) = (self.0.variates, self.0.variate(method, whole));
-        let bits = if method.takes_u64() { "leap_next_u64(state)" } else { "vec2(0u, leap_next_u32(state))" };
+        let bits = if method.takes_u64() {
+            "leap_next_u64(state)"
+        } else {
+            "vec2(0u, leap_next_u32(state))"
+        };
         let result = if whole { "vec2<u32>" } else { "f32" };
         self.0.code(&format!(
             "fn leap_next_variate_{number}(state: ptr<function, LeapState>) -> {result} {{ return {invert}({bits}); }}"

@@ -49,7 +49,11 @@ impl Dispatch {
 
 fn binding(index: usize, buffer: &Buffer, range: Option<(u64, u64)>) -> BindGroupEntry<'_> {
     let (offset, size) = range.unwrap_or((0, 0));
-    let resource = BindingResource::Buffer(BufferBinding { buffer, offset, size: wgpu::BufferSize::new(size) });
+    let resource = BindingResource::Buffer(BufferBinding {
+        buffer,
+        offset,
+        size: wgpu::BufferSize::new(size),
+    });
     BindGroupEntry { binding: index as u32, resource }
 }
 
@@ -58,7 +62,10 @@ impl Gpu {
     /// the next `reads` are `var<storage, read>`, and the next `writes` are `read_write`.
     pub fn kernel(&self, wgsl: &str, reads: u32, writes: u32) -> Result<Kernel> {
         let most = self.limits().max_storage_buffers_per_shader_stage;
-        ensure!(reads.saturating_add(writes) <= most, "a kernel on this device has at most {most} storage buffers");
+        ensure!(
+            reads.saturating_add(writes) <= most,
+            "a kernel on this device has at most {most} storage buffers"
+        );
         let key = (wgsl.to_owned(), reads, writes);
         if let Some(kernel) = self.kernels().get(&key) {
             return Ok(kernel.clone());
@@ -77,7 +84,10 @@ impl Gpu {
         let mut words = vec![0; PARAMETER_WORDS * dispatches.len().max(1)];
         for (dispatch, words) in dispatches.iter().zip(words.chunks_mut(PARAMETER_WORDS)) {
             let count = dispatch.parameters.len();
-            ensure!(count <= PARAMETER_WORDS, "a dispatch takes {PARAMETER_WORDS} parameters at most, not {count}");
+            ensure!(
+                count <= PARAMETER_WORDS,
+                "a dispatch takes {PARAMETER_WORDS} parameters at most, not {count}"
+            );
             words[..count].copy_from_slice(&dispatch.parameters);
         }
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
@@ -85,14 +95,26 @@ impl Gpu {
         self.write(&parameters, &words)?;
         let record = |encoder: &mut wgpu::CommandEncoder| {
             let mut pass = encoder.begin_compute_pass(&Default::default());
-            for (index, dispatch) in dispatches.iter().enumerate().filter(|(_, dispatch)| dispatch.workgroups > 0) {
+            for (index, dispatch) in
+                dispatches.iter().enumerate().filter(|(_, dispatch)| dispatch.workgroups > 0)
+            {
                 let size = 4 * PARAMETER_WORDS as u64;
                 let mut entries = vec![binding(0, &parameters, Some((index as u64 * size, size)))];
-                entries.extend((1..).zip(&dispatch.buffers).map(|(index, (buffer, range))| binding(index, buffer, *range)));
-                let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &dispatch.kernel.layout, entries: &entries };
+                entries.extend(
+                    (1..)
+                        .zip(&dispatch.buffers)
+                        .map(|(index, (buffer, range))| binding(index, buffer, *range)),
+                );
+                let descriptor = wgpu::BindGroupDescriptor {
+                    label: None,
+                    layout: &dispatch.kernel.layout,
+                    entries: &entries,
+                };
                 pass.set_pipeline(&dispatch.kernel.pipeline);
                 pass.set_bind_group(0, &self.device().create_bind_group(&descriptor), &[]);
-                let rows = dispatch.workgroups.div_ceil(self.limits().max_compute_workgroups_per_dimension.max(1));
+                let rows = dispatch
+                    .workgroups
+                    .div_ceil(self.limits().max_compute_workgroups_per_dimension.max(1));
                 pass.dispatch_workgroups(dispatch.workgroups.div_ceil(rows), rows, 1);
             }
         };
@@ -115,7 +137,10 @@ fn compile(device: &wgpu::Device, wgsl: &str, reads: u32, writes: u32) -> Kernel
         count: None,
     };
     let entries: Vec<_> = (0..=reads + writes).map(entry).collect();
-    let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+    let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+        label: None,
+        entries: &entries,
+    });
     let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
         bind_group_layouts: &[Some(&layout)],
         ..Default::default()

@@ -1,8 +1,6 @@
 //! What values become on the device, and the WGSL that makes them so.
 
 use super::shader::{Shader, halves, pair};
-use crate::cpu::Cpu;
-use crate::cpu::convert::Converter;
 use crate::stream::Source;
 use crate::variate::Sampler;
 use crate::variate::picker::{Picker, Rule};
@@ -46,7 +44,7 @@ impl Output {
     pub(crate) fn draws_each(&self, source: &Source) -> u32 {
         match &self.0 {
             Form::U64 => source.mapping().draws_per_u64() as u32,
-            Form::Variate { method, .. } => method.draws_each(&Converter::new(Cpu::REFERENCE, source.mapping())) as u32,
+            Form::Variate { method, .. } => method.draws_each(&source.mapping()) as u32,
             _ => 1,
         }
     }
@@ -79,19 +77,23 @@ impl std::fmt::Debug for Output {
 impl Shader {
     /// Adds `output_value(index, columns)`, which gives the words of a value, and `OUTPUT_WORDS`.
     pub(crate) fn output(&mut self, source: &Source, output: &Output) -> &mut Self {
-        let bits = |wants_u64: bool| format!("load_bits(index, columns, {}u, {wants_u64})", output.draws_each(source));
+        let bits = |wants_u64: bool| {
+            format!("load_bits(index, columns, {}u, {wants_u64})", output.draws_each(source))
+        };
         let value = match &output.0 {
             Form::Raw => "load_raw(index)".to_owned(),
             Form::U32 => format!("{}.yx", bits(false)),
             Form::U64 => bits(true),
             Form::F32 => format!("vec2(bitcast<u32>(leap_uniform({}.y)), 0u)", bits(false)),
             Form::Variate { method, whole } => {
-                let call = format!("{}({})", self.variate(method, *whole), bits(method.takes_u64()));
+                let call =
+                    format!("{}({})", self.variate(method, *whole), bits(method.takes_u64()));
                 if *whole { call } else { format!("vec2(bitcast<u32>({call}), 0u)") }
             }
         };
-        self.number("OUTPUT_WORDS", output.words(source))
-            .code(&format!("fn output_value(index: u32, columns: u32) -> vec2<u32> {{ return {value}; }}"))
+        self.number("OUTPUT_WORDS", output.words(source)).code(&format!(
+            "fn output_value(index: u32, columns: u32) -> vec2<u32> {{ return {value}; }}"
+        ))
     }
 
     /// Adds a function from 64 bits to a variate: an `f32`, or the words of an `i64` if `whole`.
@@ -101,12 +103,18 @@ impl Shader {
             Method::Cubics(cubics) => {
                 let rows = self.store(cubics.rows.as_flattened().iter().copied());
                 let (least, greatest) = (cubics.bounds.0.to_bits(), cubics.bounds.1.to_bits());
-                format!("leap_cubic({rows}u, {}u, {least}u, {greatest}u, bits.y)", cubics.piece_bits)
+                format!(
+                    "leap_cubic({rows}u, {}u, {least}u, {greatest}u, bits.y)",
+                    cubics.piece_bits
+                )
             }
             Method::Picker(picker) => self.picked(picker, whole),
-            Method::Inversion { .. } | Method::BoxMuller(_) => unreachable!("f64 samplers give no Output"),
+            Method::Inversion { .. } | Method::BoxMuller(_) => {
+                unreachable!("f64 samplers give no Output")
+            }
         };
-        let (name, result) = (format!("leap_invert_{}", self.variates), if whole { "vec2<u32>" } else { "f32" });
+        let (name, result) =
+            (format!("leap_invert_{}", self.variates), if whole { "vec2<u32>" } else { "f32" });
         self.variates += 1;
         self.code(&format!("fn {name}(bits: vec2<u32>) -> {result} {{ return {value}; }}"));
         name
@@ -116,7 +124,8 @@ impl Shader {
         let class = match &picker.rule {
             Rule::Range { count } => format!("leap_mul64_high(bits, {})", pair(*count)),
             Rule::Table { last_words, guide, shift } => {
-                let (last_words, guide) = (self.store(last_words.iter().copied()), self.store(guide.iter().copied()));
+                let (last_words, guide) =
+                    (self.store(last_words.iter().copied()), self.store(guide.iter().copied()));
                 format!("leap_table_class({last_words}u, {guide}u, {shift}u, bits.y)")
             }
             Rule::Failures { powers } => {
@@ -128,9 +137,15 @@ impl Shader {
         if picker.values.is_empty() {
             format!("leap_add64({class}, {})", pair(picker.first as u64))
         } else if whole {
-            format!("leap_data2({}u + 2u * {class}.x)", self.store(values.flat_map(|&value| halves(value as i64 as u64))))
+            format!(
+                "leap_data2({}u + 2u * {class}.x)",
+                self.store(values.flat_map(|&value| halves(value as i64 as u64)))
+            )
         } else {
-            format!("bitcast<f32>(leap_data[{}u + {class}.x])", self.store(values.map(|&value| (value as f32).to_bits())))
+            format!(
+                "bitcast<f32>(leap_data[{}u + {class}.x])",
+                self.store(values.map(|&value| (value as f32).to_bits()))
+            )
         }
     }
 }

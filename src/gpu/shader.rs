@@ -34,9 +34,16 @@ pub(crate) fn pair(value: u64) -> String {
 /// A WGSL literal of a `LeapScaler`.
 pub(crate) fn scaler(scaler: Scaler) -> String {
     match scaler {
-        Scaler::Shift { right, left } => format!("LeapScaler(true, {right}u, {left}u, 0u, 0u, vec2(0u), vec2(0u))"),
+        Scaler::Shift { right, left } => {
+            format!("LeapScaler(true, {right}u, {left}u, 0u, 0u, vec2(0u), vec2(0u))")
+        }
         Scaler::Multiply { margin, scale, .. } => {
-            format!("LeapScaler(false, 0u, 0u, {margin}u, {}u, {}, {})", scale.whole, pair(scale.high), pair(scale.low))
+            format!(
+                "LeapScaler(false, 0u, 0u, {margin}u, {}u, {}, {})",
+                scale.whole,
+                pair(scale.high),
+                pair(scale.low)
+            )
         }
     }
 }
@@ -99,19 +106,29 @@ impl Shader {
 
     pub fn text(&self, group: u32, binding: u32, int64: bool) -> String {
         let multiply = if int64 { wgsl!("mul_wide_int64") } else { wgsl!("mul_wide") };
-        format!("@group({group}) @binding({binding}) var<storage, read> leap_data: array<u32>;\n{multiply}{}", self.code)
+        format!(
+            "@group({group}) @binding({binding}) var<storage, read> leap_data: array<u32>;\n{multiply}{}",
+            self.code
+        )
     }
 
     /// The table is binding 1. Then come one more buffer that is read, and `writes` that are written.
     pub fn compile(&self, gpu: &Gpu, writes: u32) -> Result<Program> {
         if 4 * self.data.len() as u64 > gpu.binding_bytes() {
-            return Err(Error::Gpu(format!("tables of {} words do not fit a buffer of this device", self.data.len())));
+            return Err(Error::Gpu(format!(
+                "tables of {} words do not fit a buffer of this device",
+                self.data.len()
+            )));
         }
         Ok(Program { kernel: self.kernel(gpu, writes)?, data: gpu.upload(&self.data)? })
     }
 
     pub fn kernel(&self, gpu: &Gpu, writes: u32) -> Result<Kernel> {
-        gpu.kernel(&self.text(0, 1, gpu.device().features().contains(wgpu::Features::SHADER_INT64)), 2, writes)
+        gpu.kernel(
+            &self.text(0, 1, gpu.device().features().contains(wgpu::Features::SHADER_INT64)),
+            2,
+            writes,
+        )
     }
 }
 
@@ -122,7 +139,13 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub fn dispatch(&self, parameters: &[u32], read: &Buffer, written: &Buffer, workgroups: u32) -> Dispatch {
+    pub fn dispatch(
+        &self,
+        parameters: &[u32],
+        read: &Buffer,
+        written: &Buffer,
+        workgroups: u32,
+    ) -> Dispatch {
         self.kernel.dispatch(parameters, &[&self.data, read, written], workgroups)
     }
 }

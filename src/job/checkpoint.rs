@@ -19,11 +19,18 @@ pub(super) fn save(path: &Path, job: &Value, progress: &Progress) -> Result<()> 
 }
 
 /// The saved progress, or `None` if there is no such file.
-pub(super) fn load(path: &Path, job: &Value, range: &Range<u64>, empty: &Tally) -> Result<Option<Progress>> {
+pub(super) fn load(
+    path: &Path,
+    job: &Value,
+    range: &Range<u64>,
+    empty: &Tally,
+) -> Result<Option<Progress>> {
     let refused = |error| invalid!("the checkpoint {} was left untouched: {error}", path.display());
     match std::fs::metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-        Ok(metadata) if !metadata.is_file() => return Err(refused(invalid!("it is not a regular file"))),
+        Ok(metadata) if !metadata.is_file() => {
+            return Err(refused(invalid!("it is not a regular file")));
+        }
         _ => {}
     }
     let mut bytes = Vec::new();
@@ -49,6 +56,14 @@ fn parse(bytes: &[u8], job: &Value, range: &Range<u64>, empty: &Tally) -> Result
     }
     let next = state["next"].as_u64().ok_or_else(damaged)?;
     let tally = Tally::deserialize(&state["tally"]).map_err(|_| damaged())?;
-    ensure!((range.start..=range.end).contains(&next) && tally.has_shape_of(empty), "{}", damaged());
-    Ok(Progress { next, tally, carry: carry.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect() })
+    ensure!(
+        (range.start..=range.end).contains(&next) && tally.has_shape_of(empty),
+        "{}",
+        damaged()
+    );
+    Ok(Progress {
+        next,
+        tally,
+        carry: carry.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect(),
+    })
 }

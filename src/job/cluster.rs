@@ -17,7 +17,9 @@ impl Cluster {
     /// Starts MPI, which a process can do once.
     pub fn join() -> Result<Self> {
         let started = mpi::initialize_with_threading(mpi::Threading::Funneled);
-        started.map(|(universe, _)| Self(Some(universe))).ok_or_else(|| invalid!("MPI was already started"))
+        started
+            .map(|(universe, _)| Self(Some(universe)))
+            .ok_or_else(|| invalid!("MPI was already started"))
     }
 
     /// This process's number, from 0.
@@ -52,14 +54,22 @@ impl Cluster {
         let mut lens = vec![0; self.ranks() as usize];
         world().all_gather_into(&(json.len() as i32), &mut lens[..]);
         if lens.iter().map(|&len| i64::from(len)).sum::<i64>() < 1 << 26 {
-            let starts: Vec<i32> = lens.iter().scan(0, |at, len| Some(std::mem::replace(at, *at + len))).collect();
+            let starts: Vec<i32> =
+                lens.iter().scan(0, |at, len| Some(std::mem::replace(at, *at + len))).collect();
             let mut all = vec![0u8; lens.iter().sum::<i32>() as usize];
-            world().all_gather_varcount_into(&json[..], &mut PartitionMut::new(&mut all[..], &lens[..], &starts[..]));
-            return starts.iter().zip(&lens).try_for_each(|(&at, &len)| merge_json(&all[at as usize..][..len as usize], sum));
+            world().all_gather_varcount_into(
+                &json[..],
+                &mut PartitionMut::new(&mut all[..], &lens[..], &starts[..]),
+            );
+            return starts
+                .iter()
+                .zip(&lens)
+                .try_for_each(|(&at, &len)| merge_json(&all[at as usize..][..len as usize], sum));
         }
         // Large tallies go round one at a time, so that memory does not grow with the ranks.
         (0..).zip(lens).try_for_each(|(rank, len)| {
-            let mut theirs = if rank == world().rank() { json.clone() } else { vec![0; len as usize] };
+            let mut theirs =
+                if rank == world().rank() { json.clone() } else { vec![0; len as usize] };
             world().process_at_rank(rank).broadcast_into(&mut theirs[..]);
             merge_json(&theirs, sum)
         })
@@ -72,7 +82,11 @@ fn world() -> mpi::topology::SimpleCommunicator {
 
 fn merge_json(json: &[u8], sum: &mut Tally) -> Result<()> {
     let tally = serde_json::from_slice(json).ok().filter(|tally: &Tally| tally.has_shape_of(sum));
-    sum.merge(&tally.ok_or_else(|| Error::Mismatch("a rank sent a tally of another job or release".into()))?);
+    sum.merge(
+        &tally.ok_or_else(|| {
+            Error::Mismatch("a rank sent a tally of another job or release".into())
+        })?,
+    );
     Ok(())
 }
 
@@ -98,9 +112,16 @@ impl Runner {
         let (description, plan) = (describe_job(job)?, job.plan()?);
         let (outline, shard) = (plan.outline()?, Shard::new(cluster.rank(), cluster.ranks())?);
         outline.check_divisible("ranks")?;
-        ensure!(!outline.staged || self.checkpoint.is_none(), "on several ranks, a job that stops at a target cannot checkpoint");
+        ensure!(
+            !outline.staged || self.checkpoint.is_none(),
+            "on several ranks, a job that stops at a target cannot checkpoint"
+        );
         let identity = u64::from_str_radix(&checksum(&[&description], &[]), 16).unwrap_or_default();
-        ensure!(cluster.agree_on(identity) == identity, "rank {} was given another job than rank 0", cluster.rank());
+        ensure!(
+            cluster.agree_on(identity) == identity,
+            "rank {} was given another job than rank 0",
+            cluster.rank()
+        );
 
         let mut runner = self.clone();
         if let Some(path) = &mut runner.checkpoint {
@@ -113,7 +134,8 @@ impl Runner {
             if end <= done {
                 break;
             }
-            let mine = session.tally(&plan, &outline, &marked, shard.of(done..end), |_, _| u64::MAX)?;
+            let mine =
+                session.tally(&plan, &outline, &marked, shard.of(done..end), |_, _| u64::MAX)?;
             cluster.merge_all(&mine, &mut sum)?;
             done = end;
         }

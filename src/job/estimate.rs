@@ -28,15 +28,33 @@ impl Estimate {
 
     /// With Student's interval for `dof` degrees of freedom.
     pub fn new(estimate: f64, std_error: f64, dof: u64, confidence: f64) -> Result<Self> {
-        ensure!(confidence > 0.0 && confidence < 1.0, "the confidence {confidence} must be between 0 and 1, such as 0.95");
-        let reach = if dof == 0 { f64::NAN } else { std_error * student_critical(dof as f64, 1.0 - confidence) };
-        Ok(Self { estimate, std_error, ci_low: estimate - reach, ci_high: estimate + reach, confidence })
+        ensure!(
+            confidence > 0.0 && confidence < 1.0,
+            "the confidence {confidence} must be between 0 and 1, such as 0.95"
+        );
+        let reach = if dof == 0 {
+            f64::NAN
+        } else {
+            std_error * student_critical(dof as f64, 1.0 - confidence)
+        };
+        Ok(Self {
+            estimate,
+            std_error,
+            ci_low: estimate - reach,
+            ci_high: estimate + reach,
+            confidence,
+        })
     }
 
     /// The mean of quantity `i` of independent observations.
     pub fn of_mean(moments: &super::Moments, i: usize, confidence: f64) -> Result<Self> {
         let count = moments.count();
-        Self::new(moments.mean(i), moments.sd(i) / (count as f64).sqrt(), count.saturating_sub(1), confidence)
+        Self::new(
+            moments.mean(i),
+            moments.sd(i) / (count as f64).sqrt(),
+            count.saturating_sub(1),
+            confidence,
+        )
     }
 
     /// Refuses a level that [`Self::new`] would, so that a job can do so before it runs.
@@ -57,9 +75,20 @@ impl fmt::Display for Estimate {
         let last_place = libm::log10(std_error).floor() as i32 - 2;
         let show = |value: f64| match last_place {
             -12..=6 => format!("{value:.*}", (-last_place).max(0) as usize),
-            _ => format!("{value:.*e}", (libm::log10(value.abs()).floor() as i32).saturating_sub(last_place).clamp(0, 16) as usize),
+            _ => format!(
+                "{value:.*e}",
+                (libm::log10(value.abs()).floor() as i32).saturating_sub(last_place).clamp(0, 16)
+                    as usize
+            ),
         };
         let level = (confidence * 1e8).round() / 1e6;
-        write!(formatter, "{} ± {} (standard error); {level}% interval {} to {}", show(estimate), show(std_error), show(ci_low), show(ci_high))
+        write!(
+            formatter,
+            "{} ± {} (standard error); {level}% interval {} to {}",
+            show(estimate),
+            show(std_error),
+            show(ci_low),
+            show(ci_high)
+        )
     }
 }

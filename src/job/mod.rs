@@ -99,18 +99,31 @@ pub struct Outline {
 impl Outline {
     /// A job that can be cut anywhere, and runs on a GPU only when told to.
     pub fn new(indices: u64, tally: Tally) -> Self {
-        Self { indices, tally, warnings: Vec::new(), exact_gpu_draws: 0, in_order: None, staged: false }
+        Self {
+            indices,
+            tally,
+            warnings: Vec::new(),
+            exact_gpu_draws: 0,
+            in_order: None,
+            staged: false,
+        }
     }
 
     /// Notes that the job takes `draws` from each column of a source, the same on a GPU.
-    pub fn drawing(mut self, source: &crate::Source, columns: crate::Columns, draws: u128) -> Result<Self> {
+    pub fn drawing(
+        mut self,
+        source: &crate::Source,
+        columns: crate::Columns,
+        draws: u128,
+    ) -> Result<Self> {
         for warning in source.warnings(columns, draws)? {
             if !self.warnings.contains(&warning) {
                 self.warnings.push(warning);
             }
         }
         if source.generator().jumps() {
-            self.exact_gpu_draws = self.exact_gpu_draws.saturating_add(draws.saturating_mul(columns.count().into()));
+            self.exact_gpu_draws =
+                self.exact_gpu_draws.saturating_add(draws.saturating_mul(columns.count().into()));
         } else {
             self.in_order = Some(format!("no jump-ahead exists for {}", source.generator()));
         }
@@ -122,6 +135,9 @@ impl Outline {
 const MOST_ITEMS: u64 = 1 << 53;
 
 pub(crate) fn check_count(name: &str, count: u64, least: u64) -> Result<()> {
-    crate::error::ensure!((least..=MOST_ITEMS).contains(&count), "{name} is {count}, but must be from {least} to 2^53");
+    crate::error::ensure!(
+        (least..=MOST_ITEMS).contains(&count),
+        "{name} is {count}, but must be from {least} to 2^53"
+    );
     Ok(())
 }

@@ -54,7 +54,12 @@ impl Moments {
     /// No observations yet, of `width` quantities.
     pub fn new(width: usize) -> Self {
         let zeros = |len| vec![ExactSum::default(); len];
-        Self { count: 0, sums: zeros(width), products: zeros(triangle(width, 0)), extremes: vec![(f64::MAX, f64::MIN); width] }
+        Self {
+            count: 0,
+            sums: zeros(width),
+            products: zeros(triangle(width, 0)),
+            extremes: vec![(f64::MAX, f64::MIN); width],
+        }
     }
 
     /// Adds an observation, which must be finite and of the right width.
@@ -113,7 +118,8 @@ impl Moments {
 
     /// n times the sum of the products of deviations, in units of 2^-(2 POINT).
     fn scatter(&self, i: usize, j: usize) -> BigInt {
-        ((self.products[triangle(i, j)].fixed() * self.count) << POINT) - self.sums[i].fixed() * self.sums[j].fixed()
+        ((self.products[triangle(i, j)].fixed() * self.count) << POINT)
+            - self.sums[i].fixed() * self.sums[j].fixed()
     }
 
     fn root_scatter(&self, i: usize) -> BigInt {
@@ -130,17 +136,22 @@ impl Moments {
 
     fn widen(&mut self, i: usize, (least, greatest): (f64, f64)) {
         // Adding zero makes -0 and 0 one value, whichever came first.
-        self.extremes[i] = (self.extremes[i].0.min(least + 0.0), self.extremes[i].1.max(greatest + 0.0));
+        self.extremes[i] =
+            (self.extremes[i].0.min(least + 0.0), self.extremes[i].1.max(greatest + 0.0));
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
         self.count = self.count.saturating_add(other.count);
         let sums = self.sums.iter_mut().chain(&mut self.products);
-        sums.zip(other.sums.iter().chain(&other.products)).for_each(|(sum, other)| sum.merge(other));
+        sums.zip(other.sums.iter().chain(&other.products))
+            .for_each(|(sum, other)| sum.merge(other));
         other.extremes.iter().enumerate().for_each(|(i, &extremes)| self.widen(i, extremes));
     }
 
-    pub(crate) fn add_centred(&mut self, Centred { count, centres, sums, products, extremes }: Centred) {
+    pub(crate) fn add_centred(
+        &mut self,
+        Centred { count, centres, sums, products, extremes }: Centred,
+    ) {
         self.count += count;
         for i in 0..self.width() {
             self.sums[i].add_product(count, centres[i], 1.0);
@@ -162,7 +173,8 @@ impl Moments {
     /// If a value is not finite, returns the first observation that has one.
     pub(crate) fn add_block(&mut self, cpu: Cpu, columns: &[&[f64]]) -> Result<(), usize> {
         const WIDEST: usize = Moments::WIDEST_BLOCK;
-        let (mut centres, mut sums, mut extremes) = ([0.0; WIDEST], [0.0; WIDEST], [(0.0, 0.0); WIDEST]);
+        let (mut centres, mut sums, mut extremes) =
+            ([0.0; WIDEST], [0.0; WIDEST], [(0.0, 0.0); WIDEST]);
         let mut products = [0.0; WIDEST * (WIDEST + 1) / 2];
         let mut in_range = true;
         for (i, &column) in columns.iter().enumerate() {
@@ -176,11 +188,19 @@ impl Moments {
         }
         let count = columns[0].len();
         if in_range {
-            self.add_centred(Centred { count: count as u64, centres: &centres, sums: &sums, products: &products, extremes: &extremes });
+            self.add_centred(Centred {
+                count: count as u64,
+                centres: &centres,
+                sums: &sums,
+                products: &products,
+                extremes: &extremes,
+            });
             return Ok(());
         }
         // Squares would overflow or vanish in floats.
-        (0..count).try_for_each(|row| self.add(&columns.iter().map(|column| column[row]).collect::<Vec<_>>()).map_err(|_| row))
+        (0..count).try_for_each(|row| {
+            self.add(&columns.iter().map(|column| column[row]).collect::<Vec<_>>()).map_err(|_| row)
+        })
     }
 }
 
@@ -225,7 +245,8 @@ fn product_about(a: &[f64], b: &[f64]) -> f64 {
 
 #[inline(always)]
 fn extremes_of(values: &[f64]) -> (f64, f64) {
-    let (lesser, greater) = (|a: f64, b: f64| select(a < b, a, b), |a: f64, b: f64| select(a > b, a, b));
+    let (lesser, greater) =
+        (|a: f64, b: f64| select(a < b, a, b), |a: f64, b: f64| select(a > b, a, b));
     (
         in_pairs(in_lanes(values, values, values[0], |a, b, _| lesser(a, b)), lesser),
         in_pairs(in_lanes(values, values, values[0], |a, b, _| greater(a, b)), greater),
@@ -240,10 +261,13 @@ mod tests {
     #[test]
     fn blocks_agree_with_exact_sums_at_every_scale() {
         for (offset, scale) in [(0.0, 1.0), (1e9, 1.0), (0.0, 1e200), (0.0, 1e-200)] {
-            let values: Vec<f64> = (0..500).map(|k| offset + scale * libm::sin(f64::from(k))).collect();
+            let values: Vec<f64> =
+                (0..500).map(|k| offset + scale * libm::sin(f64::from(k))).collect();
             let (mut exact, mut blocked) = (Moments::new(1), Moments::new(1));
             values.iter().for_each(|&value| exact.add(&[value]).unwrap());
-            values.chunks(77).for_each(|block| blocked.add_block(Cpu::default(), &[block]).unwrap());
+            values
+                .chunks(77)
+                .for_each(|block| blocked.add_block(Cpu::default(), &[block]).unwrap());
             assert_close(blocked.sd(0), exact.sd(0), 1e-14);
             assert_close(exact.sd(0), scale * 0.5f64.sqrt(), 0.01);
             assert_close(blocked.mean(0), exact.mean(0), 1e-12);
@@ -258,6 +282,9 @@ mod tests {
             moments.merge(&moments.clone());
         }
         moments.add(&[1e9 + 0.5]).unwrap();
-        assert_eq!((moments.count(), moments.mean(0), moments.sd(0)), ((1 << 41) + 1, 1e9 + 0.5, 0.25));
+        assert_eq!(
+            (moments.count(), moments.mean(0), moments.sd(0)),
+            ((1 << 41) + 1, 1e9 + 0.5, 0.25)
+        );
     }
 }

@@ -33,10 +33,12 @@ impl OutputFile {
         }
         // A link keeps pointing at the file, rather than being replaced.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         fs::metadata(folder)?;
         let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        let (file, temporary) = tempfile::Builder::new().prefix(".leapstream-").make_in(folder, create)?.into_parts();
+        let (file, temporary) =
+            tempfile::Builder::new().prefix(".leapstream-").make_in(folder, create)?.into_parts();
         existing.map_or(Ok(()), |existing| file.set_permissions(existing.permissions()))?;
         Ok(Self { file, path, temporary: Some(temporary) })
     }
@@ -51,14 +53,16 @@ impl OutputFile {
         let Some(temporary) = self.temporary else { return Ok(()) };
         let synced = self.file.sync_data();
         drop(self.file);
-        let placed = synced.and_then(|()| temporary.persist(&self.path).map_err(|failure| failure.error));
+        let placed =
+            synced.and_then(|()| temporary.persist(&self.path).map_err(|failure| failure.error));
         placed.map_err(Error::io(format_args!("cannot write {}", self.path.display())))
     }
 
     /// Replaces a file with these bytes.
     pub fn replace(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
         let mut file = Self::create(&path)?;
-        file.write_all(bytes).map_err(Error::io(format_args!("cannot write {}", path.as_ref().display())))?;
+        file.write_all(bytes)
+            .map_err(Error::io(format_args!("cannot write {}", path.as_ref().display())))?;
         file.commit()
     }
 }

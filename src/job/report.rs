@@ -47,7 +47,15 @@ pub struct Run {
 impl Run {
     pub(crate) fn new(backend: &str, device: String) -> Self {
         let version = env!("CARGO_PKG_VERSION");
-        Self { backend: backend.into(), device, threads: 1, ranks: 1, version, seconds: 0.0, warnings: Vec::new() }
+        Self {
+            backend: backend.into(),
+            device,
+            threads: 1,
+            ranks: 1,
+            version,
+            seconds: 0.0,
+            warnings: Vec::new(),
+        }
     }
 
     pub(crate) fn scalar_since(started: std::time::Instant) -> Self {
@@ -68,8 +76,12 @@ impl<T> Report<T> {
 /// The `job` of a report: the kind, then the settings that were given.
 pub(crate) fn describe(kind: &str, job: &impl Serialize) -> Result<Value> {
     let mut fields = Map::from_iter([("kind".to_owned(), kind.into())]);
-    match serde_json::to_value(job).map_err(|error| invalid!("the job cannot be recorded: {error}"))? {
-        Value::Object(settings) => fields.extend(settings.into_iter().filter(|(_, value)| !value.is_null())),
+    match serde_json::to_value(job)
+        .map_err(|error| invalid!("the job cannot be recorded: {error}"))?
+    {
+        Value::Object(settings) => {
+            fields.extend(settings.into_iter().filter(|(_, value)| !value.is_null()))
+        }
         settings => fields.extend([("settings".to_owned(), settings)]),
     }
     Ok(fields.into())
@@ -82,11 +94,18 @@ pub(crate) fn describe_job<J: Job>(job: &J) -> Result<Value> {
 /// Reads the `job` of a report. A setting that this release does not know would change the numbers
 /// unseen, so it is refused.
 pub(crate) fn restore<J: Serialize + DeserializeOwned>(description: &Value) -> Result<J> {
-    let job = J::deserialize(description).map_err(|error| invalid!("its job cannot be read: {error}"))?;
+    let job =
+        J::deserialize(description).map_err(|error| invalid!("its job cannot be read: {error}"))?;
     let known = describe("", &job)?;
     for (key, value) in description.as_object().into_iter().flatten() {
-        let understood = value.is_null() || ["kind", "shard"].contains(&key.as_str()) || known.get(key).is_some();
-        ensure!(understood, "its job has a setting '{}' that this release does not know", excerpt(key));
+        let understood = value.is_null()
+            || ["kind", "shard"].contains(&key.as_str())
+            || known.get(key).is_some();
+        ensure!(
+            understood,
+            "its job has a setting '{}' that this release does not know",
+            excerpt(key)
+        );
     }
     Ok(job)
 }
@@ -96,12 +115,21 @@ pub(crate) fn open(json: &[u8]) -> Result<Value> {
     use std::io::Read;
     // A shell's redirection may have added a byte-order mark, or written UTF-16.
     let mut text = Vec::new();
-    let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(json);
+    let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(json);
     decoder.read_to_end(&mut text).map_err(|error| invalid!("it is not text: {error}"))?;
-    let stored: Value = serde_json::from_slice(&text).map_err(|error| invalid!("it is damaged, or not JSON: {error}"))?;
+    let stored: Value = serde_json::from_slice(&text)
+        .map_err(|error| invalid!("it is damaged, or not JSON: {error}"))?;
     let format = stored["format"].as_u64().filter(|_| stored["job"].is_object());
-    let format = format.ok_or_else(|| invalid!("it is damaged, or was not written by leapstream: it lacks 'format' or 'job'"))?;
-    ensure!(format == u64::from(FORMAT), "it has format {format}, and this release reads format {FORMAT}");
+    let format = format.ok_or_else(|| {
+        invalid!("it is damaged, or was not written by leapstream: it lacks 'format' or 'job'")
+    })?;
+    ensure!(
+        format == u64::from(FORMAT),
+        "it has format {format}, and this release reads format {FORMAT}"
+    );
     Ok(stored)
 }
 
@@ -134,18 +162,31 @@ fn hash(crc: &mut crc32fast::Hasher, value: &Value) {
 
 /// Where two JSON values first differ, as a path and both values. Numbers compare by `same`, which
 /// is given their path.
-pub(crate) fn first_difference(a: &Value, b: &Value, same: &impl Fn(&str, f64, f64) -> bool) -> Option<(String, String, String)> {
+pub(crate) fn first_difference(
+    a: &Value,
+    b: &Value,
+    same: &impl Fn(&str, f64, f64) -> bool,
+) -> Option<(String, String, String)> {
     difference_under("", a, b, same)
 }
 
-fn difference_under(path: &str, a: &Value, b: &Value, same: &impl Fn(&str, f64, f64) -> bool) -> Option<(String, String, String)> {
-    let within = |key: &str, a, b| difference_under(format!("{path}.{}", excerpt(key)).trim_start_matches('.'), a, b, same);
+fn difference_under(
+    path: &str,
+    a: &Value,
+    b: &Value,
+    same: &impl Fn(&str, f64, f64) -> bool,
+) -> Option<(String, String, String)> {
+    let within = |key: &str, a, b| {
+        difference_under(format!("{path}.{}", excerpt(key)).trim_start_matches('.'), a, b, same)
+    };
     match (a, b) {
         _ if a == b => None,
-        (Value::Object(left), Value::Object(right)) => left.keys().chain(right.keys()).find_map(|key| within(key, &a[key], &b[key])),
-        (Value::Array(left), Value::Array(right)) if left.len() == right.len() => {
-            (0..left.len()).filter(|&i| left[i] != right[i]).find_map(|i| within(&i.to_string(), &left[i], &right[i]))
+        (Value::Object(left), Value::Object(right)) => {
+            left.keys().chain(right.keys()).find_map(|key| within(key, &a[key], &b[key]))
         }
+        (Value::Array(left), Value::Array(right)) if left.len() == right.len() => (0..left.len())
+            .filter(|&i| left[i] != right[i])
+            .find_map(|i| within(&i.to_string(), &left[i], &right[i])),
         _ if a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| same(path, a, b)) => None,
         _ => Some((path.to_owned(), excerpt(&a.to_string()), excerpt(&b.to_string()))),
     }
@@ -153,5 +194,6 @@ fn difference_under(path: &str, a: &Value, b: &Value, same: &impl Fn(&str, f64, 
 
 /// How a stored job differs from the one at hand, if it does.
 pub(crate) fn job_difference(stored: &Value, wanted: &Value) -> Option<String> {
-    first_difference(stored, wanted, &|_, a, b| a == b).map(|(path, stored, wanted)| format!("its {path} is {stored}, not {wanted}"))
+    first_difference(stored, wanted, &|_, a, b| a == b)
+        .map(|(path, stored, wanted)| format!("its {path} is {stored}, not {wanted}"))
 }

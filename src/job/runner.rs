@@ -65,7 +65,9 @@ impl Backend {
 
     pub(crate) fn run(&self) -> Run {
         match self {
-            Self::Cpu(cpu) => Run::new(if *cpu == Cpu::REFERENCE { "scalar" } else { "simd" }, cpu.to_string()),
+            Self::Cpu(cpu) => {
+                Run::new(if *cpu == Cpu::REFERENCE { "scalar" } else { "simd" }, cpu.to_string())
+            }
             #[cfg(feature = "gpu")]
             Self::Gpu(gpu) => Run::new("gpu", gpu.adapter().to_string()),
         }
@@ -157,7 +159,10 @@ impl Runner {
         let (description, plan) = (describe_job(job)?, job.plan()?);
         let outline = plan.outline()?;
         let session = self.begin(&outline)?;
-        let tally = session.tally(&plan, &outline, &description, 0..outline.indices, |done, tally| plan.next_stop(done, tally))?;
+        let tally =
+            session.tally(&plan, &outline, &description, 0..outline.indices, |done, tally| {
+                plan.next_stop(done, tally)
+            })?;
         session.finish(&plan, &tally, description)
     }
 
@@ -177,12 +182,19 @@ impl Runner {
             return Err(invalid!("{reason}, so the job cannot resume from a checkpoint"));
         }
         let pool = self.threads.map(|threads| {
-            ensure!((1..=MOST_THREADS).contains(&threads), "threads is {threads}, but must be from 1 to {MOST_THREADS}");
+            ensure!(
+                (1..=MOST_THREADS).contains(&threads),
+                "threads is {threads}, but must be from 1 to {MOST_THREADS}"
+            );
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
             pool.map_err(std::io::Error::other).map_err(Error::io("cannot start threads"))
         });
         let backend = self.backend.clone().unwrap_or_else(|| automatic(outline));
-        let threads = if outline.in_order.is_some() { 1 } else { self.threads.unwrap_or_else(rayon::current_num_threads) };
+        let threads = if outline.in_order.is_some() {
+            1
+        } else {
+            self.threads.unwrap_or_else(rayon::current_num_threads)
+        };
         let run = Run { threads, ..backend.run() };
         let mut session = Session { runner: self, pool: pool.transpose()?, backend, run, started };
         outline.warnings.iter().for_each(|warning| session.warn(warning.clone()));
@@ -223,9 +235,16 @@ impl Session<'_> {
         mut next_stop: impl FnMut(u64, &Tally) -> u64,
     ) -> Result<Tally> {
         let (runner, path) = (self.runner, self.runner.checkpoint.as_deref());
-        let saved = path.map(|path| checkpoint::load(path, job, &range, &outline.tally)).transpose()?.flatten();
+        let saved = path
+            .map(|path| checkpoint::load(path, job, &range, &outline.tally))
+            .transpose()?
+            .flatten();
         let fresh = saved.is_none();
-        let mut progress = saved.unwrap_or_else(|| Progress { next: range.start, tally: outline.tally.emptied(), carry: Vec::new() });
+        let mut progress = saved.unwrap_or_else(|| Progress {
+            next: range.start,
+            tally: outline.tally.emptied(),
+            carry: Vec::new(),
+        });
         // Saves, and returns when the next save is due.
         let interval = runner.interval.unwrap_or(Duration::from_secs(2));
         let save = |progress: &Progress| -> Result<Option<Instant>> {
@@ -234,12 +253,20 @@ impl Session<'_> {
             Ok(Instant::now().checked_add(interval.max(10 * started.elapsed())))
         };
         // Saving at once shows a path that cannot be written before any work is lost.
-        let mut deadline = if fresh { save(&progress)? } else { path.and_then(|_| Instant::now().checked_add(interval)) };
+        let mut deadline = if fresh {
+            save(&progress)?
+        } else {
+            path.and_then(|_| Instant::now().checked_add(interval))
+        };
         let mut unsaved = false;
         loop {
             let end = next_stop(progress.next, &progress.tally).min(range.end);
             let finished = end <= progress.next;
-            if unsaved && (finished || runner.is_interrupted() || deadline.is_some_and(|due| Instant::now() >= due)) {
+            if unsaved
+                && (finished
+                    || runner.is_interrupted()
+                    || deadline.is_some_and(|due| Instant::now() >= due))
+            {
                 deadline = save(&progress)?;
             }
             if finished {
@@ -247,14 +274,21 @@ impl Session<'_> {
             } else if runner.is_interrupted() {
                 return Err(Error::Interrupted);
             }
-            let (backend, whole, in_order) = (&self.backend, range.clone(), outline.in_order.is_some());
-            let mut sweep = Sweep { runner, backend, progress: &mut progress, whole, end, in_order, deadline };
+            let (backend, whole, in_order) =
+                (&self.backend, range.clone(), outline.in_order.is_some());
+            let mut sweep =
+                Sweep { runner, backend, progress: &mut progress, whole, end, in_order, deadline };
             self.install(|| plan.advance(&mut sweep))?;
             unsaved = true;
         }
     }
 
-    pub fn finish<P: Plan>(mut self, plan: &P, tally: &Tally, job: Value) -> Result<Report<P::Output>> {
+    pub fn finish<P: Plan>(
+        mut self,
+        plan: &P,
+        tally: &Tally,
+        job: Value,
+    ) -> Result<Report<P::Output>> {
         let mut warnings = Vec::new();
         let result = plan.finish(tally, &mut warnings)?;
         warnings.into_iter().for_each(|warning| self.warn(warning));
@@ -268,6 +302,10 @@ impl Session<'_> {
 
 impl std::fmt::Debug for Runner {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_struct("Runner").field("backend", &self.backend).field("threads", &self.threads).finish_non_exhaustive()
+        formatter
+            .debug_struct("Runner")
+            .field("backend", &self.backend)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
     }
 }

@@ -25,7 +25,8 @@ impl Shard {
 
     pub(crate) fn of(self, range: Range<u64>) -> Range<u64> {
         let len = u128::from(range.end - range.start);
-        let edge = |index: u32| range.start + (len * u128::from(index) / u128::from(self.count)) as u64;
+        let edge =
+            |index: u32| range.start + (len * u128::from(index) / u128::from(self.count)) as u64;
         edge(self.index)..edge(self.index + 1)
     }
 
@@ -56,8 +57,11 @@ impl FromStr for Shard {
 
     fn from_str(text: &str) -> Result<Self> {
         let number = |text| parse_integer(text).ok().and_then(|number| u32::try_from(number).ok());
-        let parts = text.split_once('/').and_then(|(index, count)| number(index).zip(number(count)));
-        let (index, count) = parts.ok_or_else(|| invalid!("the shard '{}' must be written I/N, such as 0/4", excerpt(text)))?;
+        let parts =
+            text.split_once('/').and_then(|(index, count)| number(index).zip(number(count)));
+        let (index, count) = parts.ok_or_else(|| {
+            invalid!("the shard '{}' must be written I/N, such as 0/4", excerpt(text))
+        })?;
         Self::new(index, count)
     }
 }
@@ -71,7 +75,9 @@ pub struct Part {
 
 impl Outline {
     pub(crate) fn check_divisible(&self, among: &str) -> Result<()> {
-        self.in_order.as_ref().map_or(Ok(()), |reason| Err(invalid!("{reason}, so the job cannot be split among {among}")))
+        self.in_order.as_ref().map_or(Ok(()), |reason| {
+            Err(invalid!("{reason}, so the job cannot be split among {among}"))
+        })
     }
 }
 
@@ -81,9 +87,18 @@ impl Runner {
         let (description, plan) = (shard.mark(describe_job(job)?), job.plan()?);
         let outline = plan.outline()?;
         outline.check_divisible("shards")?;
-        ensure!(!outline.staged, "a job that stops at a target cannot be split among shards; give it a fixed size");
+        ensure!(
+            !outline.staged,
+            "a job that stops at a target cannot be split among shards; give it a fixed size"
+        );
         let session = self.begin(&outline)?;
-        let tally = session.tally(&plan, &outline, &description, shard.of(0..outline.indices), |_, _| u64::MAX)?;
+        let tally = session.tally(
+            &plan,
+            &outline,
+            &description,
+            shard.of(0..outline.indices),
+            |_, _| u64::MAX,
+        )?;
         let tally = serde_json::json!(tally);
         let checksum = report::checksum(&[&description, &tally], &[]);
         Ok(session.report(description, Part { tally, checksum }))
@@ -122,7 +137,8 @@ impl Merger {
 
     /// Adds the JSON of a part. One that is repeated, damaged or foreign is refused by its `name`.
     pub fn add(&mut self, name: &str, json: &[u8]) -> Result<()> {
-        let index = self.take(json).map_err(|error| invalid!("{name} cannot be merged: {error}"))?;
+        let index =
+            self.take(json).map_err(|error| invalid!("{name} cannot be merged: {error}"))?;
         self.names.insert(index, name.to_owned());
         Ok(())
     }
@@ -130,21 +146,36 @@ impl Merger {
     fn take(&mut self, json: &[u8]) -> Result<u32> {
         let mut stored = report::open(json)?;
         let (mut job, part) = (stored["job"].take(), &stored["result"]);
-        let shard = Shard::marked_in(&job)?.ok_or_else(|| invalid!("it is a whole report, not a part from --shard"))?;
-        ensure!(job["kind"] != "generate", "the parts of generate are joined by concatenating their data");
-        ensure!(part["checksum"] == report::checksum(&[&job, &part["tally"]], &[]), "it is damaged: its checksum does not match");
-        let tally = Tally::deserialize(&part["tally"]).map_err(|error| invalid!("it is damaged: {error}"))?;
+        let shard = Shard::marked_in(&job)?
+            .ok_or_else(|| invalid!("it is a whole report, not a part from --shard"))?;
+        ensure!(
+            job["kind"] != "generate",
+            "the parts of generate are joined by concatenating their data"
+        );
+        ensure!(
+            part["checksum"] == report::checksum(&[&job, &part["tally"]], &[]),
+            "it is damaged: its checksum does not match"
+        );
+        let tally = Tally::deserialize(&part["tally"])
+            .map_err(|error| invalid!("it is damaged: {error}"))?;
         job.as_object_mut().map(|fields| fields.shift_remove("shard"));
         if let Some((first_job, sum)) = &mut self.merged {
             let first = self.names.values().next().map_or("", String::as_str);
             if let Some(difference) = report::job_difference(&job, first_job) {
                 return Err(invalid!("it belongs to another job than {first}: {difference}"));
             }
-            ensure!(shard.count == self.count, "it is shard {shard}, but {first} is one of {}", self.count);
+            ensure!(
+                shard.count == self.count,
+                "it is shard {shard}, but {first} is one of {}",
+                self.count
+            );
             if let Some(twin) = self.names.get(&shard.index) {
                 return Err(invalid!("shard {shard} is repeated: {twin} is that shard too"));
             }
-            ensure!(tally.has_shape_of(sum), "it is damaged: its tally has another shape than that of {first}");
+            ensure!(
+                tally.has_shape_of(sum),
+                "it is damaged: its tally has another shape than that of {first}"
+            );
             sum.merge(&tally);
         } else {
             (self.merged, self.count) = (Some((job, tally)), shard.count);
@@ -159,18 +190,32 @@ impl Merger {
 
     /// The report of `job`, which the parts must be all the shards of. Its time is their sum.
     pub fn finish<J: Job>(&self, job: &J) -> Result<Report<J::Output>> {
-        let ((stored, tally), description, plan) = (self.merged()?, describe_job(job)?, job.plan()?);
+        let ((stored, tally), description, plan) =
+            (self.merged()?, describe_job(job)?, job.plan()?);
         if let Some(difference) = report::job_difference(stored, &description) {
             return Err(invalid!("the parts belong to another job: {difference}"));
         }
         let missing = (0..self.count).filter(|index| !self.names.contains_key(index));
         let shown = join(missing.take(10).map(|index| Shard { index, count: self.count }), ", ");
         let absent = self.count as usize - self.names.len();
-        ensure!(absent == 0, "{absent} of {} parts are missing: shard {shown}{}", self.count, if absent > 10 { ", ..." } else { "" });
+        ensure!(
+            absent == 0,
+            "{absent} of {} parts are missing: shard {shown}{}",
+            self.count,
+            if absent > 10 { ", ..." } else { "" }
+        );
         let Outline { tally: empty, mut warnings, .. } = plan.outline()?;
-        ensure!(tally.has_shape_of(&empty), "the parts are damaged: their tallies do not fit their job");
+        ensure!(
+            tally.has_shape_of(&empty),
+            "the parts are damaged: their tallies do not fit their job"
+        );
         let result = plan.finish(tally, &mut warnings)?;
-        let run = Run { ranks: self.names.len(), seconds: self.seconds, warnings, ..Run::new("merge", String::new()) };
+        let run = Run {
+            ranks: self.names.len(),
+            seconds: self.seconds,
+            warnings,
+            ..Run::new("merge", String::new())
+        };
         Ok(Report::new(description, result, run))
     }
 }

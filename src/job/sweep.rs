@@ -73,7 +73,8 @@ impl Sweep<'_> {
 
     /// Whether a checkpoint is due or the run was interrupted.
     pub fn should_pause(&self) -> bool {
-        self.runner.is_interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.runner.is_interrupted()
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// Records that the next `indices` are done, and returns the tally to add them to.
@@ -96,24 +97,37 @@ impl Sweep<'_> {
 
     /// Hands the remaining indices out to workers, one for each thread or one for the GPU, in chunks
     /// of at least `least`. If several fail, the error of the lowest index is returned.
-    pub fn share<W: Worker>(&mut self, least: u64, worker: impl Fn() -> Result<W> + Sync) -> Result<()> {
+    pub fn share<W: Worker>(
+        &mut self,
+        least: u64,
+        worker: impl Fn() -> Result<W> + Sync,
+    ) -> Result<()> {
         let (range, least) = (self.remaining(), least.max(1));
         let alone = self.in_order || !matches!(self.backend, Backend::Cpu(_));
         let room = TALLY_BYTES / size_of_val(&self.progress.tally.counts[..]).max(1);
         let threads = if alone { 1 } else { rayon::current_num_threads().min(room).max(1) };
         let threads = (range.end - range.start).div_ceil(least).min(threads as u64);
-        let claims = Claims { next: range.start.into(), failed: false.into(), range, least, threads };
+        let claims =
+            Claims { next: range.start.into(), failed: false.into(), range, least, threads };
 
         let mut tally = std::mem::take(&mut self.progress.tally);
         let mut others: Vec<Tally> = (1..threads).map(|_| tally.emptied()).collect();
-        let work = |tally: &mut Tally| claims.work(self, &worker, tally).inspect_err(|_| claims.failed.store(true, Relaxed)).err();
+        let work = |tally: &mut Tally| {
+            claims
+                .work(self, &worker, tally)
+                .inspect_err(|_| claims.failed.store(true, Relaxed))
+                .err()
+        };
         let failures: Vec<_> = match threads {
             0 | 1 => work(&mut tally).into_iter().collect(),
             _ => rayon::iter::once(&mut tally).chain(&mut others).filter_map(work).collect(),
         };
         others.iter().for_each(|other| tally.merge(other));
         (self.progress.tally, self.progress.next) = (tally, claims.next.into_inner());
-        failures.into_iter().min_by_key(|failure| failure.0).map_or(Ok(()), |failure| Err(failure.1))
+        failures
+            .into_iter()
+            .min_by_key(|failure| failure.0)
+            .map_or(Ok(()), |failure| Err(failure.1))
     }
 }
 
@@ -127,7 +141,12 @@ struct Claims {
 }
 
 impl Claims {
-    fn work<W: Worker>(&self, sweep: &Sweep, worker: impl Fn() -> Result<W>, tally: &mut Tally) -> Result<(), (u64, Error)> {
+    fn work<W: Worker>(
+        &self,
+        sweep: &Sweep,
+        worker: impl Fn() -> Result<W>,
+        tally: &mut Tally,
+    ) -> Result<(), (u64, Error)> {
         let mut worker = worker().map_err(|error| (0, error))?;
         let mut size = self.least;
         while let Some(chunk) = self.claim(size) {
@@ -152,7 +171,9 @@ impl Claims {
             let fair = (self.range.end - start) / (2 * self.threads - 1) / self.least * self.least;
             self.range.end.min(start.saturating_add(size.min(fair).max(self.least)))
         };
-        let start = self.next.fetch_update(Relaxed, Relaxed, |start| (start < self.range.end).then(|| end_from(start)));
+        let start = self.next.fetch_update(Relaxed, Relaxed, |start| {
+            (start < self.range.end).then(|| end_from(start))
+        });
         start.ok().map(|start| start..end_from(start))
     }
 }

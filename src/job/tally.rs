@@ -30,12 +30,18 @@ impl Tally {
     /// An empty tally of the same shape.
     pub(crate) fn emptied(&self) -> Self {
         let widths: Vec<usize> = self.moments.iter().map(Moments::width).collect();
-        Self { sums: vec![ExactSum::default(); self.sums.len()], ..Self::new(self.counts.len(), &widths) }
+        Self {
+            sums: vec![ExactSum::default(); self.sums.len()],
+            ..Self::new(self.counts.len(), &widths)
+        }
     }
 
     pub(crate) fn merge(&mut self, other: &Self) {
         self.add_counts(0, &other.counts);
-        self.moments.iter_mut().zip(&other.moments).for_each(|(moments, other)| moments.merge(other));
+        self.moments
+            .iter_mut()
+            .zip(&other.moments)
+            .for_each(|(moments, other)| moments.merge(other));
         self.sums.iter_mut().zip(&other.sums).for_each(|(sum, other)| sum.merge(other));
     }
 

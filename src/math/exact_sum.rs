@@ -46,7 +46,10 @@ impl ExactSum {
         let ((a, a_exponent), (b, b_exponent)) = (decode(a), decode(b));
         // 106 bits of product leave room for 16 bits of the count at a time.
         for shift in (0..64).step_by(16).take_while(|shift| count >> shift > 0) {
-            self.add_scaled(a * b * i128::from((count >> shift) as u16), a_exponent + b_exponent + shift);
+            self.add_scaled(
+                a * b * i128::from((count >> shift) as u16),
+                a_exponent + b_exponent + shift,
+            );
         }
     }
 

@@ -24,7 +24,8 @@ impl Program {
         let direction = if end > start { 1.0 } else { -1.0 };
         let (x, steepness, scale) = if start.is_infinite() && end.is_infinite() {
             let (over_u, quarter) = (self.binary(Div, one, u), self.constant(0.25));
-            let (difference, other) = (self.binary(Sub, over_v, over_u), self.binary(Mul, over_u, over_u));
+            let (difference, other) =
+                (self.binary(Sub, over_v, over_u), self.binary(Mul, over_u, over_u));
             (self.binary(Mul, difference, quarter), self.binary(Add, steepness, other), 0.25)
         } else {
             let (anchor, infinity) = if start.is_finite() { (from, end) } else { (to, start) };

@@ -74,8 +74,13 @@ impl Evidence<'_> {
         let varies = |j: &usize| moments.sd(*j) > 1e-6 * self.samples.sd(*j);
         let order: Vec<usize> = (first..self.names.len()).filter(varies).chain([i]).collect();
         let (last, sd) = (order.len() - 1, moments.sd(i));
-        let mut rows: Vec<Vec<f64>> = order.iter().map(|&a| order.iter().map(|&b| moments.correlation(a, b)).collect()).collect();
-        let excess = |&j: &usize| if j == i { 0.0 } else { (moments.mean(j) - self.known[j - first]) / moments.sd(j) };
+        let mut rows: Vec<Vec<f64>> = order
+            .iter()
+            .map(|&a| order.iter().map(|&b| moments.correlation(a, b)).collect())
+            .collect();
+        let excess = |&j: &usize| {
+            if j == i { 0.0 } else { (moments.mean(j) - self.known[j - first]) / moments.sd(j) }
+        };
         rows.push(order.iter().map(excess).collect());
         let (mut used, mut leverage) = (0, 0.0);
         for pivot in (0..last).filter(|_| sd > 0.0) {
@@ -96,14 +101,21 @@ impl Evidence<'_> {
             return (moments.mean(i), sd / count.sqrt(), dof);
         }
         let residual = rows[last][last].max(f64::EPSILON) * (count - 1.0) / dof as f64;
-        (moments.mean(i) + sd * rows[last + 1][last], sd * (residual * (1.0 / count + leverage / (count - 1.0))).sqrt(), dof)
+        (
+            moments.mean(i) + sd * rows[last + 1][last],
+            sd * (residual * (1.0 / count + leverage / (count - 1.0))).sqrt(),
+            dof,
+        )
     }
 
     /// A wrong known value would bias the estimate while shrinking its error.
     fn check_controls(&self) -> Result<()> {
-        for (j, &known) in (self.quantities()..).zip(self.known).filter(|_| self.observations.count() >= 1000) {
+        for (j, &known) in
+            (self.quantities()..).zip(self.known).filter(|_| self.observations.count() >= 1000)
+        {
             let (mean, sd) = (self.observations.mean(j), self.samples.sd(j));
-            let std_error = sd.max(self.observations.sd(j)) / (self.observations.count() as f64).sqrt();
+            let std_error =
+                sd.max(self.observations.sd(j)) / (self.observations.count() as f64).sqrt();
             let slack = if self.in_f32 { f32_tolerance(mean, sd, std_error) } else { 0.0 };
             ensure!(
                 sd == 0.0 || (mean - known).abs() <= 10.0 * std_error + slack,
@@ -137,12 +149,15 @@ impl Evidence<'_> {
                 name: name.clone(),
                 value: Estimate::new(estimate, std_error, dof, confidence)?,
                 sd,
-                variance_saved: reduced.then(|| 1.0 - (std_error / sd) * (std_error / sd) * n as f64),
+                variance_saved: reduced
+                    .then(|| 1.0 - (std_error / sd) * (std_error / sd) * n as f64),
                 tolerance: self.in_f32.then(|| f32_tolerance(estimate, sd, std_error)),
             });
         }
         let matrix = |entry: fn(&Moments, usize, usize) -> f64| {
-            (0..quantities.len()).map(|i| (0..quantities.len()).map(|j| entry(self.samples, i, j)).collect()).collect()
+            (0..quantities.len())
+                .map(|i| (0..quantities.len()).map(|j| entry(self.samples, i, j)).collect())
+                .collect()
         };
         Ok(Estimates {
             first: quantities[0].value,
@@ -160,16 +175,27 @@ impl fmt::Display for Estimates {
         for quantity in &self.quantities {
             writeln!(formatter, "{}: {}", quantity.name, quantity.value)?;
             if let Some(saved) = quantity.variance_saved {
-                writeln!(formatter, "  variance saved against plain sampling: {:.3}%", 100.0 * saved)?;
+                writeln!(
+                    formatter,
+                    "  variance saved against plain sampling: {:.3}%",
+                    100.0 * saved
+                )?;
             }
             if let Some(tolerance) = quantity.tolerance {
-                writeln!(formatter, "  computed in f32; within {tolerance:.1e} of the CPU's estimate")?;
+                writeln!(
+                    formatter,
+                    "  computed in f32; within {tolerance:.1e} of the CPU's estimate"
+                )?;
             }
         }
         for (i, later) in self.quantities.iter().enumerate() {
             for (j, earlier) in self.quantities[..i].iter().enumerate() {
                 let (covariance, correlation) = (self.covariance[i][j], self.correlation[i][j]);
-                writeln!(formatter, "{} and {}: covariance {covariance:.6e}, correlation {correlation:.6}", earlier.name, later.name)?;
+                writeln!(
+                    formatter,
+                    "{} and {}: covariance {covariance:.6e}, correlation {correlation:.6}",
+                    earlier.name, later.name
+                )?;
             }
         }
         write!(formatter, "{} samples", self.n)

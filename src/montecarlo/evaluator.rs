@@ -39,12 +39,19 @@ impl Integrand {
                 Node::Constant(bits) => f64::from_bits(bits),
                 Node::Uniform(coordinate) => uniform(coordinate),
                 Node::Complement(coordinate) => 1.0 - uniform(coordinate),
-                Node::Variate(coordinate) => self.variates[coordinate].1.method.of_uniform(uniform(coordinate)),
+                Node::Variate(coordinate) => {
+                    self.variates[coordinate].1.method.of_uniform(uniform(coordinate))
+                }
                 Node::Unary(operation, a) => operation.apply(values[a]),
                 Node::Binary(operation, a, b) => operation.apply((values[a], values[b])),
                 Node::If(test, yes, no) => choose(values[test], values[yes], values[no]),
                 Node::Closure(index) => {
-                    let point: Vec<&[f64]> = self.program.operands(node).into_iter().map(|id| &values[id..=id]).collect();
+                    let point: Vec<&[f64]> = self
+                        .program
+                        .operands(node)
+                        .into_iter()
+                        .map(|id| &values[id..=id])
+                        .collect();
                     let mut value = [0.0];
                     self.closures[index](&point, &mut value);
                     value[0]
@@ -58,7 +65,11 @@ impl Integrand {
     pub fn describe(&self, uniform: impl Fn(usize) -> f64) -> (String, Vec<f64>) {
         let mut values = Vec::new();
         self.at_point(uniform, &mut values);
-        let named = self.program.variables.iter().map(|(name, id)| format!("{}={:?}", excerpt(name), values[*id]));
+        let named = self
+            .program
+            .variables
+            .iter()
+            .map(|(name, id)| format!("{}={:?}", excerpt(name), values[*id]));
         (join(named, ", "), self.outputs.iter().map(|&id| values[id]).collect())
     }
 }
@@ -84,7 +95,8 @@ impl<'a> Evaluator<'a> {
     pub fn new(integrand: &'a Integrand, cpu: Cpu) -> Self {
         let (program, mut free) = (&integrand.program, Vec::new());
         let mut last_uses = program.last_uses(&integrand.outputs);
-        let (mut places, mut steps, mut registers) = (Vec::new(), Vec::new(), Vec::<Scratch>::new());
+        let (mut places, mut steps, mut registers) =
+            (Vec::new(), Vec::new(), Vec::<Scratch>::new());
         for (id, &node) in program.nodes.iter().enumerate() {
             let mut fresh = |value: f64| {
                 let mut register = Scratch::default();
@@ -101,7 +113,9 @@ impl<'a> Evaluator<'a> {
                     steps.push((node, register));
                     for operand in program.operands(node) {
                         let dies = last_uses[operand].take_if(|last| *last == id).is_some();
-                        if let (Place::Register(dead), true, None) = (places[operand], dies, program.value(operand)) {
+                        if let (Place::Register(dead), true, None) =
+                            (places[operand], dies, program.value(operand))
+                        {
                             free.push(dead);
                         }
                     }
@@ -151,21 +165,30 @@ impl<'a> Evaluator<'a> {
         let values = |id| self.values(id, uniforms, len);
         match node {
             Node::Constant(_) | Node::Uniform(_) => {}
-            Node::Complement(coordinate) => vectorized!(cpu, map(&uniforms[coordinate * BLOCK..], out, |u| 1.0 - u)),
+            Node::Complement(coordinate) => {
+                vectorized!(cpu, map(&uniforms[coordinate * BLOCK..], out, |u| 1.0 - u))
+            }
             Node::Variate(coordinate) => {
-                vectorized!(cpu, map(&uniforms[coordinate * BLOCK..], out, |u| u.max(LEAST_UNIFORM)));
+                vectorized!(
+                    cpu,
+                    map(&uniforms[coordinate * BLOCK..], out, |u| u.max(LEAST_UNIFORM))
+                );
                 self.integrand.variates[coordinate].1.method.of_uniforms(cpu, out);
             }
             Node::Unary(operation, a) => operation.apply_block(cpu, values(a), out),
             Node::Binary(operation, a, b) => operation.apply_block(cpu, values(a), values(b), out),
             Node::If(test, yes, no) => {
                 let choices = values(test).iter().zip(values(yes).iter().zip(values(no)));
-                vectorized!(cpu, for (out, (&test, (&yes, &no))) in out.iter_mut().zip(choices) {
-                    *out = choose(test, yes, no);
-                });
+                vectorized!(
+                    cpu,
+                    for (out, (&test, (&yes, &no))) in out.iter_mut().zip(choices) {
+                        *out = choose(test, yes, no);
+                    }
+                );
             }
             Node::Closure(index) => {
-                let variables: Vec<&[f64]> = self.integrand.program.operands(node).into_iter().map(values).collect();
+                let variables: Vec<&[f64]> =
+                    self.integrand.program.operands(node).into_iter().map(values).collect();
                 // What the closure leaves unwritten must not depend on earlier blocks.
                 out.fill(0.0);
                 self.integrand.closures[index](&variables, out);

@@ -61,7 +61,19 @@ impl Integral {
     pub fn new(source: Source, n: u64) -> Self {
         let (expressions, closures, variables, over, controls) = Default::default();
         let confidence = Estimate::DEFAULT_CONFIDENCE;
-        Self { source, n, expressions, closures, variables, over, antithetic_pairs: false, strata: None, controls, target_error: None, confidence }
+        Self {
+            source,
+            n,
+            expressions,
+            closures,
+            variables,
+            over,
+            antithetic_pairs: false,
+            strata: None,
+            controls,
+            target_error: None,
+            confidence,
+        }
     }
 
     /// Adds a quantity, written as on the command line.
@@ -83,7 +95,10 @@ impl Integral {
     }
 
     /// [`Self::function`] for many points at once: a slice for each variable, and the values to write.
-    pub fn block_function(mut self, function: impl Fn(&[&[f64]], &mut [f64]) + Send + Sync + 'static) -> Self {
+    pub fn block_function(
+        mut self,
+        function: impl Fn(&[&[f64]], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
         self.expressions.push(None);
         self.closures.push(Arc::new(function));
         self
@@ -130,10 +145,19 @@ impl Integral {
         Self { confidence, ..self }
     }
 
+    /// The value of an expression with no variables, such as `e - 1`.
+    pub fn constant(expression: &str) -> Result<f64> {
+        let mut program = Program::default();
+        program.parse(expression).map(|root| program.value(root).unwrap_or(f64::NAN))
+    }
+
     /// Runs the job, and returns its estimates at growing counts. The last is its result.
     pub fn convergence(&self, runner: &Runner) -> Result<Vec<Estimates>> {
         let (plan, mut path) = (self.prepare()?, Vec::new());
-        ensure!(runner.checkpoint.is_none(), "the estimates along the way are not kept in a checkpoint");
+        ensure!(
+            runner.checkpoint.is_none(),
+            "the estimates along the way are not kept in a checkpoint"
+        );
         let (outline, job) = (plan.outline()?, crate::job::report::describe_job(self)?);
         let session = runner.begin(&outline)?;
         let tally = session.tally(&plan, &outline, &job, 0..outline.indices, |done, tally| {
@@ -148,13 +172,26 @@ impl Integral {
     }
 
     fn integrand(&self) -> Result<(Integrand, Vec<String>)> {
-        let (dimensions, outputs) = (self.variables.len() + self.over.len(), self.expressions.len() + self.controls.len());
+        let (dimensions, outputs) =
+            (self.variables.len() + self.over.len(), self.expressions.len() + self.controls.len());
         ensure!(!self.expressions.is_empty(), "there is nothing to integrate; give an expression");
-        ensure!(outputs <= MOST_OUTPUTS, "{outputs} expressions and controls are past the limit of {MOST_OUTPUTS}");
-        ensure!(dimensions > 0, "there is no variable; give a range (--over x=0..1) or a distribution (--var x=normal)");
-        ensure!(dimensions <= MOST_DIMENSIONS, "{dimensions} variables are past the limit of {MOST_DIMENSIONS}");
+        ensure!(
+            outputs <= MOST_OUTPUTS,
+            "{outputs} expressions and controls are past the limit of {MOST_OUTPUTS}"
+        );
+        ensure!(
+            dimensions > 0,
+            "there is no variable; give a range (--over x=0..1) or a distribution (--var x=normal)"
+        );
+        ensure!(
+            dimensions <= MOST_DIMENSIONS,
+            "{dimensions} variables are past the limit of {MOST_DIMENSIONS}"
+        );
         let in_closures = self.expressions.iter().filter(|text| text.is_none()).count();
-        ensure!(in_closures == self.closures.len(), "the job has a closure, which only its own program can repeat");
+        ensure!(
+            in_closures == self.closures.len(),
+            "the job has a closure, which only its own program can repeat"
+        );
 
         let (mut program, mut variates, mut weights) = (Program::default(), Vec::new(), Vec::new());
         for (name, distribution) in &self.variables {
@@ -167,19 +204,29 @@ impl Integral {
                 let (from, to) = (program.parse(from)?, program.parse(to)?);
                 program.range(program.variables.len(), from, to)
             };
-            let (variable, weight) = range().map_err(|error| invalid!("the range of {}: {error}", excerpt(name)))?;
+            let (variable, weight) =
+                range().map_err(|error| invalid!("the range of {}: {error}", excerpt(name)))?;
             program.declare(name, variable)?;
             weights.push(weight);
         }
         let (mut outputs, mut names, mut closures) = (Vec::new(), Vec::new(), 0);
-        for text in self.expressions.iter().map(Option::as_ref).chain(self.controls.iter().map(|control| Some(&control.0))) {
+        for text in self
+            .expressions
+            .iter()
+            .map(Option::as_ref)
+            .chain(self.controls.iter().map(|control| Some(&control.0)))
+        {
             closures += usize::from(text.is_none());
             let value = match text {
                 Some(text) => program.parse(text)?,
                 None => program.add(Node::Closure(closures - 1)),
             };
             // One weight at a time: a value of 0 then stays 0 where their product would overflow.
-            outputs.push(weights.iter().fold(value, |value, &weight| program.binary(Binary::Mul, value, weight)));
+            outputs.push(
+                weights
+                    .iter()
+                    .fold(value, |value, &weight| program.binary(Binary::Mul, value, weight)),
+            );
             names.push(text.map_or(format!("function {closures}"), |text| excerpt(text)));
         }
         Ok((Integrand { program, outputs, variates, closures: self.closures.clone() }, names))
@@ -189,17 +236,38 @@ impl Integral {
         let (integrand, names) = self.integrand()?;
         Estimate::check_confidence(self.confidence)?;
         if let Some(strata) = self.strata {
-            ensure!(strata.is_power_of_two() && (2..=MOST_STRATA).contains(&strata), "{strata} strata must be a power of two from 2 to {MOST_STRATA}");
+            ensure!(
+                strata.is_power_of_two() && (2..=MOST_STRATA).contains(&strata),
+                "{strata} strata must be a power of two from 2 to {MOST_STRATA}"
+            );
         }
         if let Some(target) = self.target_error {
-            ensure!(target > 0.0 && target.is_finite(), "the target error {target} must be positive and finite");
+            ensure!(
+                target > 0.0 && target.is_finite(),
+                "the target error {target} must be positive and finite"
+            );
         }
         let known: Vec<f64> = self.controls.iter().map(|control| control.1).collect();
-        ensure!(known.iter().all(|value| value.is_finite()), "the value of a control must be finite");
-        let (strata, mirrors) = (self.strata.unwrap_or(1) as usize, 1 + usize::from(self.antithetic_pairs));
+        ensure!(
+            known.iter().all(|value| value.is_finite()),
+            "the value of a control must be finite"
+        );
+        let (strata, mirrors) =
+            (self.strata.unwrap_or(1) as usize, 1 + usize::from(self.antithetic_pairs));
         check_count("n", self.n, (strata * mirrors * (2 + known.len())) as u64)?;
         let points = self.n.div_ceil(mirrors as u64).next_multiple_of(strata as u64);
-        Ok(Prepared { job: self, design: Design { source: self.source.clone(), integrand, strata, mirrors, points, names }, known })
+        Ok(Prepared {
+            job: self,
+            design: Design {
+                source: self.source.clone(),
+                integrand,
+                strata,
+                mirrors,
+                points,
+                names,
+            },
+            known,
+        })
     }
 }
 
@@ -236,13 +304,21 @@ fn next_look(blocks: u64) -> u64 {
 impl Prepared<'_> {
     fn evidence<'a>(&'a self, tally: &'a Tally) -> Evidence<'a> {
         let (observations, samples) = (&tally.moments[0], &tally.moments[tally.moments.len() - 1]);
-        Evidence { names: &self.design.names, known: &self.known, observations, samples, in_f32: tally.counts[0] > 0 }
+        Evidence {
+            names: &self.design.names,
+            known: &self.known,
+            observations,
+            samples,
+            in_f32: tally.counts[0] > 0,
+        }
     }
 
     fn meets(&self, target: f64, tally: &Tally) -> bool {
         let (evidence, count) = (self.evidence(tally), tally.moments[0].count());
         // No variation so far may only mean that a rare event has not happened yet.
-        let is_met = |i| evidence.regressed(i).1 <= target && (evidence.samples.sd(i) > 0.0 || count >> 24 > 0);
+        let is_met = |i| {
+            evidence.regressed(i).1 <= target && (evidence.samples.sd(i) > 0.0 || count >> 24 > 0)
+        };
         count >= LEAST_FOR_TARGET && (0..self.job.expressions.len()).all(is_met)
     }
 }
@@ -254,9 +330,18 @@ impl Plan for Prepared<'_> {
         let Design { source, points, .. } = &self.design;
         let staged = self.job.target_error.is_some();
         // With a target, how many draws are used is known only at the end.
-        let draws = if staged { 0 } else { u128::from(*points) * u128::from(self.design.draws_per_point()) };
-        ensure!(draws >> 63 == 0, "n is {}, which takes more than the limit of 2^63 draws", self.job.n);
-        let outline = Outline::new(points.div_ceil(BLOCK as u64), self.design.empty_tally()).drawing(source, Columns::ONE, draws)?;
+        let draws = if staged {
+            0
+        } else {
+            u128::from(*points) * u128::from(self.design.draws_per_point())
+        };
+        ensure!(
+            draws >> 63 == 0,
+            "n is {}, which takes more than the limit of 2^63 draws",
+            self.job.n
+        );
+        let outline = Outline::new(points.div_ceil(BLOCK as u64), self.design.empty_tally())
+            .drawing(source, Columns::ONE, draws)?;
         Ok(Outline { exact_gpu_draws: 0, staged, ..outline })
     }
 
@@ -281,10 +366,14 @@ impl Plan for Prepared<'_> {
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Estimates> {
         let estimates = self.evidence(tally).estimates(self.job.confidence, warnings)?;
         if let Some(target) = self.job.target_error {
-            let draws = u128::from(estimates.n / self.design.mirrors as u64) * u128::from(self.design.draws_per_point());
+            let draws = u128::from(estimates.n / self.design.mirrors as u64)
+                * u128::from(self.design.draws_per_point());
             warnings.extend(self.design.source.warnings(Columns::ONE, draws)?);
             if estimates.quantities.iter().any(|quantity| quantity.value.std_error > target) {
-                warnings.push(format!("the target error {target} was not reached in {} samples; allow more with -n", estimates.n));
+                warnings.push(format!(
+                    "the target error {target} was not reached in {} samples; allow more with -n",
+                    estimates.n
+                ));
             }
         }
         Ok(estimates)

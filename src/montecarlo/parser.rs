@@ -70,7 +70,11 @@ fn continues_name(character: char) -> bool {
 impl Program {
     /// Parses an expression of the variables that are declared so far.
     pub fn parse(&mut self, text: &str) -> Result<Id> {
-        ensure!(text.len() <= LONGEST, "an expression of {} bytes is past the limit of {LONGEST}", text.len());
+        ensure!(
+            text.len() <= LONGEST,
+            "an expression of {} bytes is past the limit of {LONGEST}",
+            text.len()
+        );
         let mut parser = Parser { program: self, text, at: 0, depth: 0 };
         let root = parser.comparison()?;
         match parser.peek() {
@@ -82,10 +86,18 @@ impl Program {
 
     pub fn declare(&mut self, name: &str, value: Id) -> Result<()> {
         let well_formed = name.starts_with(char::is_alphabetic) && name.chars().all(continues_name);
-        ensure!(well_formed, "'{}' cannot name a variable: use a letter, then letters, digits or _", excerpt(name));
+        ensure!(
+            well_formed,
+            "'{}' cannot name a variable: use a letter, then letters, digits or _",
+            excerpt(name)
+        );
         let reserved = look_up(&CONSTANTS, name).is_some() || look_up(&FUNCTIONS, name).is_some();
         ensure!(!reserved, "'{name}' is a constant or a function, so it cannot name a variable");
-        ensure!(self.variables.iter().all(|variable| variable.0 != name), "the variable '{}' is given twice", excerpt(name));
+        ensure!(
+            self.variables.iter().all(|variable| variable.0 != name),
+            "the variable '{}' is given twice",
+            excerpt(name)
+        );
         self.variables.push((name.to_owned(), value));
         Ok(())
     }
@@ -105,12 +117,18 @@ impl<'a> Parser<'a> {
         let column = self.text[..self.at].chars().count();
         let skipped = column.saturating_sub(40);
         let shown: String = self.text.chars().skip(skipped).take(72).map(plain).collect();
-        invalid!("{message}, at column {}:\n  {shown}\n  {}^", column + 1, " ".repeat(column - skipped))
+        invalid!(
+            "{message}, at column {}:\n  {shown}\n  {}^",
+            column + 1,
+            " ".repeat(column - skipped)
+        )
     }
 
     fn expected(&mut self, what: &str) -> Error {
         let hint = match self.peek() {
-            Some(next) if what != "a value" && (continues_name(next) || next == '(') => " (write * to multiply)",
+            Some(next) if what != "a value" && (continues_name(next) || next == '(') => {
+                " (write * to multiply)"
+            }
             Some('=') => " (write == to compare)",
             _ => "",
         };
@@ -138,15 +156,26 @@ impl<'a> Parser<'a> {
 
     fn comparison(&mut self) -> Result<Id> {
         let left = self.sum()?;
-        let Some((_, operation, swaps)) = COMPARISONS.into_iter().find(|entry| self.take(entry.0)) else { return Ok(left) };
+        let Some((_, operation, swaps)) = COMPARISONS.into_iter().find(|entry| self.take(entry.0))
+        else {
+            return Ok(left);
+        };
         let right = self.sum()?;
         if matches!(self.peek(), Some('<' | '>')) {
             return Err(self.error("comparisons do not chain; write (a < b) * (b < c)"));
         }
-        Ok(if swaps { self.program.binary(operation, right, left) } else { self.program.binary(operation, left, right) })
+        Ok(if swaps {
+            self.program.binary(operation, right, left)
+        } else {
+            self.program.binary(operation, left, right)
+        })
     }
 
-    fn chain(&mut self, signs: [(&str, Binary); 2], operand: fn(&mut Self) -> Result<Id>) -> Result<Id> {
+    fn chain(
+        &mut self,
+        signs: [(&str, Binary); 2],
+        operand: fn(&mut Self) -> Result<Id>,
+    ) -> Result<Id> {
         let mut left = operand(self)?;
         while let Some((_, operation)) = signs.into_iter().find(|entry| self.take(entry.0)) {
             let right = operand(self)?;
@@ -174,7 +203,8 @@ impl<'a> Parser<'a> {
             self.signed()?
         } else {
             let base = self.atom()?;
-            let exponent = (self.take("^") || self.take("**")).then(|| self.signed()).transpose()?;
+            let exponent =
+                (self.take("^") || self.take("**")).then(|| self.signed()).transpose()?;
             exponent.map_or(base, |exponent| self.program.power(base, exponent))
         };
         self.depth -= 1;
@@ -201,13 +231,19 @@ impl<'a> Parser<'a> {
     fn number(&mut self) -> Result<Id> {
         let start = self.at;
         self.take_while(|character| matches!(character, '0'..='9' | '.' | '_'));
-        let exponent = self.text[self.at..].strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
-        if let Some(digits) = exponent.filter(|rest| rest.starts_with(|character: char| character.is_ascii_digit())) {
+        let exponent = self.text[self.at..]
+            .strip_prefix(['e', 'E'])
+            .map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
+        if let Some(digits) =
+            exponent.filter(|rest| rest.starts_with(|character: char| character.is_ascii_digit()))
+        {
             self.at = self.text.len() - digits.len();
             self.take_while(|character| character.is_ascii_digit());
         }
         let typed = &self.text[start..self.at];
-        let Some(value) = typed.replace('_', "").parse().ok().filter(|value: &f64| value.is_finite()) else {
+        let Some(value) =
+            typed.replace('_', "").parse().ok().filter(|value: &f64| value.is_finite())
+        else {
             self.at = start;
             return Err(self.error(&format!("'{}' is not a finite number", excerpt(typed))));
         };
@@ -223,12 +259,25 @@ impl<'a> Parser<'a> {
         }
         let (function, called) = (look_up(&FUNCTIONS, name), self.take("("));
         let Some(function) = function.filter(|_| called) else {
-            let known = join(self.program.variables.iter().map(|variable| variable.0.as_str()).chain(["pi", "e"]), ", ");
+            let known = join(
+                self.program
+                    .variables
+                    .iter()
+                    .map(|variable| variable.0.as_str())
+                    .chain(["pi", "e"]),
+                ", ",
+            );
             self.at = start;
             return Err(self.error(&match (function, called) {
                 (Some(_), _) => format!("{name} needs its argument in parentheses"),
-                (None, true) => format!("unknown function '{}' (there are {})", excerpt(name), join(FUNCTIONS.map(|f| f.0), ", ")),
-                (None, false) => format!("unknown name '{}' (known here: {})", excerpt(name), excerpt(&known)),
+                (None, true) => format!(
+                    "unknown function '{}' (there are {})",
+                    excerpt(name),
+                    join(FUNCTIONS.map(|f| f.0), ", ")
+                ),
+                (None, false) => {
+                    format!("unknown name '{}' (known here: {})", excerpt(name), excerpt(&known))
+                }
             }));
         };
         let mut arguments = vec![self.comparison()?];
@@ -307,24 +356,34 @@ mod tests {
             (&"(".repeat(100), 66, "limit of 64"),
         ] {
             let message = value(text).unwrap_err().to_string();
-            assert!(message.contains(&format!("column {column}:")) && message.contains(words), "{message}");
+            assert!(
+                message.contains(&format!("column {column}:")) && message.contains(words),
+                "{message}"
+            );
         }
         assert!(value(&"1+".repeat(3000)).unwrap_err().to_string().contains("limit of 4096"));
     }
 
     /// Text with only the parentheses that precedence needs, its value, and how tightly it binds.
     fn arithmetic() -> impl Strategy<Value = (String, f64, u8)> {
-        let wrap = |(text, _, binds): &(String, f64, u8), least: u8| if *binds < least { format!("({text})") } else { text.clone() };
-        (1..10).prop_map(|k| (k.to_string(), f64::from(k), 4)).prop_recursive(5, 32, 2, move |inner| {
-            (inner.clone(), inner, 0..6).prop_map(move |(a, b, operation)| match operation {
-                0 => (format!("{} + {}", wrap(&a, 0), wrap(&b, 1)), a.1 + b.1, 0),
-                1 => (format!("{}-{}", wrap(&a, 0), wrap(&b, 1)), a.1 - b.1, 0),
-                2 => (format!("{}*{}", wrap(&a, 1), wrap(&b, 2)), a.1 * b.1, 1),
-                3 => (format!("{} /{}", wrap(&a, 1), wrap(&b, 2)), a.1 / b.1, 1),
-                4 => (format!("-{}", wrap(&a, 2)), -a.1, 2),
-                _ => (format!("{}^2", wrap(&a, 4)), a.1 * a.1, 3),
-            })
-        })
+        let wrap = |(text, _, binds): &(String, f64, u8), least: u8| {
+            if *binds < least { format!("({text})") } else { text.clone() }
+        };
+        (1..10i32).prop_map(|k| (k.to_string(), f64::from(k), 4)).prop_recursive(
+            5,
+            32,
+            2,
+            move |inner| {
+                (inner.clone(), inner, 0..6).prop_map(move |(a, b, operation)| match operation {
+                    0 => (format!("{} + {}", wrap(&a, 0), wrap(&b, 1)), a.1 + b.1, 0),
+                    1 => (format!("{}-{}", wrap(&a, 0), wrap(&b, 1)), a.1 - b.1, 0),
+                    2 => (format!("{}*{}", wrap(&a, 1), wrap(&b, 2)), a.1 * b.1, 1),
+                    3 => (format!("{} /{}", wrap(&a, 1), wrap(&b, 2)), a.1 / b.1, 1),
+                    4 => (format!("-{}", wrap(&a, 2)), -a.1, 2),
+                    _ => (format!("{}^2", wrap(&a, 4)), a.1 * a.1, 3),
+                })
+            },
+        )
     }
 
     proptest! {

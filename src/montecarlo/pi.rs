@@ -68,7 +68,11 @@ impl Plan for Points<'_> {
     type Output = PiEstimate;
 
     fn outline(&self) -> Result<Outline> {
-        Outline::new(self.0.n, Tally::new(1, &[])).drawing(&self.0.source, Columns::ONE, 2 * u128::from(self.0.n))
+        Outline::new(self.0.n, Tally::new(1, &[])).drawing(
+            &self.0.source,
+            Columns::ONE,
+            2 * u128::from(self.0.n),
+        )
     }
 
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {
@@ -85,7 +89,11 @@ impl Plan for Points<'_> {
                 for start in points.clone().step_by(BLOCK as usize) {
                     let words = scratch.take(2 * BLOCK.min(points.end - start) as usize);
                     stream.fill(words);
-                    tally.counts[0] += if cpu == Cpu::REFERENCE { reference_hits(words) } else { vectorized!(cpu, hits(words)) };
+                    tally.counts[0] += if cpu == Cpu::REFERENCE {
+                        reference_hits(words)
+                    } else {
+                        vectorized!(cpu, hits(words))
+                    };
                 }
                 Ok(())
             })
@@ -99,7 +107,11 @@ impl Plan for Points<'_> {
         }
         let share = hits as f64 / n as f64;
         let std_error = 4.0 * (share * (1.0 - share) / (n - 1) as f64).sqrt();
-        Ok(PiEstimate { pi: Estimate::new(4.0 * share, std_error, n - 1, self.0.confidence)?, n, hits })
+        Ok(PiEstimate {
+            pi: Estimate::new(4.0 * share, std_error, n - 1, self.0.confidence)?,
+            n,
+            hits,
+        })
     }
 }
 
@@ -117,7 +129,8 @@ fn hits(words: &[u32]) -> u64 {
         let (x, y) = (both & 0xffff_ffff, both >> 32);
         (((x * x) >> 1) + ((y * y) >> 1)) >> 63
     };
-    points.len() as u64 - points.iter().fold(0u64, |misses, &point| misses.wrapping_add(miss(point)))
+    points.len() as u64
+        - points.iter().fold(0u64, |misses, &point| misses.wrapping_add(miss(point)))
 }
 
 #[cfg(feature = "gpu")]
@@ -136,14 +149,19 @@ mod on_gpu {
         pub fn new(gpu: &Gpu, source: &Source, n: u64) -> Result<Self> {
             let feed = Feed::new(gpu, source, Columns::ONE, 2..2 * n)?;
             let mut shader = Shader::reading(source.mapping());
-            Ok(Self { feed, reducer: Reducer::new(gpu, shader.code(wgsl!("kernels/pi")), 2, 2, ITEMS_EACH)? })
+            Ok(Self {
+                feed,
+                reducer: Reducer::new(gpu, shader.code(wgsl!("kernels/pi")), 2, 2, ITEMS_EACH)?,
+            })
         }
     }
 
     impl crate::job::Worker for Counter {
         fn run(&mut self, points: Range<u64>, _: &mut Tally) -> Result<()> {
             let draws = 2 * points.start..2 * points.end;
-            self.feed.each_batch(draws, [1, 2, 0], |batch, raw| self.reducer.dispatches(raw, batch.len() / 2, &[batch.first]))
+            self.feed.each_batch(draws, [1, 2, 0], |batch, raw| {
+                self.reducer.dispatches(raw, batch.len() / 2, &[batch.first])
+            })
         }
 
         fn flush(&mut self, tally: &mut Tally) -> Result<()> {

@@ -37,7 +37,8 @@ pub(super) struct Program {
 
 impl Program {
     pub fn add(&mut self, node: Node) -> Id {
-        let values: Option<Vec<f64>> = self.operands(node).into_iter().map(|id| self.value(id)).collect();
+        let values: Option<Vec<f64>> =
+            self.operands(node).into_iter().map(|id| self.value(id)).collect();
         let folded = match (node, values.as_deref()) {
             (Node::Unary(operation, _), Some(&[a])) => Some(operation.apply(a)),
             (Node::Binary(operation, ..), Some(&[a, b])) => Some(operation.apply((a, b))),
@@ -69,8 +70,11 @@ impl Program {
         if self.value(base) == Some(std::f64::consts::E) {
             return self.unary(Unary::Exp, exponent);
         }
-        let in_halves = |k: &f64| (2.0 * k).fract() == 0.0 && k.abs() <= LONGEST_PRODUCT && *k != 0.0;
-        let Some(k) = self.value(exponent).filter(in_halves) else { return self.binary(Binary::Pow, base, exponent) };
+        let in_halves =
+            |k: &f64| (2.0 * k).fract() == 0.0 && k.abs() <= LONGEST_PRODUCT && *k != 0.0;
+        let Some(k) = self.value(exponent).filter(in_halves) else {
+            return self.binary(Binary::Pow, base, exponent);
+        };
         let mut factors = Vec::from_iter((k.fract() != 0.0).then(|| self.unary(Unary::Sqrt, base)));
         let (mut square, whole) = (base, k.abs() as u32);
         for bit in 0..u32::BITS - whole.leading_zeros() {
@@ -78,7 +82,9 @@ impl Program {
             factors.extend((whole >> bit & 1 == 1).then_some(square));
         }
         let one = self.constant(1.0);
-        let product = factors.into_iter().fold(one, |product, factor| self.binary(Binary::Mul, factor, product));
+        let product = factors
+            .into_iter()
+            .fold(one, |product, factor| self.binary(Binary::Mul, factor, product));
         if k < 0.0 { self.binary(Binary::Div, one, product) } else { product }
     }
 
@@ -103,7 +109,9 @@ impl Program {
         outputs.iter().for_each(|&output| last[output] = Some(usize::MAX));
         for (id, &node) in self.nodes.iter().enumerate().rev() {
             if last[id].is_some() {
-                self.operands(node).into_iter().for_each(|operand| _ = last[operand].get_or_insert(id));
+                self.operands(node)
+                    .into_iter()
+                    .for_each(|operand| _ = last[operand].get_or_insert(id));
             }
         }
         last

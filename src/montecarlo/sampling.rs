@@ -69,13 +69,17 @@ pub(super) struct PointWorker<'a> {
 
 impl<'a> PointWorker<'a> {
     pub fn new(design: &'a Design, cpu: Cpu) -> Result<Self> {
-        let (stream, evaluator) = (design.source.open()?.on(cpu), Evaluator::new(&design.integrand, cpu));
+        let (stream, evaluator) =
+            (design.source.open()?.on(cpu), Evaluator::new(&design.integrand, cpu));
         let (drawn, uniforms, means) = Default::default();
         Ok(Self { design, cpu, stream, evaluator, drawn, uniforms, means })
     }
 
     fn seek(&mut self, point: u64) -> Result<()> {
-        self.stream.seek(self.design.source.address().2 + u128::from(point) * u128::from(self.design.draws_per_point()))
+        self.stream.seek(
+            self.design.source.address().2
+                + u128::from(point) * u128::from(self.design.draws_per_point()),
+        )
     }
 
     fn draw(&mut self, len: usize) {
@@ -87,15 +91,23 @@ impl<'a> PointWorker<'a> {
             let drawn: &mut [f64] = self.drawn.take(dimensions * len);
             self.stream.fill(drawn);
             for (coordinate, column) in uniforms.chunks_mut(BLOCK).enumerate() {
-                column.iter_mut().zip(drawn.chunks_exact(dimensions)).for_each(|(u, point)| *u = point[coordinate]);
+                column
+                    .iter_mut()
+                    .zip(drawn.chunks_exact(dimensions))
+                    .for_each(|(u, point)| *u = point[coordinate]);
             }
         }
-        for (coordinate, column) in uniforms.chunks_mut(BLOCK).enumerate().take(self.design.strata.ilog2() as usize) {
+        for (coordinate, column) in
+            uniforms.chunks_mut(BLOCK).enumerate().take(self.design.strata.ilog2() as usize)
+        {
             let (lower, bits) = self.design.stratum_bits(coordinate);
             let (parts, width) = (1 << bits, libm::scalbn(1.0, -(bits as i32)));
-            vectorized!(self.cpu, for (point, u) in (0..len as i32).zip(column.iter_mut()) {
-                *u = ((f64::from(point >> lower & (parts - 1)) + *u) * width).min(BELOW_ONE);
-            });
+            vectorized!(
+                self.cpu,
+                for (point, u) in (0..len as i32).zip(column.iter_mut()) {
+                    *u = ((f64::from(point >> lower & (parts - 1)) + *u) * width).min(BELOW_ONE);
+                }
+            );
         }
     }
 
@@ -111,16 +123,24 @@ impl<'a> PointWorker<'a> {
             }
             let outputs = self.evaluator.run(uniforms, len);
             let singles = usize::from(group > 1);
-            tally.moments[singles].add_block(cpu, &outputs).map_err(|point| not_finite(self.design, uniforms, point))?;
+            tally.moments[singles]
+                .add_block(cpu, &outputs)
+                .map_err(|point| not_finite(self.design, uniforms, point))?;
             if group == 1 {
                 return Ok(());
             }
             for (means, values) in means.chunks_mut(BLOCK).zip(outputs) {
-                vectorized!(cpu, add_shares(means, values, strata, 1.0 / group as f64, mirror == 0));
+                vectorized!(
+                    cpu,
+                    add_shares(means, values, strata, 1.0 / group as f64, mirror == 0)
+                );
             }
         }
-        let columns: Vec<&[f64]> = means.chunks(BLOCK).map(|column| &column[..len / strata]).collect();
-        tally.moments[0].add_block(cpu, &columns).map_err(|_| invalid!("the values are too large to sum in f64"))
+        let columns: Vec<&[f64]> =
+            means.chunks(BLOCK).map(|column| &column[..len / strata]).collect();
+        tally.moments[0]
+            .add_block(cpu, &columns)
+            .map_err(|_| invalid!("the values are too large to sum in f64"))
     }
 
     /// The error for an observation that a GPU found faulty.
@@ -134,7 +154,9 @@ impl<'a> PointWorker<'a> {
         let uniforms: &[f64] = self.uniforms.held(self.design.integrand.dimensions() * BLOCK);
         let (point, _) = self.design.integrand.describe(|coordinate| uniforms[coordinate * BLOCK]);
         let others = if self.design.group() > 1 { ", or a point sampled with it" } else { "" };
-        Ok(invalid!("in f32, a value is infinite or not a number at {point}{others}; it is finite in f64, so run this on the CPU"))
+        Ok(invalid!(
+            "in f32, a value is infinite or not a number at {point}{others}; it is finite in f64, so run this on the CPU"
+        ))
     }
 }
 
@@ -148,13 +170,18 @@ fn add_shares(means: &mut [f64], values: &[f64], strata: usize, share: f64, fres
         return means.iter_mut().zip(values).for_each(|(mean, value)| *mean += value * share);
     }
     for (mean, values) in means.iter_mut().zip(values.chunks(strata)) {
-        let sums = values.as_chunks().0.iter().fold([0.0; 2], |sums, [a, b]| [sums[0] + a * share, sums[1] + b * share]);
+        let sums = values
+            .as_chunks()
+            .0
+            .iter()
+            .fold([0.0; 2], |sums, [a, b]| [sums[0] + a * share, sums[1] + b * share]);
         *mean += sums[0] + sums[1];
     }
 }
 
 fn not_finite(design: &Design, uniforms: &[f64], point: usize) -> Error {
-    let (point, outputs) = design.integrand.describe(|coordinate| uniforms[coordinate * BLOCK + point]);
+    let (point, outputs) =
+        design.integrand.describe(|coordinate| uniforms[coordinate * BLOCK + point]);
     let output = outputs.iter().position(|value| !value.is_finite()).unwrap_or(0);
     let what = if outputs[output].is_infinite() { "infinite" } else { "not a number (NaN)" };
     invalid!("{} is {what} at {point}", design.names[output])
@@ -164,6 +191,8 @@ impl Worker for PointWorker<'_> {
     fn run(&mut self, blocks: Range<u64>, tally: &mut Tally) -> Result<()> {
         let points = self.design.points_of(blocks);
         self.seek(points.start)?;
-        points.clone().step_by(BLOCK).try_for_each(|start| self.block((points.end - start).min(BLOCK as u64) as usize, tally))
+        points.clone().step_by(BLOCK).try_for_each(|start| {
+            self.block((points.end - start).min(BLOCK as u64) as usize, tally)
+        })
     }
 }

@@ -2,7 +2,9 @@
 
 use super::estimates::{Estimates, Evidence};
 use crate::error::{Result, ensure, invalid};
-use crate::job::{Backend, Estimate, Job, Outline, Plan, Report, Runner, Sweep, Tally, check_count};
+use crate::job::{
+    Backend, Estimate, Job, Outline, Plan, Report, Runner, Sweep, Tally, check_count,
+};
 use crate::stream::{Columns, Source, Stream};
 use serde::Serialize;
 use std::ops::Range;
@@ -28,7 +30,11 @@ use std::ops::Range;
 /// assert!((found.result.first.estimate - std::f64::consts::E).abs() < 0.01);
 /// # Ok::<(), leapstream::Error>(())
 /// ```
-pub fn simulate<const N: usize>(source: &Source, n: u64, model: impl Fn(&mut Stream) -> [f64; N] + Sync) -> Result<Report<Estimates>> {
+pub fn simulate<const N: usize>(
+    source: &Source,
+    n: u64,
+    model: impl Fn(&mut Stream) -> [f64; N] + Sync,
+) -> Result<Report<Estimates>> {
     Runner::new().run(&Simulation::new(source.clone(), n, model))
 }
 
@@ -90,20 +96,27 @@ impl<F: Fn(&mut Stream) -> [f64; N] + Sync, const N: usize> Plan for Samples<'_,
     /// Count 0 is of the samples that ran past the end of their substream.
     fn outline(&self) -> Result<Outline> {
         let Simulation { source, n, .. } = self.0;
-        let outline = Outline::new(*n, Tally::new(1, &[N])).drawing(source, Columns::Substreams(*n), 1)?;
+        let outline =
+            Outline::new(*n, Tally::new(1, &[N])).drawing(source, Columns::Substreams(*n), 1)?;
         Ok(Outline { exact_gpu_draws: 0, ..outline })
     }
 
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {
         let (Simulation { source, model, .. }, cpu) = (self.0, sweep.cpu());
-        ensure!(matches!(sweep.backend(), Backend::Cpu(_)), "a closure cannot run on the GPU; gpu::Include serves a kernel of your own");
+        ensure!(
+            matches!(sweep.backend(), Backend::Cpu(_)),
+            "a closure cannot run on the GPU; gpu::Include serves a kernel of your own"
+        );
         let (_, first_substream, offset) = source.address();
         let length = u128::try_from(source.layout()?.substream.total()).unwrap_or(u128::MAX);
         let run = |samples: Range<u64>, tally: &mut Tally| {
-            let open = |sample: u64| source.shifted(0, sample, 0)?.open().map(|stream| stream.on(cpu));
+            let open =
+                |sample: u64| source.shifted(0, sample, 0)?.open().map(|stream| stream.on(cpu));
             let mut stream = open(samples.start)?;
             for sample in samples.clone() {
-                tally.moments[0].add(&model(&mut stream)).map_err(|error| invalid!("sample {sample}: {error}"))?;
+                tally.moments[0]
+                    .add(&model(&mut stream))
+                    .map_err(|error| invalid!("sample {sample}: {error}"))?;
                 tally.counts[0] += u64::from(stream.offset() > length);
                 if sample + 1 == samples.end {
                     break;
@@ -122,9 +135,19 @@ impl<F: Fn(&mut Stream) -> [f64; N] + Sync, const N: usize> Plan for Samples<'_,
 
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Estimates> {
         if tally.counts[0] > 0 {
-            warnings.push(format!("{} samples ran past the end of their substream and repeat numbers of the next", tally.counts[0]));
+            warnings.push(format!(
+                "{} samples ran past the end of their substream and repeat numbers of the next",
+                tally.counts[0]
+            ));
         }
         let moments = &tally.moments[0];
-        Evidence { names: &self.0.names, known: &[], observations: moments, samples: moments, in_f32: false }.estimates(self.0.confidence, warnings)
+        Evidence {
+            names: &self.0.names,
+            known: &[],
+            observations: moments,
+            samples: moments,
+            in_f32: false,
+        }
+        .estimates(self.0.confidence, warnings)
     }
 }

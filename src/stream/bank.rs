@@ -57,14 +57,22 @@ impl Columns {
         let (layout, more) = (source.layout()?, self.count() - 1);
         match self.axis() {
             Axis::Streams => source.check_address(&layout, more, 0).map(|()| Some(layout.stream)),
-            Axis::Substreams => source.check_address(&layout, 0, more).map(|()| Some(layout.substream)),
+            Axis::Substreams => {
+                source.check_address(&layout, 0, more).map(|()| Some(layout.substream))
+            }
         }
     }
 
     /// Checks that the states of these columns can all be held at once.
     pub(crate) fn check_size(self, source: &Source) -> Result<()> {
-        let most = MOST_COLUMNS.min(MOST_STATE_BYTES / (8 * source.unchecked_seed_state()?.len() as u64));
-        ensure!(self.count() <= most, "a bank of {} holds at most {most} streams, not {}", source.generator(), self.count());
+        let most =
+            MOST_COLUMNS.min(MOST_STATE_BYTES / (8 * source.unchecked_seed_state()?.len() as u64));
+        ensure!(
+            self.count() <= most,
+            "a bank of {} holds at most {most} streams, not {}",
+            source.generator(),
+            self.count()
+        );
         Ok(())
     }
 }
@@ -95,7 +103,9 @@ impl Bank {
         source.check_reachable(source.address().2)?;
         columns.check_size(source)?;
         let spacing = columns.spacing(source)?;
-        let jump = spacing.zip(generator.family().leap()).map(|(spacing, leap)| generator.jump(leap, spacing));
+        let jump = spacing
+            .zip(generator.family().leap())
+            .map(|(spacing, leap)| generator.jump(leap, spacing));
         let plan = Arc::new(Plan { source: source.clone(), spacing: jump.unwrap_or_default() });
         let count = columns.count() as usize;
         let panels = (0..count).step_by(PANEL_COLUMNS).map(|first| {
@@ -170,16 +180,24 @@ impl Bank {
         fill: impl Fn(&mut dyn Draws, &mut [T]) + Sync,
     ) -> Result<()> {
         let width = self.columns.count() as usize;
-        ensure!(out.len().is_multiple_of(width), "{} values are not whole rows of {width} columns", out.len());
+        ensure!(
+            out.len().is_multiple_of(width),
+            "{} values are not whole rows of {width} columns",
+            out.len()
+        );
         if let [panel] = &mut self.panels[..] {
             fill(panel, out);
             return Ok(());
         }
         let mut shares: Vec<Vec<&mut [T]>> = self.panels.iter().map(|_| Vec::new()).collect();
         for row in out.chunks_mut(width) {
-            shares.iter_mut().zip(row.chunks_mut(PANEL_COLUMNS)).for_each(|(share, part)| share.push(part));
+            shares
+                .iter_mut()
+                .zip(row.chunks_mut(PANEL_COLUMNS))
+                .for_each(|(share, part)| share.push(part));
         }
-        let fill_share = |(panel, share): (&mut Panel, Vec<&mut [T]>)| fill_panel(panel, share, &fill);
+        let fill_share =
+            |(panel, share): (&mut Panel, Vec<&mut [T]>)| fill_panel(panel, share, &fill);
         if parallel {
             self.panels.par_iter_mut().zip(shares).for_each(fill_share);
         } else {

@@ -36,7 +36,7 @@ pub trait Uniform: Fill {}
 impl<T: Fill> Uniform for T {}
 
 pub trait Fill: bytemuck::Pod + Send + Sync {
-    fn draws_each(_converter: &Converter) -> usize {
+    fn draws_each(_mapping: &Mapping) -> usize {
         1
     }
 
@@ -112,13 +112,13 @@ impl Fill for f32 {
 }
 
 impl Fill for u64 {
-    fn draws_each(converter: &Converter) -> usize {
-        converter.mapping.draws_per_u64()
+    fn draws_each(mapping: &Mapping) -> usize {
+        mapping.draws_per_u64()
     }
 
     #[inline]
     fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [u64]) {
-        match Self::draws_each(draws.converter()) {
+        match Self::draws_each(&draws.converter().mapping) {
             1 => draws.fill_rows(RawMut::Wide(out)),
             each => convert_passes(draws, each, out, Converter::pairs_to_u64),
         }
@@ -126,13 +126,13 @@ impl Fill for u64 {
 }
 
 impl Fill for f64 {
-    fn draws_each(converter: &Converter) -> usize {
-        converter.mapping.draws_per_f64()
+    fn draws_each(mapping: &Mapping) -> usize {
+        mapping.draws_per_f64()
     }
 
     #[inline]
     fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [f64]) {
-        convert_passes(draws, Self::draws_each(draws.converter()), out, Converter::f64s);
+        convert_passes(draws, Self::draws_each(&draws.converter().mapping), out, Converter::f64s);
     }
 }
 
@@ -149,6 +149,10 @@ pub(crate) fn fill_raw_u64(draws: &mut (impl Draws + ?Sized), out: &mut [u64]) {
 
 /// Refuses to put raw values of more than 32 bits into `u32`.
 pub(super) fn check_narrow(mapping: &Mapping) -> crate::Result<()> {
-    crate::error::ensure!(!mapping.m.is_wide(), "raw values modulo {} do not fit u32; use u64", mapping.m.get());
+    crate::error::ensure!(
+        !mapping.m.is_wide(),
+        "raw values modulo {} do not fit u32; use u64",
+        mapping.m.get()
+    );
     Ok(())
 }

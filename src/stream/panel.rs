@@ -54,7 +54,8 @@ pub(super) struct Panel {
 impl Panel {
     pub fn new(plan: Arc<Plan>, origin: Vec<u64>, columns: usize) -> Self {
         let converter = Converter::new(Cpu::default(), plan.source.mapping());
-        let (row, staging, scratch) = (plan.source.address().2, Scratch::default(), Scratch::default());
+        let (row, staging, scratch) =
+            (plan.source.address().2, Scratch::default(), Scratch::default());
         Self { plan, origin, columns, converter, row, lanes: None, staging, scratch }
     }
 
@@ -72,13 +73,20 @@ impl Panel {
                 stream.seek_row(self.row);
                 stream
             };
-            return Lanes::Sequences(self.plan.spread(&self.origin, self.columns).chunks(words).map(open).collect());
+            return Lanes::Sequences(
+                self.plan.spread(&self.origin, self.columns).chunks(words).map(open).collect(),
+            );
         }
         let mut first = self.origin.clone();
         generator.advance(&mut first, Distance::draws(self.row));
-        let count = if level.is_some() { self.columns.next_multiple_of(COLUMN_GROUP) } else { self.columns };
+        let count = if level.is_some() {
+            self.columns.next_multiple_of(COLUMN_GROUP)
+        } else {
+            self.columns
+        };
         let states = self.plan.spread(&first, count);
-        let twin = level.and_then(|_| cpu::twin(generator, &states.chunks(words).collect::<Vec<_>>()));
+        let twin =
+            level.and_then(|_| cpu::twin(generator, &states.chunks(words).collect::<Vec<_>>()));
         twin.zip(level).map_or(Lanes::Reference(states), |(twin, level)| Lanes::Twin(twin, level))
     }
 }
@@ -100,11 +108,14 @@ impl Draws for Panel {
         }
         let mut lanes = self.lanes.take().unwrap_or_else(|| self.position());
         let padded = columns.next_multiple_of(COLUMN_GROUP);
-        let passes = |rows: usize| (0..len).step_by(rows * columns).map(move |at| at..len.min(at + rows * columns));
+        let passes = |rows: usize| {
+            (0..len).step_by(rows * columns).map(move |at| at..len.min(at + rows * columns))
+        };
         match &mut lanes {
             Lanes::Reference(states) => {
                 let (family, words) = (self.plan.source.generator().family(), self.origin.len());
-                out.slice(0..len).fill_with(|at| family.next(&mut states[at % columns * words..][..words]));
+                out.slice(0..len)
+                    .fill_with(|at| family.next(&mut states[at % columns * words..][..words]));
             }
             Lanes::Sequences(streams) if columns == 1 => streams[0].fill_rows(out.slice(0..len)),
             Lanes::Sequences(streams) => {
@@ -141,7 +152,9 @@ impl Draws for Panel {
 
     fn seek_row(&mut self, row: u128) {
         match &mut self.lanes {
-            Some(Lanes::Sequences(streams)) => streams.iter_mut().for_each(|stream| stream.seek_row(row)),
+            Some(Lanes::Sequences(streams)) => {
+                streams.iter_mut().for_each(|stream| stream.seek_row(row))
+            }
             lanes if row != self.row => *lanes = None,
             _ => {}
         }

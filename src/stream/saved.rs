@@ -20,7 +20,11 @@ struct Saved {
 
 impl Saved {
     fn check_format(&self) -> Result<()> {
-        ensure!(self.format == FORMAT, "the saved state has format {}, and this release reads {FORMAT}", self.format);
+        ensure!(
+            self.format == FORMAT,
+            "the saved state has format {}, and this release reads {FORMAT}",
+            self.format
+        );
         Ok(())
     }
 
@@ -30,7 +34,8 @@ impl Saved {
         let Some(words) = self.stepped else { return self.source.open() };
         let generator = self.source.generator();
         ensure!(!generator.jumps(), "a saved state of {generator} holds an address alone");
-        let state = generator.family().restored(&words.iter().map(|word| word.0).collect::<Vec<_>>())?;
+        let state =
+            generator.family().restored(&words.iter().map(|word| word.0).collect::<Vec<_>>())?;
         let mut stream = Stream::at_origin(&self.source, self.source.origin()?, Default::default());
         stream.resume_stepped(state, self.source.address().2);
         Ok(stream)
@@ -40,7 +45,8 @@ impl Saved {
 impl Serialize for Stream {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stepped = self.stepped_state().map(|words| words.iter().copied().map(Text).collect());
-        Saved { format: FORMAT, source: self.source(), columns: Columns::ONE, stepped }.serialize(serializer)
+        Saved { format: FORMAT, source: self.source(), columns: Columns::ONE, stepped }
+            .serialize(serializer)
     }
 }
 
@@ -52,13 +58,17 @@ impl<'de> Deserialize<'de> for Stream {
 
 impl Serialize for Bank {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Saved { format: FORMAT, source: self.source(), columns: self.columns(), stepped: None }.serialize(serializer)
+        Saved { format: FORMAT, source: self.source(), columns: self.columns(), stepped: None }
+            .serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Bank {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let saved = Saved::deserialize(deserializer)?;
-        saved.check_format().and_then(|()| saved.source.bank(saved.columns)).map_err(de::Error::custom)
+        saved
+            .check_format()
+            .and_then(|()| saved.source.bank(saved.columns))
+            .map_err(de::Error::custom)
     }
 }

@@ -207,7 +207,7 @@ impl Stream {
         if out.len() <= PARALLEL_CHUNK || !self.source.generator().jumps() {
             return self.fill(out);
         }
-        let (start, each) = (self.offset(), T::draws_each(&self.converter) as u128);
+        let (start, each) = (self.offset(), T::draws_each(&self.converter.mapping) as u128);
         out.par_chunks_mut(PARALLEL_CHUNK).enumerate().for_each(|(index, chunk)| {
             self.copy_at(start + (index * PARALLEL_CHUNK) as u128 * each).fill(chunk);
         });
@@ -322,7 +322,8 @@ impl Draws for Stream {
             if buffered > 0 {
                 let taken = self.unread.start..self.unread.start + buffered;
                 self.unread.start = taken.end;
-                out.slice(done..done + buffered).copy_from(self.buffer.raw(self.converter.is_wide(), taken));
+                out.slice(done..done + buffered)
+                    .copy_from(self.buffer.raw(self.converter.is_wide(), taken));
                 done += buffered;
             } else if self.takes_from_reference(len - done) {
                 let family = self.source.generator().family();

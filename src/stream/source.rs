@@ -1,6 +1,6 @@
 //! The address of a draw.
 
-use super::{Bank, Columns, Stream};
+use super::{Bank, Columns, Stream, Uniform};
 use crate::error::{Result, ensure, invalid};
 use crate::generator::layout::{Distance, Layout};
 use crate::generator::mapping::Mapping;
@@ -105,14 +105,21 @@ impl Source {
     pub fn shifted(&self, streams: u64, substreams: u64, draws: u128) -> Result<Self> {
         let (stream, substream, offset) = self.address();
         let past = |what: &str| invalid!("the {what} is past the last one that has a number");
-        let mut shifted = self.clone().offset(offset.checked_add(draws).ok_or_else(|| past("draw"))?);
+        let mut shifted =
+            self.clone().offset(offset.checked_add(draws).ok_or_else(|| past("draw"))?);
         if streams > 0 {
             shifted = shifted.stream(stream.checked_add(streams).ok_or_else(|| past("stream"))?);
         }
         if substreams > 0 {
-            shifted = shifted.substream(substream.checked_add(substreams).ok_or_else(|| past("substream"))?);
+            shifted = shifted
+                .substream(substream.checked_add(substreams).ok_or_else(|| past("substream"))?);
         }
         Ok(shifted)
+    }
+
+    /// How many draws a uniform of this type takes: 1 or 2.
+    pub fn draws_each<T: Uniform>(&self) -> u32 {
+        T::draws_each(&self.mapping()) as u32
     }
 
     /// The sequence that starts at this address.
@@ -144,7 +151,8 @@ impl Source {
 
     pub(crate) fn layout(&self) -> Result<Layout> {
         let leap = self.generator.leap_for("streams and substreams")?;
-        let [stream, substream] = [self.stream_length, self.substream_length].map(|l| l.map(|l| l.0));
+        let [stream, substream] =
+            [self.stream_length, self.substream_length].map(|l| l.map(|l| l.0));
         let Some(published) = leap.published_layout() else {
             return Layout::chosen(stream, substream, &self.generator.family().period_bound());
         };
@@ -161,7 +169,9 @@ impl Source {
         let family = self.generator.family();
         let state = match (&self.state, self.seed) {
             (Some(_), Some(_)) => Err(invalid!("give a seed or a state, not both")),
-            (Some(words), None) => family.given(&words.iter().map(|word| word.0).collect::<Vec<_>>()),
+            (Some(words), None) => {
+                family.given(&words.iter().map(|word| word.0).collect::<Vec<_>>())
+            }
             (None, seed) => family.seeded(seed.map(|seed| seed.0)),
         };
         state.map_err(|error| invalid!("{}: {error}", self.generator))
@@ -172,7 +182,9 @@ impl Source {
         let mut state = self.unchecked_seed_state()?;
         if self.generator.family().freezes(&state) {
             let seed = match (&self.state, self.seed) {
-                (Some(words), _) => format!("the seed state {}", join(words.iter().map(|w| w.0), ",")),
+                (Some(words), _) => {
+                    format!("the seed state {}", join(words.iter().map(|w| w.0), ","))
+                }
                 (_, Some(seed)) => format!("the seed {}", seed.0),
                 _ => "the default seed".to_owned(),
             };
@@ -194,14 +206,23 @@ impl Source {
     }
 
     /// Checks that the address this many streams and substreams farther on exists.
-    pub(crate) fn check_address(&self, layout: &Layout, streams: u64, substreams: u64) -> Result<()> {
+    pub(crate) fn check_address(
+        &self,
+        layout: &Layout,
+        streams: u64,
+        substreams: u64,
+    ) -> Result<()> {
         let (stream, substream, _) = self.address();
         for (what, first, more, last) in [
             ("stream", stream, streams, layout.last_stream),
             ("substream", substream, substreams, layout.last_substream),
         ] {
             let index = u128::from(first) + u128::from(more);
-            ensure!(index <= last.into(), "{what} {index} is past the last {what} of {}, {last}", self.generator);
+            ensure!(
+                index <= last.into(),
+                "{what} {index} is past the last {what} of {}, {last}",
+                self.generator
+            );
         }
         Ok(())
     }
@@ -231,7 +252,9 @@ impl std::fmt::Display for Source {
         if let Some(words) = &self.state {
             write!(formatter, ", state {}", join(words.iter().map(|word| word.0), ","))?;
         }
-        for (name, number) in [("seed", self.seed), ("stream", self.stream), ("substream", self.substream)] {
+        for (name, number) in
+            [("seed", self.seed), ("stream", self.stream), ("substream", self.substream)]
+        {
             if let Some(Text(number)) = number {
                 write!(formatter, ", {name} {number}")?;
             }

@@ -28,7 +28,9 @@ impl Source {
         let mut warnings = Vec::new();
         let total = BigUint::from(draws) * columns.count();
         if &total * 100u8 > period {
-            warnings.push(format!("{total} draws are over 1% of the period of {generator}, {bound}{period}"));
+            warnings.push(format!(
+                "{total} draws are over 1% of the period of {generator}, {bound}{period}"
+            ));
         }
 
         let along = |axis| columns.count() > 1 && columns.axis() == axis;

@@ -37,25 +37,48 @@ impl Batch {
         let Some((step, rings)) = self.current else { return Vec::new() };
         let header = [self.count as u64, step, (self.distances.len() + self.count) as u64];
         let numbers = header.into_iter().chain(self.distances).chain(rings.distances);
-        numbers.flat_map(|number| [number as u32, (number >> 32) as u32]).chain(rings.gaps).chain(rings.speeds).collect()
+        numbers
+            .flat_map(|number| [number as u32, (number >> 32) as u32])
+            .chain(rings.gaps)
+            .chain(rings.speeds)
+            .collect()
     }
 
     pub fn from_words(words: &[u32], roads: &[Road], left: u64) -> Result<Self> {
-        let number = |index: usize| words.get(2 * index..2 * index + 2).map_or(0, |pair| u64::from(pair[1]) << 32 | u64::from(pair[0]));
+        let number = |index: usize| {
+            words
+                .get(2 * index..2 * index + 2)
+                .map_or(0, |pair| u64::from(pair[1]) << 32 | u64::from(pair[0]))
+        };
         let (count, step, distances) = (number(0), number(1), number(2));
-        let road = distances.checked_div(count).and_then(|begun| roads.get(begun.checked_sub(1)? as usize));
+        let road = distances
+            .checked_div(count)
+            .and_then(|begun| roads.get(begun.checked_sub(1)? as usize));
         let len = road.map_or(0, |road| u128::from(road.vehicles) * u128::from(count));
-        let fits = len > 0 && count <= left && distances % count == 0 && words.len() as u128 == 2 * (3 + u128::from(distances) + len);
+        let fits = len > 0
+            && count <= left
+            && distances % count == 0
+            && words.len() as u128 == 2 * (3 + u128::from(distances) + len);
         require(fits, || "the checkpoint's vehicles do not fit its job".into())?;
         let mut distances: Vec<u64> = (3..3 + distances as usize).map(number).collect();
         let (gaps, speeds) = words[words.len() - 2 * len as usize..].split_at(len as usize);
-        let rings = Rings { gaps: gaps.to_vec(), speeds: speeds.to_vec(), distances: distances.split_off(distances.len() - count as usize) };
+        let rings = Rings {
+            gaps: gaps.to_vec(),
+            speeds: speeds.to_vec(),
+            distances: distances.split_off(distances.len() - count as usize),
+        };
         Ok(Self { count: count as usize, distances, current: Some((step, rings)) })
     }
 }
 
 /// Puts rings that have reached `step` on the back end of a sweep.
-pub(super) fn launch(sweep: &Sweep, road: Road, first: &Source, step: u64, rings: Rings) -> Result<Box<dyn Fleet>> {
+pub(super) fn launch(
+    sweep: &Sweep,
+    road: Road,
+    first: &Source,
+    step: u64,
+    rings: Rings,
+) -> Result<Box<dyn Fleet>> {
     #[cfg(feature = "gpu")]
     if let Some(gpu) = sweep.gpu() {
         return Ok(Box::new(super::on_gpu::Resident::new(&gpu, road, first, step, rings)?));

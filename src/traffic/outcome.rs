@@ -63,7 +63,10 @@ impl fmt::Display for Outcome {
             formatter.write_str("density,vehicles,flow,std_error,ci_low,ci_high,mean_speed,speed_std_error,speed_ci_low,speed_ci_high")?;
             for Flow { flow, speed, density, road, .. } in &self.sweep {
                 write!(formatter, "\n{density},{}", road.vehicles)?;
-                for value in [flow, speed].iter().flat_map(|of| [of.estimate, of.std_error, of.ci_low, of.ci_high]) {
+                for value in [flow, speed]
+                    .iter()
+                    .flat_map(|of| [of.estimate, of.std_error, of.ci_low, of.ci_high])
+                {
                     formatter.write_char(',')?;
                     if !value.is_nan() {
                         write!(formatter, "{value}")?;
@@ -76,7 +79,11 @@ impl fmt::Display for Outcome {
         if let Some(Comparison { second, difference, variance_saved }) = &self.comparison {
             writeln!(formatter, "{second}\nsecond flow less first: {difference}")?;
             if !variance_saved.is_nan() {
-                writeln!(formatter, "variance saved against independent runs: {:.1}%", 100.0 * variance_saved)?;
+                writeln!(
+                    formatter,
+                    "variance saved against independent runs: {:.1}%",
+                    100.0 * variance_saved
+                )?;
             }
         }
         write!(formatter, "{} replication{}", self.n, if self.n == 1 { "" } else { "s" })

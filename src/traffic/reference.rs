@@ -33,7 +33,11 @@ impl Ring {
         let (Road { cells, vmax, .. }, count) = (self.road, self.vehicles.len());
         for index in 0..count {
             let (own, ahead) = (self.vehicles[index], self.vehicles[(index + 1) % count]);
-            let speed = (own.speed + 1).min(vmax as u32).min(gap(cells, own.cell.into(), ahead.cell.into()));
+            let speed = (own.speed + 1).min(vmax as u32).min(gap(
+                cells,
+                own.cell.into(),
+                ahead.cell.into(),
+            ));
             let dawdles = self.stream.next_u32() / 2 < self.road.threshold();
             self.vehicles[index].speed = speed.saturating_sub(dawdles.into());
         }
@@ -56,10 +60,24 @@ impl Reference {
                 before_move += u64::from(gap) + 1;
                 Vehicle { cell, speed }
             });
-            let stream = dawdling(first, index, u128::from(step) * count as u128)?.open()?.on(Cpu::REFERENCE);
-            Ok(Ring { road, vehicles: vehicles.collect(), stream, distance: rings.distances[index] })
+            let stream = dawdling(first, index, u128::from(step) * count as u128)?
+                .open()?
+                .on(Cpu::REFERENCE);
+            Ok(Ring {
+                road,
+                vehicles: vehicles.collect(),
+                stream,
+                distance: rings.distances[index],
+            })
         };
-        rings.gaps.chunks(count).zip(rings.speeds.chunks(count)).enumerate().map(ring).collect::<Result<_>>().map(Self)
+        rings
+            .gaps
+            .chunks(count)
+            .zip(rings.speeds.chunks(count))
+            .enumerate()
+            .map(ring)
+            .collect::<Result<_>>()
+            .map(Self)
     }
 }
 
@@ -74,9 +92,11 @@ impl Fleet for Reference {
     }
 
     fn into_rings(mut self: Box<Self>) -> Result<Rings> {
-        let mut rings = Rings { gaps: Vec::new(), speeds: Vec::new(), distances: self.distances()? };
+        let mut rings =
+            Rings { gaps: Vec::new(), speeds: Vec::new(), distances: self.distances()? };
         for Ring { road, vehicles, .. } in &self.0 {
-            let before_move = |vehicle: &Vehicle| u64::from(vehicle.cell) + road.cells - u64::from(vehicle.speed);
+            let before_move =
+                |vehicle: &Vehicle| u64::from(vehicle.cell) + road.cells - u64::from(vehicle.speed);
             for (own, ahead) in vehicles.iter().zip(vehicles.iter().cycle().skip(1)) {
                 rings.gaps.push(gap(road.cells, before_move(own), before_move(ahead)));
                 rings.speeds.push(own.speed);

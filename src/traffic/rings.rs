@@ -69,9 +69,14 @@ fn choose_cells(cells: u32, chosen: &mut [u32], mut bits: impl FnMut() -> u64) {
         });
         let ones = |(index, word): (u32, u64)| {
             let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-            rests.take(word.count_ones() as usize).map(move |rest| 64 * index + rest.trailing_zeros())
+            rests
+                .take(word.count_ones() as usize)
+                .map(move |rest| 64 * index + rest.trailing_zeros())
         };
-        chosen.iter_mut().zip((0..).zip(taken).flat_map(ones)).for_each(|(slot, cell)| *slot = cell);
+        chosen
+            .iter_mut()
+            .zip((0..).zip(taken).flat_map(ones))
+            .for_each(|(slot, cell)| *slot = cell);
     }
 }
 

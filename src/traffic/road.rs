@@ -20,18 +20,35 @@ pub struct Road {
 impl Road {
     /// Up to 2^31 cells and 2^27 vehicles. `vmax` is in cells a step, and `slowdown` is a probability.
     pub fn new(cells: u64, vehicles: u64, vmax: u64, slowdown: f64) -> Result<Self> {
-        require((1..=MOST_CELLS).contains(&cells), || format!("cells is {cells}, but must be from 1 to 2^31"))?;
-        require((1..=cells).contains(&vehicles), || format!("vehicles is {vehicles}, but must be from 1 to the {cells} cells"))?;
-        require(vehicles <= MOST_VEHICLES, || format!("vehicles is {vehicles}, which is past the limit of 2^27"))?;
-        require((1..=MOST_CELLS).contains(&vmax), || format!("vmax is {vmax}, but must be from 1 to 2^31"))?;
-        require((0.0..=1.0).contains(&slowdown), || format!("slowdown is {slowdown}, but must be a probability from 0 to 1"))?;
+        require((1..=MOST_CELLS).contains(&cells), || {
+            format!("cells is {cells}, but must be from 1 to 2^31")
+        })?;
+        require((1..=cells).contains(&vehicles), || {
+            format!("vehicles is {vehicles}, but must be from 1 to the {cells} cells")
+        })?;
+        require(vehicles <= MOST_VEHICLES, || {
+            format!("vehicles is {vehicles}, which is past the limit of 2^27")
+        })?;
+        require((1..=MOST_CELLS).contains(&vmax), || {
+            format!("vmax is {vmax}, but must be from 1 to 2^31")
+        })?;
+        require((0.0..=1.0).contains(&slowdown), || {
+            format!("slowdown is {slowdown}, but must be a probability from 0 to 1")
+        })?;
         Ok(Self { cells, vehicles, vmax, slowdown })
     }
 
     /// The same road with the number of vehicles that is nearest this share of its cells.
     pub fn at_density(self, density: f64) -> Result<Self> {
-        require(density > 0.0 && density <= 1.0, || format!("the density {density} must be above 0 and at most 1"))?;
-        Self::new(self.cells, ((density * self.cells as f64).round() as u64).max(1), self.vmax, self.slowdown)
+        require(density > 0.0 && density <= 1.0, || {
+            format!("the density {density} must be above 0 and at most 1")
+        })?;
+        Self::new(
+            self.cells,
+            ((density * self.cells as f64).round() as u64).max(1),
+            self.vmax,
+            self.slowdown,
+        )
     }
 
     /// The length of the ring.

@@ -33,7 +33,16 @@ impl Traffic {
     /// 16 replications of 1,000 steps, after 1,000 steps of warm-up.
     pub fn new(source: Source, road: Road) -> Self {
         let confidence = Estimate::DEFAULT_CONFIDENCE;
-        Self { source, road, warmup: 1000, steps: 1000, replications: 16, versus: None, densities: None, confidence }
+        Self {
+            source,
+            road,
+            warmup: 1000,
+            steps: 1000,
+            replications: 16,
+            versus: None,
+            densities: None,
+            confidence,
+        }
     }
 
     /// Sets the steps that are taken before measuring.
@@ -69,9 +78,14 @@ impl Traffic {
     /// The vehicles of the first replication after each measured step, up to a million in all.
     pub fn history(&self) -> Result<Vec<Vec<Vehicle>>> {
         let road = self.roads()?[0];
-        let (kept, updates) = (self.steps.saturating_mul(road.vehicles), self.warmup.saturating_mul(road.vehicles));
-        require(kept <= 1_000_000, || format!("vehicles times steps is {kept}, but a history holds at most 1e6"))?;
-        require(updates <= 1_000_000_000, || format!("vehicles times warmup is {updates}, but a history allows at most 1e9"))?;
+        let (kept, updates) =
+            (self.steps.saturating_mul(road.vehicles), self.warmup.saturating_mul(road.vehicles));
+        require(kept <= 1_000_000, || {
+            format!("vehicles times steps is {kept}, but a history holds at most 1e6")
+        })?;
+        require(updates <= 1_000_000_000, || {
+            format!("vehicles times warmup is {updates}, but a history allows at most 1e9")
+        })?;
         let rings = Rings::placed(road, &self.source, 1, Cpu::default())?;
         let ring = &mut Reference::new(road, &self.source, 0, rings)?.0[0];
         (0..self.warmup).for_each(|_| ring.step(false));
@@ -85,21 +99,40 @@ impl Traffic {
     /// Checks the settings, and lists the roads to run.
     fn roads(&self) -> Result<Vec<Road>> {
         let Self { warmup, steps, replications, .. } = *self;
-        require((1..=MOST_STEPS).contains(&steps), || format!("steps is {steps}, but must be from 1 to 2^40"))?;
-        require(warmup <= MOST_STEPS, || format!("warmup is {warmup}, which is past the limit of 2^40"))?;
-        require((1..=1 << 53).contains(&replications), || format!("replications is {replications}, but must be from 1 to 2^53"))?;
+        require((1..=MOST_STEPS).contains(&steps), || {
+            format!("steps is {steps}, but must be from 1 to 2^40")
+        })?;
+        require(warmup <= MOST_STEPS, || {
+            format!("warmup is {warmup}, which is past the limit of 2^40")
+        })?;
+        require((1..=1 << 53).contains(&replications), || {
+            format!("replications is {replications}, but must be from 1 to 2^53")
+        })?;
         Estimate::check_confidence(self.confidence)?;
         let roads: Vec<Road> = match &self.densities {
-            None => [self.road].into_iter().chain(self.versus).map(Road::checked).collect::<Result<_>>()?,
+            None => [self.road]
+                .into_iter()
+                .chain(self.versus)
+                .map(Road::checked)
+                .collect::<Result<_>>()?,
             Some(densities) => {
-                require(self.versus.is_none(), || "a study sweeps the density or compares two roads, not both".into())?;
+                require(self.versus.is_none(), || {
+                    "a study sweeps the density or compares two roads, not both".into()
+                })?;
                 let count = densities.len();
-                require((1..=MOST_DENSITIES).contains(&count), || format!("a sweep has 1 to {MOST_DENSITIES} densities, not {count}"))?;
-                densities.iter().map(|&density| self.road.at_density(density)).collect::<Result<_>>()?
+                require((1..=MOST_DENSITIES).contains(&count), || {
+                    format!("a sweep has 1 to {MOST_DENSITIES} densities, not {count}")
+                })?;
+                densities
+                    .iter()
+                    .map(|&density| self.road.at_density(density))
+                    .collect::<Result<_>>()?
             }
         };
         let counts_fit = roads.iter().all(|road| road.cells.checked_mul(steps).is_some());
-        require(counts_fit, || format!("cells times steps must be below 2^64, and steps is {steps}"))?;
+        require(counts_fit, || {
+            format!("cells times steps must be below 2^64, and steps is {steps}")
+        })?;
         Ok(roads)
     }
 }
@@ -124,20 +157,29 @@ struct Study<'a> {
 impl Study<'_> {
     /// Takes a batch through its next road. If the sweep pauses first, the batch keeps the state.
     fn run_road(&self, sweep: &Sweep, batch: &mut Batch) -> Result<()> {
-        let (done, warmup, total) = (batch.distances.len() / batch.count, self.job.warmup, self.job.warmup + self.job.steps);
-        let (road, first) = (self.roads[done], self.job.source.shifted(sweep.remaining().start, 0, 0)?);
+        let (done, warmup, total) = (
+            batch.distances.len() / batch.count,
+            self.job.warmup,
+            self.job.warmup + self.job.steps,
+        );
+        let (road, first) =
+            (self.roads[done], self.job.source.shifted(sweep.remaining().start, 0, 0)?);
         let (mut step, rings) = match batch.current.take() {
             Some(current) => current,
             None => (0, Rings::placed(road, &first, batch.count, sweep.cpu())?),
         };
         let mut fleet = launch(sweep, road, &first, step, rings)?;
         // A step of a tiny ring costs about as much as a few dozen updates.
-        let stride = (UPDATES_AT_ONCE / ((road.vehicles + 32) * batch.count as u64)).clamp(1, 1 << 14);
+        let stride =
+            (UPDATES_AT_ONCE / ((road.vehicles + 32) * batch.count as u64)).clamp(1, 1 << 14);
         while step < total {
             let end = (step + stride).min(if step < warmup { warmup } else { total });
             fleet.run(step..end, step >= warmup)?;
             step = end;
-            sweep.show(batch.count as f64 * (done as f64 + step as f64 / total as f64) / self.roads.len() as f64);
+            sweep.show(
+                batch.count as f64 * (done as f64 + step as f64 / total as f64)
+                    / self.roads.len() as f64,
+            );
             if sweep.should_pause() && (step < total || done + 1 < self.roads.len()) {
                 batch.current = Some((step, fleet.into_rings()?));
                 return Ok(());
@@ -150,7 +192,10 @@ impl Study<'_> {
     /// Each road has moments of its flow, and a comparison has one more of the difference.
     fn record(&self, batch: &Batch, tally: &mut Tally) -> Result<()> {
         for replication in 0..batch.count {
-            let flow = |road: usize| batch.distances[road * batch.count + replication] as f64 / (self.roads[road].cells * self.job.steps) as f64;
+            let flow = |road: usize| {
+                batch.distances[road * batch.count + replication] as f64
+                    / (self.roads[road].cells * self.job.steps) as f64
+            };
             (0..self.roads.len()).try_for_each(|road| tally.moments[road].add(&[flow(road)]))?;
             if self.job.versus.is_some() {
                 tally.moments[2].add(&[flow(1) - flow(0)])?;
@@ -160,9 +205,23 @@ impl Study<'_> {
     }
 
     fn flow(&self, road: Road, moments: &Moments) -> Result<Flow> {
-        let (flow, spacing) = (Estimate::of_mean(moments, 0, self.job.confidence)?, road.cells as f64 / road.vehicles as f64);
-        let speed = Estimate::new(flow.estimate * spacing, flow.std_error * spacing, moments.count().saturating_sub(1), flow.confidence)?;
-        Ok(Flow { flow, mean_speed: speed.estimate, speed, density: road.vehicles as f64 / road.cells as f64, road })
+        let (flow, spacing) = (
+            Estimate::of_mean(moments, 0, self.job.confidence)?,
+            road.cells as f64 / road.vehicles as f64,
+        );
+        let speed = Estimate::new(
+            flow.estimate * spacing,
+            flow.std_error * spacing,
+            moments.count().saturating_sub(1),
+            flow.confidence,
+        )?;
+        Ok(Flow {
+            flow,
+            mean_speed: speed.estimate,
+            speed,
+            density: road.vehicles as f64 / road.cells as f64,
+            road,
+        })
     }
 }
 
@@ -172,7 +231,8 @@ impl Plan for Study<'_> {
     fn outline(&self) -> Result<Outline> {
         let Traffic { ref source, warmup, steps, replications, versus, .. } = *self.job;
         let tally = Tally::new(0, &vec![1; self.roads.len() + usize::from(versus.is_some())]);
-        let (columns, vehicles) = (Columns::Streams(replications), u128::from(self.fullest.vehicles));
+        let (columns, vehicles) =
+            (Columns::Streams(replications), u128::from(self.fullest.vehicles));
         let mut outline = Outline::new(replications, tally)
             .drawing(&source.clone().substream(source.address().1), columns, 2 * vehicles)?
             .drawing(&dawdling(source, 0, 0)?, columns, vehicles * u128::from(warmup + steps))?;
@@ -205,14 +265,24 @@ impl Plan for Study<'_> {
     }
 
     fn finish(&self, tally: &Tally, _: &mut Vec<String>) -> Result<Outcome> {
-        let flows = self.roads.iter().zip(&tally.moments).map(|(&road, moments)| self.flow(road, moments));
+        let flows =
+            self.roads.iter().zip(&tally.moments).map(|(&road, moments)| self.flow(road, moments));
         let flows = flows.collect::<Result<Vec<_>>>()?;
         let comparison = self.job.versus.map(|_| {
             let variance = |index: usize| tally.moments[index].covariance(0, 0);
             let difference = Estimate::of_mean(&tally.moments[2], 0, self.job.confidence);
-            difference.map(|difference| Comparison { second: flows[1].clone(), difference, variance_saved: 1.0 - variance(2) / (variance(0) + variance(1)) })
+            difference.map(|difference| Comparison {
+                second: flows[1].clone(),
+                difference,
+                variance_saved: 1.0 - variance(2) / (variance(0) + variance(1)),
+            })
         });
         let (first, comparison) = (flows[0].clone(), comparison.transpose()?);
-        Ok(Outcome { first, n: self.job.replications, comparison, sweep: if self.job.densities.is_some() { flows } else { Vec::new() } })
+        Ok(Outcome {
+            first,
+            n: self.job.replications,
+            comparison,
+            sweep: if self.job.densities.is_some() { flows } else { Vec::new() },
+        })
     }
 }

@@ -20,7 +20,11 @@ const DRAWS_AT_ONCE: usize = 4096;
 /// How many rings to interleave when there are `count` to share among the threads.
 pub(super) fn group_width(road: Road, count: u64) -> usize {
     let share = count.div_ceil(rayon::current_num_threads() as u64);
-    if road.vehicles > LONGEST_INTERLEAVED || share < 16 { 1 } else { (share as usize / 16 * 16).min(WIDEST_GROUP) }
+    if road.vehicles > LONGEST_INTERLEAVED || share < 16 {
+        1
+    } else {
+        (share as usize / 16 * 16).min(WIDEST_GROUP)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -41,9 +45,17 @@ impl Rule {
 
     /// Steps a run of vehicles of one ring, and returns the sum of their speeds.
     #[inline(always)]
-    fn along(self, gaps: &mut [u32], speeds: &[Cell<u32>], ahead: &[Cell<u32>], words: &[u32]) -> u32 {
+    fn along(
+        self,
+        gaps: &mut [u32],
+        speeds: &[Cell<u32>],
+        ahead: &[Cell<u32>],
+        words: &[u32],
+    ) -> u32 {
         let mut sum = 0u32;
-        for ((gap, &word), (speed, ahead)) in gaps.iter_mut().zip(words).zip(speeds.iter().zip(ahead)) {
+        for ((gap, &word), (speed, ahead)) in
+            gaps.iter_mut().zip(words).zip(speeds.iter().zip(ahead))
+        {
             speed.set(self.apply(gap, speed.get(), ahead.get(), word));
             sum = sum.wrapping_add(speed.get());
         }
@@ -80,7 +92,14 @@ impl Words {
 
     /// Steps a segment whose last row follows the speeds `ahead`, and adds each ring's speeds to `sums`.
     #[inline(always)]
-    fn step(&mut self, rule: Rule, gaps: &mut [u32], speeds: &mut [u32], ahead: &mut [u32], sums: &mut [u32]) -> Result<()> {
+    fn step(
+        &mut self,
+        rule: Rule,
+        gaps: &mut [u32],
+        speeds: &mut [u32],
+        ahead: &mut [u32],
+        sums: &mut [u32],
+    ) -> Result<()> {
         let (width, speeds) = (sums.len(), Cell::from_mut(speeds).as_slice_of_cells());
         let (mut done, last_row) = (0, gaps.len() - width);
         while done < gaps.len() {
@@ -95,7 +114,9 @@ impl Words {
                 *only += sum;
             } else {
                 for row in speeds.chunks_exact(width) {
-                    sums.iter_mut().zip(row).for_each(|(sum, speed)| *sum = sum.wrapping_add(speed.get()));
+                    sums.iter_mut()
+                        .zip(row)
+                        .for_each(|(sum, speed)| *sum = sum.wrapping_add(speed.get()));
                 }
             }
             done += words.len();
@@ -127,15 +148,28 @@ impl Group {
         Ok(())
     }
 
-    fn run_segments(&mut self, cpu: Cpu, rule: Rule, steps: Range<u64>, measured: bool) -> Result<()> {
+    fn run_segments(
+        &mut self,
+        cpu: Cpu,
+        rule: Rule,
+        steps: Range<u64>,
+        measured: bool,
+    ) -> Result<()> {
         let (vehicles, len) = (self.gaps.len(), self.gaps.len().div_ceil(self.words.len()));
         for step in steps {
             let firsts: Vec<u32> = self.speeds.iter().step_by(len).copied().collect();
-            let segments = self.gaps.par_chunks_mut(len).zip(self.speeds.par_chunks_mut(len)).zip(&mut self.words);
+            let segments = self
+                .gaps
+                .par_chunks_mut(len)
+                .zip(self.speeds.par_chunks_mut(len))
+                .zip(&mut self.words);
             let sums = segments.enumerate().map(|(index, ((gaps, speeds), words))| {
                 let (mut ahead, mut sum) = ([firsts[(index + 1) % firsts.len()]], [0]);
                 words.seek(u128::from(step) * vehicles as u128 + (index * len) as u128)?;
-                cpu.vectorize(#[inline(always)] || words.step(rule, gaps, speeds, &mut ahead, &mut sum))?;
+                cpu.vectorize(
+                    #[inline(always)]
+                    || words.step(rule, gaps, speeds, &mut ahead, &mut sum),
+                )?;
                 Ok(u64::from(sum[0]))
             });
             self.distances[0] += sums.sum::<Result<u64>>()? * u64::from(measured);
@@ -154,23 +188,43 @@ impl Vectorized {
     pub fn new(cpu: Cpu, road: Road, first: &Source, step: u64, mut rings: Rings) -> Result<Self> {
         let (vehicles, count) = (road.vehicles as usize, rings.distances.len());
         let width = group_width(road, count as u64);
-        let segments = (rayon::current_num_threads() / count).min(vehicles / SHORTEST_SEGMENT).max(1);
+        let segments =
+            (rayon::current_num_threads() / count).min(vehicles / SHORTEST_SEGMENT).max(1);
         let mut groups = Vec::new();
         // From the back, so that the last group takes over the memory of the rings.
         for start in (0..count).step_by(width).rev() {
             let width = width.min(count - start);
             let words = |_| {
                 let source = dawdling(first, start, 0)?;
-                let (bank, origin) = (source.bank(Columns::Streams(width as u64))?.on(cpu), source.address().2);
-                let mut words = Words { bank, origin, buffer: vec![0; DRAWS_AT_ONCE / width * width], used: 0 };
+                let (bank, origin) =
+                    (source.bank(Columns::Streams(width as u64))?.on(cpu), source.address().2);
+                let mut words =
+                    Words { bank, origin, buffer: vec![0; DRAWS_AT_ONCE / width * width], used: 0 };
                 words.seek(u128::from(step) * vehicles as u128).map(|()| words)
             };
-            let split = |all: &mut Vec<u32>| transposed(if start == 0 { std::mem::take(all) } else { all.split_off(start * vehicles) }, width);
+            let split = |all: &mut Vec<u32>| {
+                transposed(
+                    if start == 0 { std::mem::take(all) } else { all.split_off(start * vehicles) },
+                    width,
+                )
+            };
             let words = (0..segments).map(words).collect::<Result<_>>()?;
-            groups.push(Group { gaps: split(&mut rings.gaps), speeds: split(&mut rings.speeds), distances: rings.distances.split_off(start), words });
+            groups.push(Group {
+                gaps: split(&mut rings.gaps),
+                speeds: split(&mut rings.speeds),
+                distances: rings.distances.split_off(start),
+                words,
+            });
         }
         groups.reverse();
-        Ok(Self { cpu, rule: Rule { vmax: road.vmax as u32, last_dawdling: road.threshold().wrapping_sub(1) as i32 }, groups })
+        Ok(Self {
+            cpu,
+            rule: Rule {
+                vmax: road.vmax as u32,
+                last_dawdling: road.threshold().wrapping_sub(1) as i32,
+            },
+            groups,
+        })
     }
 }
 
@@ -178,7 +232,10 @@ impl Fleet for Vectorized {
     fn run(&mut self, steps: Range<u64>, measured: bool) -> Result<()> {
         let Self { cpu, rule, ref mut groups } = *self;
         groups.par_iter_mut().with_max_len(1).try_for_each(|group| match group.words.len() {
-            1 => cpu.vectorize(#[inline(always)] || group.run_whole(rule, steps.clone(), measured)),
+            1 => cpu.vectorize(
+                #[inline(always)]
+                || group.run_whole(rule, steps.clone(), measured),
+            ),
             _ => group.run_segments(cpu, rule, steps.clone(), measured),
         })
     }
@@ -188,7 +245,8 @@ impl Fleet for Vectorized {
     }
 
     fn into_rings(mut self: Box<Self>) -> Result<Rings> {
-        let mut rings = Rings { gaps: Vec::new(), speeds: Vec::new(), distances: self.distances()? };
+        let mut rings =
+            Rings { gaps: Vec::new(), speeds: Vec::new(), distances: self.distances()? };
         for Group { gaps, speeds, distances, .. } in self.groups {
             let vehicles = gaps.len() / distances.len();
             rings.gaps.extend(transposed(gaps, vehicles));

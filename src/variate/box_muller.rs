@@ -14,10 +14,15 @@ pub(super) fn pair(Normal { mean, sd }: Normal, first: f64, second: f64) -> (f64
     (mean + radius * cosine, mean + radius * sine)
 }
 
+#[cfg(feature = "plot")]
+pub(crate) fn standard_pair(first: f64, second: f64) -> (f64, f64) {
+    pair(Normal { mean: 0.0, sd: 1.0 }, first, second)
+}
+
 /// Pairs are fixed by the address, so a fill that starts or ends inside one reads all of it and
 /// steps back.
 pub(super) fn fill(law: Normal, draws: &mut dyn Draws, mut out: &mut [f64]) {
-    let (columns, each) = (draws.columns(), f64::draws_each(draws.converter()) as u128);
+    let (columns, each) = (draws.columns(), f64::draws_each(&draws.converter().mapping) as u128);
     while !out.is_empty() {
         let (row, count) = (draws.row(), out.len() - out.len() % (2 * columns));
         let second_half = row / each % 2 == 1;
@@ -39,15 +44,21 @@ fn whole_pairs(law: Normal, draws: &mut dyn Draws, out: &mut [f64]) {
     f64::fill_from(draws, out);
     let (cpu, columns) = (draws.converter().cpu, draws.columns());
     if columns == 1 {
-        vectorized!(cpu, for [first, second] in out.as_chunks_mut().0 {
-            (*first, *second) = pair(law, *first, *second);
-        });
+        vectorized!(
+            cpu,
+            for [first, second] in out.as_chunks_mut().0 {
+                (*first, *second) = pair(law, *first, *second);
+            }
+        );
         return;
     }
     for rows in out.chunks_mut(2 * columns) {
         let (firsts, seconds) = rows.split_at_mut(columns);
-        vectorized!(cpu, for (first, second) in firsts.iter_mut().zip(seconds) {
-            (*first, *second) = pair(law, *first, *second);
-        });
+        vectorized!(
+            cpu,
+            for (first, second) in firsts.iter_mut().zip(seconds) {
+                (*first, *second) = pair(law, *first, *second);
+            }
+        );
     }
 }

@@ -85,7 +85,8 @@ by_formula!(Triangular { low, mode, high }, |law| (law.low, law.high), |u| {
     let (below, above) = ((mode - low) / (high - low), (high - mode) / (high - low));
     let past_mode = select(below < 0.5, u - below, above - (1.0 - u));
     let left = past_mode < 0.0;
-    let (end, mass, tail) = (select(left, low, high), select(left, below, above), select(left, u, 1.0 - u));
+    let (end, mass, tail) =
+        (select(left, low, high), select(left, below, above), select(left, u, 1.0 - u));
     let root = (tail / mass).sqrt();
     // Measuring from the nearer of the end and the mode avoids cancellation at either.
     select(root < 0.5, end + (mode - end) * root, mode + (high - low) * past_mode / (1.0 + root))
@@ -134,12 +135,22 @@ fn normal_pass(Normal { mean, sd }: Normal, values: &mut [f64]) {
             mask &= mask - 1;
         }
     }
-    map_in_place(values, #[inline(always)] |u| mean + sd * normal::central_quantile(u));
-    let far = tails[..count].iter().fold(false, |far, &u| far | (normal::nearer_tail(u) < normal::FAR_TAIL));
+    map_in_place(
+        values,
+        #[inline(always)]
+        |u| mean + sd * normal::central_quantile(u),
+    );
+    let far = tails[..count]
+        .iter()
+        .fold(false, |far, &u| far | (normal::nearer_tail(u) < normal::FAR_TAIL));
     if far {
         map_in_place(&mut tails[..count], normal::quantile);
     } else {
-        map_in_place(&mut tails[..count.next_multiple_of(8)], #[inline(always)] |u| normal::shoulder_quantile(u));
+        map_in_place(
+            &mut tails[..count.next_multiple_of(8)],
+            #[inline(always)]
+            |u| normal::shoulder_quantile(u),
+        );
     }
     for (&place, &z) in places[..count].iter().zip(&tails) {
         values[usize::from(place)] = mean + sd * z;
@@ -155,7 +166,14 @@ impl Continuous for Lognormal {
 
     fn quantiles(&self, cpu: Cpu, values: &mut [f64]) {
         self.0.quantiles(cpu, values);
-        vectorized!(cpu, map_in_place(values, #[inline(always)] |x| exp(x)));
+        vectorized!(
+            cpu,
+            map_in_place(
+                values,
+                #[inline(always)]
+                |x| exp(x)
+            )
+        );
     }
 
     fn support(&self) -> (f64, f64) {

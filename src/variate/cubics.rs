@@ -41,7 +41,8 @@ impl Cubics {
             for (index, rows) in rows.chunks_mut(1 << piece_bits).enumerate() {
                 let octave = index as u32 / 2;
                 let at = |position: f64| {
-                    let tail = libm::scalbn(1.0 + position / rows_in(piece_bits), -2 - octave as i32);
+                    let tail =
+                        libm::scalbn(1.0 + position / rows_in(piece_bits), -2 - octave as i32);
                     law.quantile(if index % 2 == 1 { 1.0 - tail } else { tail })
                 };
                 fit_octave(rows, 31 - octave <= piece_bits, spread, at)?;
@@ -68,7 +69,12 @@ fn rows_in(piece_bits: u32) -> f64 {
 }
 
 /// Fits and checks each piece. `sparse` says that words fall only on the starts of pieces.
-fn fit_octave(rows: &mut [[u32; 4]], sparse: bool, spread: f64, at: impl Fn(f64) -> f64) -> Option<()> {
+fn fit_octave(
+    rows: &mut [[u32; 4]],
+    sparse: bool,
+    spread: f64,
+    at: impl Fn(f64) -> f64,
+) -> Option<()> {
     let mut start = at(0.0);
     for (piece, row) in rows.iter_mut().enumerate() {
         let inside = |t: f64| at(piece as f64 + t);

@@ -27,7 +27,9 @@ impl Cubics {
         let len = words.len() - words.len() % lanes;
         let mut numbers = [0; PASS];
         for words in words[..len].chunks_mut(PASS) {
-            for (words, numbers) in words.chunks_exact_mut(lanes).zip(numbers.chunks_exact_mut(lanes)) {
+            for (words, numbers) in
+                words.chunks_exact_mut(lanes).zip(numbers.chunks_exact_mut(lanes))
+            {
                 let word = S::u32s::from_slice(simd, words);
                 let upper: S::u32s = (word.bitcast::<S::i32s>() >> 31).bitcast();
                 let near = word ^ upper;
@@ -35,7 +37,8 @@ impl Cubics {
                 let float: S::f32s = (near & !(near >> 1)).bitcast::<S::i32s>().to_float();
                 let octave = (S::u32s::splat(simd, 157) - (float.to_bits() >> 23)).min(31);
                 let mantissa = (near << 2 | 2) << octave;
-                let number = (octave + octave - upper) << piece_bits | mantissa >> (32 - piece_bits);
+                let number =
+                    (octave + octave - upper) << piece_bits | mantissa >> (32 - piece_bits);
                 number.store_slice(numbers);
                 (mantissa << piece_bits).store_slice(words);
             }
@@ -59,7 +62,8 @@ impl Cubics {
 fn fetch<S: Simd>(simd: S, rows: &[[u32; 4]], numbers: &[u32]) -> [S::u32s; 4] {
     let mut loaded = [S::u32s::splat(simd, 0); 4];
     for (lane, &number) in numbers.iter().enumerate() {
-        loaded[lane % 4].as_mut_slice()[lane / 4 * 4..][..4].copy_from_slice(&rows[number as usize]);
+        loaded[lane % 4].as_mut_slice()[lane / 4 * 4..][..4]
+            .copy_from_slice(&rows[number as usize]);
     }
     let [a, b, c, d] = loaded;
     let (low, high) = (zip_in_blocks(simd, a, c), zip_in_blocks(simd, b, d));
@@ -71,10 +75,17 @@ fn fetch<S: Simd>(simd: S, rows: &[[u32; 4]], numbers: &[u32]) -> [S::u32s; 4] {
 #[inline(always)]
 fn zip_in_blocks<S: Simd>(simd: S, a: S::u32s, b: S::u32s) -> (S::u32s, S::u32s) {
     let odd = S::mask32s::from_vector(S::u64s::splat(simd, 0xffff_ffff << 32).bitcast());
-    let low_twice = S::u8s::from_fn(simd, #[inline(always)] |byte| (byte % 16 / 8 * 4 + byte % 4) as u8);
+    let low_twice = S::u8s::from_fn(
+        simd,
+        #[inline(always)]
+        |byte| (byte % 16 / 8 * 4 + byte % 4) as u8,
+    );
     let high_twice = low_twice + 8;
     (
         odd.select(b.swizzle_dyn_within_blocks(low_twice), a.swizzle_dyn_within_blocks(low_twice)),
-        odd.select(b.swizzle_dyn_within_blocks(high_twice), a.swizzle_dyn_within_blocks(high_twice)),
+        odd.select(
+            b.swizzle_dyn_within_blocks(high_twice),
+            a.swizzle_dyn_within_blocks(high_twice),
+        ),
     )
 }

@@ -10,27 +10,47 @@ const MOST_CLASSES: usize = 1 << 23;
 pub(super) const TIE_SLACK: f64 = 1.0 + 2.0 * f64::EPSILON;
 
 pub(crate) enum Discrete {
-    Integers { low: i64, count: u64 },
+    Integers {
+        low: i64,
+        count: u64,
+    },
     /// From 1.
-    Geometric { p: f64 },
-    Poisson { mean: f64 },
-    Binomial { n: f64, p: f64 },
+    Geometric {
+        p: f64,
+    },
+    Poisson {
+        mean: f64,
+    },
+    Binomial {
+        n: f64,
+        p: f64,
+    },
     /// Rising values, each of positive mass.
-    Classes { values: Vec<f64>, cumulative: Vec<f64> },
+    Classes {
+        values: Vec<f64>,
+        cumulative: Vec<f64>,
+    },
 }
 
 impl Discrete {
     pub(super) fn classes(values: &[f64], weights: &[f64]) -> Result<Self> {
         let (count, given) = (values.len(), weights.len());
         ensure!(count == given, "there are {count} values but {given} weights");
-        ensure!((1..=MOST_CLASSES).contains(&count), "there must be 1 to {MOST_CLASSES} values, not {count}");
+        ensure!(
+            (1..=MOST_CLASSES).contains(&count),
+            "there must be 1 to {MOST_CLASSES} values, not {count}"
+        );
         for (value, weight) in values.iter().zip(weights) {
             ensure!(value.is_finite(), "the value {value} must be finite");
-            ensure!(*weight >= 0.0 && weight.is_finite(), "the weight {weight} must be finite and not negative");
+            ensure!(
+                *weight >= 0.0 && weight.is_finite(),
+                "the weight {weight} must be finite and not negative"
+            );
         }
         let heaviest = weights.iter().copied().fold(0.0, f64::max);
         ensure!(heaviest > 0.0, "the weights are all zero; at least one weight must be positive");
-        let mut classes: Vec<(f64, f64)> = values.iter().copied().zip(weights.iter().copied()).collect();
+        let mut classes: Vec<(f64, f64)> =
+            values.iter().copied().zip(weights.iter().copied()).collect();
         classes.retain(|&(_, weight)| weight > 0.0);
         classes.sort_by(|a, b| a.0.total_cmp(&b.0));
 
@@ -60,7 +80,9 @@ impl Discrete {
             Self::Integers { low, count } => (low as f64, (low + (count - 1) as i64) as f64),
             Self::Geometric { p } => (1.0, if p == 1.0 { 1.0 } else { f64::INFINITY }),
             Self::Poisson { mean } => (0.0, if mean == 0.0 { 0.0 } else { f64::INFINITY }),
-            Self::Binomial { n, p } => (if p == 1.0 { n } else { 0.0 }, if p == 0.0 { 0.0 } else { n }),
+            Self::Binomial { n, p } => {
+                (if p == 1.0 { n } else { 0.0 }, if p == 0.0 { 0.0 } else { n })
+            }
             Self::Classes { ref values, .. } => (values[0], values[values.len() - 1]),
         }
     }

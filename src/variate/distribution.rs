@@ -57,19 +57,28 @@ fn discrete(law: Discrete) -> Result<Law> {
 }
 
 fn check_interval(low: f64, high: f64) -> Result<()> {
-    ensure!(low < high && (high - low).is_finite(), "low={low} must be below high={high}, by a finite distance");
+    ensure!(
+        low < high && (high - low).is_finite(),
+        "low={low} must be below high={high}, by a finite distance"
+    );
     Ok(())
 }
 
 impl Distribution {
-    fn checked(name: &'static str, parameters: &[Parameter], law: impl FnOnce() -> Result<Law>) -> Result<Self> {
+    fn checked(
+        name: &'static str,
+        parameters: &[Parameter],
+        law: impl FnOnce() -> Result<Law>,
+    ) -> Result<Self> {
         for &(key, value, range) in parameters {
             if !(range.0..=range.1).contains(&value) {
                 let allowed = match range {
                     FINITE => "finite".to_owned(),
                     POSITIVE => "positive and finite".to_owned(),
                     EXTENDED => "a number".to_owned(),
-                    (least, greatest) => format!("from {least:e} to {greatest:e}").replace("e0", ""),
+                    (least, greatest) => {
+                        format!("from {least:e} to {greatest:e}").replace("e0", "")
+                    }
                 };
                 return Err(invalid!("{name}: {key}={} must be {allowed}", short_float(value)));
             }
@@ -88,7 +97,9 @@ impl Distribution {
 
     /// Exponential with this mean, which is 1 over the rate.
     pub fn exponential(mean: f64) -> Result<Self> {
-        Self::checked("exponential", &[("mean", mean, POSITIVE)], || continuous(Exponential { mean }))
+        Self::checked("exponential", &[("mean", mean, POSITIVE)], || {
+            continuous(Exponential { mean })
+        })
     }
 
     /// Weibull.
@@ -107,7 +118,9 @@ impl Distribution {
 
     /// Normal, by inversion.
     pub fn normal(mean: f64, sd: f64) -> Result<Self> {
-        Self::checked("normal", &[("mean", mean, FINITE), ("sd", sd, POSITIVE)], || continuous(Normal { mean, sd }))
+        Self::checked("normal", &[("mean", mean, FINITE), ("sd", sd, POSITIVE)], || {
+            continuous(Normal { mean, sd })
+        })
     }
 
     /// Normal by the Box-Muller transform, in f64 alone. Two uniforms give two variates.
@@ -127,11 +140,19 @@ impl Distribution {
     /// A normal restricted to an interval, which may be infinite. It must come within 200 standard
     /// deviations of the mean.
     pub fn truncated_normal(mean: f64, sd: f64, low: f64, high: f64) -> Result<Self> {
-        let parameters = [("mean", mean, FINITE), ("sd", sd, POSITIVE), ("low", low, EXTENDED), ("high", high, EXTENDED)];
+        let parameters = [
+            ("mean", mean, FINITE),
+            ("sd", sd, POSITIVE),
+            ("low", low, EXTENDED),
+            ("high", high, EXTENDED),
+        ];
         Self::checked("truncnormal", &parameters, || {
             ensure!((high - low) / sd > 1e-300, "low={low} must be below high={high}");
             let law = TruncatedNormal::new(mean, sd, low, high);
-            ensure!(law.peak.abs() <= 200.0, "low={low} to high={high} must come within 200 sd of the mean");
+            ensure!(
+                law.peak.abs() <= 200.0,
+                "low={low} to high={high} must come within 200 sd of the mean"
+            );
             continuous(law)
         })
     }
@@ -150,11 +171,18 @@ impl Distribution {
 
     /// Triangular.
     pub fn triangular(low: f64, mode: f64, high: f64) -> Result<Self> {
-        Self::checked("triangular", &[("low", low, FINITE), ("mode", mode, FINITE), ("high", high, FINITE)], || {
-            check_interval(low, high)?;
-            ensure!(low <= mode && mode <= high, "mode={mode} must be from low={low} to high={high}");
-            continuous(Triangular { low, mode, high })
-        })
+        Self::checked(
+            "triangular",
+            &[("low", low, FINITE), ("mode", mode, FINITE), ("high", high, FINITE)],
+            || {
+                check_interval(low, high)?;
+                ensure!(
+                    low <= mode && mode <= high,
+                    "mode={mode} must be from low={low} to high={high}"
+                );
+                continuous(Triangular { low, mode, high })
+            },
+        )
     }
 
     /// 1 with probability `p`, else 0.
@@ -167,41 +195,62 @@ impl Distribution {
     /// Each integer from `low` to `high`, both included, alike. There may be up to 2^48.
     pub fn integers(low: i64, high: i64) -> Result<Self> {
         const WHOLE: (f64, f64) = (1.0 - GREATEST_WHOLE, GREATEST_WHOLE - 1.0);
-        Self::checked("integers", &[("low", low as f64, WHOLE), ("high", high as f64, WHOLE)], || {
-            ensure!(low <= high, "low={low} must not be above high={high}");
-            ensure!(high - low < 1 << 48, "low={low} to high={high} is more than the limit of 2^48 values");
-            discrete(Discrete::Integers { low, count: (high - low + 1) as u64 })
-        })
+        Self::checked(
+            "integers",
+            &[("low", low as f64, WHOLE), ("high", high as f64, WHOLE)],
+            || {
+                ensure!(low <= high, "low={low} must not be above high={high}");
+                ensure!(
+                    high - low < 1 << 48,
+                    "low={low} to high={high} is more than the limit of 2^48 values"
+                );
+                discrete(Discrete::Integers { low, count: (high - low + 1) as u64 })
+            },
+        )
     }
 
     /// Poisson, with a mean up to 1e10.
     pub fn poisson(mean: f64) -> Result<Self> {
-        Self::checked("poisson", &[("mean", mean, (0.0, GREATEST_VARIANCE))], || discrete(Discrete::Poisson { mean }))
+        Self::checked("poisson", &[("mean", mean, (0.0, GREATEST_VARIANCE))], || {
+            discrete(Discrete::Poisson { mean })
+        })
     }
 
     /// The successes in `n` trials, with a variance up to 1e10.
     pub fn binomial(n: u64, p: f64) -> Result<Self> {
         let n = n as f64;
         Self::checked("binomial", &[("n", n, (0.0, 1e15)), ("p", p, PROBABILITY)], || {
-            ensure!(n * p * (1.0 - p) <= GREATEST_VARIANCE, "n={n} and p={p} give a variance above the limit of 1e10");
+            ensure!(
+                n * p * (1.0 - p) <= GREATEST_VARIANCE,
+                "n={n} and p={p} give a variance above the limit of 1e10"
+            );
             discrete(Discrete::Binomial { n, p })
         })
     }
 
     /// The trials up to and including the first success, so from 1. `p` is at least 1e-12.
     pub fn geometric(p: f64) -> Result<Self> {
-        Self::checked("geometric", &[("p", p, (1e-12, 1.0))], || discrete(Discrete::Geometric { p }))
+        Self::checked("geometric", &[("p", p, (1e-12, 1.0))], || {
+            discrete(Discrete::Geometric { p })
+        })
     }
 
     /// Each value in proportion to its weight. The weights need not sum to 1.
     pub fn discrete(values: &[f64], weights: &[f64]) -> Result<Self> {
-        let bare = Self::checked("discrete", &[], || Discrete::classes(values, weights).and_then(discrete))?;
-        Ok(Self { parameters: [("values", values.to_vec()), ("weights", weights.to_vec())].into(), ..bare })
+        let bare = Self::checked("discrete", &[], || {
+            Discrete::classes(values, weights).and_then(discrete)
+        })?;
+        Ok(Self {
+            parameters: [("values", values.to_vec()), ("weights", weights.to_vec())].into(),
+            ..bare
+        })
     }
 
     /// The empirical distribution of observations: each is drawn as often as it was seen.
     pub fn empirical(data: &[f64]) -> Result<Self> {
-        let bare = Self::checked("empirical", &[], || Discrete::classes(data, &vec![1.0; data.len()]).and_then(discrete))?;
+        let bare = Self::checked("empirical", &[], || {
+            Discrete::classes(data, &vec![1.0; data.len()]).and_then(discrete)
+        })?;
         Ok(Self { parameters: [("values", data.to_vec())].into(), ..bare })
     }
 
@@ -223,7 +272,10 @@ impl Distribution {
             let mut previous = f64::MIN;
             for u in (1..1024).map(|step| f64::from(step) / 1024.0) {
                 let x = quantile(u);
-                ensure!(x >= previous && x.is_finite(), "an inverse CDF is finite and rises, but this is {x} at u={u}");
+                ensure!(
+                    x >= previous && x.is_finite(),
+                    "an inverse CDF is finite and rises, but this is {x} at u={u}"
+                );
                 previous = x;
             }
             continuous(Custom(quantile))
@@ -245,7 +297,10 @@ impl Distribution {
             1.0 => high,
             _ => self.inner_quantile(u),
         };
-        ensure!(x.is_finite() || u == 0.0 || u == 1.0, "the quantile of {self} at {u} is beyond the range of f64");
+        ensure!(
+            x.is_finite() || u == 0.0 || u == 1.0,
+            "the quantile of {self} at {u} is beyond the range of f64"
+        );
         Ok(x)
     }
 
@@ -271,7 +326,9 @@ impl Distribution {
         let (low, high) = self.support();
         match &self.law {
             Law::Discrete(law) => match &**law {
-                Discrete::Classes { values, .. } => values.get(values.partition_point(|&value| value < x)) == Some(&x),
+                Discrete::Classes { values, .. } => {
+                    values.get(values.partition_point(|&value| value < x)) == Some(&x)
+                }
                 _ => x.fract() == 0.0 && (low..=high).contains(&x),
             },
             _ => (low..=high).contains(&x),
@@ -283,9 +340,9 @@ impl Distribution {
         if let Law::Discrete(law) = &self.law {
             return law.cdf(x);
         }
-        (1..=53).map(|bit| libm::scalbn(1.0, -bit)).fold(0.0, |u, step| {
-            if self.inner_quantile(u + step) <= x { u + step } else { u }
-        })
+        (1..=53)
+            .map(|bit| libm::scalbn(1.0, -bit))
+            .fold(0.0, |u, step| if self.inner_quantile(u + step) <= x { u + step } else { u })
     }
 }
 
@@ -309,7 +366,9 @@ impl fmt::Debug for Distribution {
 impl PartialEq for Distribution {
     fn eq(&self, other: &Self) -> bool {
         match (&self.law, &other.law) {
-            (Law::Continuous(mine), Law::Continuous(theirs)) if self.parameters.is_empty() => Arc::ptr_eq(mine, theirs),
+            (Law::Continuous(mine), Law::Continuous(theirs)) if self.parameters.is_empty() => {
+                Arc::ptr_eq(mine, theirs)
+            }
             _ => self.name == other.name && self.parameters == other.parameters,
         }
     }

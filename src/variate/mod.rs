@@ -11,6 +11,8 @@ pub(crate) mod picker;
 pub(crate) mod sampler;
 mod solved;
 
+#[cfg(feature = "plot")]
+pub(crate) use box_muller::standard_pair as box_muller_pair;
 pub use distribution::Distribution;
 pub(crate) use distribution::Law;
 pub use sampler::{Sampler, Variate};

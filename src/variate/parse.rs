@@ -16,7 +16,12 @@ const FORMS: [(&str, &[(&str, Option<f64>)]); 18] = [
     ("lognormal", &[("mu", Some(0.0)), ("sigma", Some(1.0))]),
     (
         "truncnormal",
-        &[("mean", Some(0.0)), ("sd", Some(1.0)), ("low", Some(f64::NEG_INFINITY)), ("high", Some(f64::INFINITY))],
+        &[
+            ("mean", Some(0.0)),
+            ("sd", Some(1.0)),
+            ("low", Some(f64::NEG_INFINITY)),
+            ("high", Some(f64::INFINITY)),
+        ],
     ),
     ("gamma", &[("shape", None), ("scale", Some(1.0))]),
     ("beta", &[("a", None), ("b", None)]),
@@ -41,7 +46,10 @@ impl FromStr for Distribution {
         let spec = Spec::parse(text)?;
         let &(name, form) = FORMS.iter().find(|form| form.0 == spec.name).ok_or_else(|| {
             let names = join(FORMS.map(|form| form.0), ", ");
-            invalid!("unknown distribution '{}'; the distributions are {names}", excerpt(&spec.name))
+            invalid!(
+                "unknown distribution '{}'; the distributions are {names}",
+                excerpt(&spec.name)
+            )
         })?;
         spec.allow(&form.iter().map(|field| field.0).collect::<Vec<_>>())?;
         let at = |index: usize| match form[index] {
@@ -51,12 +59,15 @@ impl FromStr for Distribution {
         let values = || spec.required("values", Spec::list(parse_float));
         match name {
             "uniform" => Self::uniform(at(0)?, at(1)?),
-            "exponential" => match (spec.optional("mean", parse_float)?, spec.optional("rate", parse_float)?) {
-                (_, None) => Self::exponential(at(0)?),
-                (None, Some(rate)) => Self::exponential(1.0 / rate)
-                    .map_err(|_| invalid!("exponential: rate={rate} must be positive and finite")),
-                (Some(_), Some(_)) => Err(invalid!("exponential takes mean or rate, not both")),
-            },
+            "exponential" => {
+                match (spec.optional("mean", parse_float)?, spec.optional("rate", parse_float)?) {
+                    (_, None) => Self::exponential(at(0)?),
+                    (None, Some(rate)) => Self::exponential(1.0 / rate).map_err(|_| {
+                        invalid!("exponential: rate={rate} must be positive and finite")
+                    }),
+                    (Some(_), Some(_)) => Err(invalid!("exponential takes mean or rate, not both")),
+                }
+            }
             "weibull" => Self::weibull(at(0)?, at(1)?),
             "pareto" => Self::pareto(at(0)?, at(1)?),
             "normal" => Self::normal(at(0)?, at(1)?),
@@ -67,11 +78,15 @@ impl FromStr for Distribution {
             "beta" => Self::beta(at(0)?, at(1)?),
             "triangular" => Self::triangular(at(0)?, at(1)?, at(2)?),
             "bernoulli" => Self::bernoulli(at(0)?),
-            "integers" => Self::integers(spec.required("low", whole)?, spec.required("high", whole)?),
+            "integers" => {
+                Self::integers(spec.required("low", whole)?, spec.required("high", whole)?)
+            }
             "poisson" => Self::poisson(at(0)?),
             "binomial" => Self::binomial(spec.required("n", whole)?, at(1)?),
             "geometric" => Self::geometric(at(0)?),
-            "discrete" => Self::discrete(&values()?, &spec.required("weights", Spec::list(parse_float))?),
+            "discrete" => {
+                Self::discrete(&values()?, &spec.required("weights", Spec::list(parse_float))?)
+            }
             _ => Self::empirical(&values()?),
         }
     }

@@ -44,10 +44,12 @@ impl Picker {
                 return Self { rule: table(cumulative), first: 0, values: values.clone() };
             }
             Discrete::Geometric { p } => (1, tabulate(0.0, f64::INFINITY, |_| 1.0 - p).1),
-            Discrete::Poisson { mean } => tabulate(mean.floor(), f64::INFINITY, |k| mean / (k + 1.0)),
-            Discrete::Binomial { n, p } => {
-                tabulate(((n + 1.0) * p).floor().min(n), n, |k| (n - k) * p / ((k + 1.0) * (1.0 - p)))
+            Discrete::Poisson { mean } => {
+                tabulate(mean.floor(), f64::INFINITY, |k| mean / (k + 1.0))
             }
+            Discrete::Binomial { n, p } => tabulate(((n + 1.0) * p).floor().min(n), n, |k| {
+                (n - k) * p / ((k + 1.0) * (1.0 - p))
+            }),
         };
         // Word 0 stands for the middle of its cell, and picks the class that lies there.
         let unreachable = cumulative.partition_point(|&cdf| cdf < 0.5 / (1u64 << 32) as f64);
@@ -69,7 +71,9 @@ impl Picker {
     pub(crate) fn class(&self, bits: u64) -> u64 {
         match &self.rule {
             Rule::Range { count } => mul_high(bits, *count),
-            Rule::Table { last_words, guide, shift } => look_up(last_words, guide, *shift, (bits >> 32) as u32).into(),
+            Rule::Table { last_words, guide, shift } => {
+                look_up(last_words, guide, *shift, (bits >> 32) as u32).into()
+            }
             Rule::Failures { powers } => {
                 let grow = |(count, left): (u64, u64), &power| match mul_high(left, power) {
                     less if less > !bits => (2 * count + 1, less),
@@ -82,7 +86,11 @@ impl Picker {
 
     #[inline]
     pub(crate) fn value(&self, class: u64) -> f64 {
-        if self.values.is_empty() { (self.first + class as i64) as f64 } else { self.values[class as usize] }
+        if self.values.is_empty() {
+            (self.first + class as i64) as f64
+        } else {
+            self.values[class as usize]
+        }
     }
 
     /// The classes of many words, each added to [`Self::first`].
@@ -91,14 +99,23 @@ impl Picker {
         match &self.rule {
             Rule::Range { count } if cpu.level().is_some() => {
                 let count = u64::from(*count as u32);
-                vectorized!(cpu, map(words, out, |word| first + ((u64::from(word) * count) >> 32) as i64));
+                vectorized!(
+                    cpu,
+                    map(words, out, |word| first + ((u64::from(word) * count) >> 32) as i64)
+                );
             }
             Rule::Table { last_words, guide, shift } if cpu.level().is_some() => {
                 let shift = *shift;
-                vectorized!(cpu, map(words, out, |word| first + i64::from(look_up(last_words, guide, shift, word))));
+                vectorized!(
+                    cpu,
+                    map(words, out, |word| first
+                        + i64::from(look_up(last_words, guide, shift, word)))
+                );
             }
             Rule::Table { last_words, .. } => {
-                map(words, out, |word| first + last_words.partition_point(|&last| last < word) as i64);
+                map(words, out, |word| {
+                    first + last_words.partition_point(|&last| last < word) as i64
+                });
             }
             _ => map(words, out, |word| first + self.class(u64::from(word) << 32) as i64),
         }
@@ -118,7 +135,8 @@ fn look_up(last_words: &[u32], guide: &[u32], shift: u32, word: u32) -> u32 {
 
 fn table(cumulative: &[f64]) -> Rule {
     // The conversion saturates, so the table ends with the greatest word.
-    let mut last_words: Vec<u32> = cumulative.iter().map(|cdf| (cdf * TIE_SLACK * (1u64 << 32) as f64) as u32).collect();
+    let mut last_words: Vec<u32> =
+        cumulative.iter().map(|cdf| (cdf * TIE_SLACK * (1u64 << 32) as f64) as u32).collect();
     last_words.truncate(last_words.partition_point(|&last| last < u32::MAX) + 1);
     let shift = 32 - (last_words.len().ilog2() + 3).clamp(12, 21);
     let mut class = 0;
@@ -137,7 +155,8 @@ fn failures(p: f64) -> Rule {
         small if small < 0.5 => libm::scalbn(small, 64) as u64,
         _ => (libm::scalbn(-libm::expm1(exponent), 64) as u64).wrapping_neg(),
     };
-    let mut powers: Vec<u64> = (0..).map(|bit| fixed(libm::scalbn(log, bit))).take_while(|&power| power > 0).collect();
+    let mut powers: Vec<u64> =
+        (0..).map(|bit| fixed(libm::scalbn(log, bit))).take_while(|&power| power > 0).collect();
     powers.reverse();
     Rule::Failures { powers }
 }

@@ -4,11 +4,11 @@ use super::closed_form::Normal;
 use super::cubics::Cubics;
 use super::picker::Picker;
 use super::{Continuous, Distribution, Law, box_muller};
-use crate::cpu::convert::{Converter, map_in_place};
+use crate::cpu::convert::map_in_place;
 use crate::cpu::{Cpu, vectorized};
 use crate::error::{Result, ensure, invalid};
 use crate::generator::Unit;
-use crate::generator::mapping::{BELOW_ONE, bits_to_f64};
+use crate::generator::mapping::{BELOW_ONE, Mapping, bits_to_f64};
 use crate::stream::draws::{Draws, Fill, pass_len};
 use crate::stream::{Bank, Source, Stream};
 use crate::text::excerpt;
@@ -99,7 +99,8 @@ fn cubics(law: &dyn Continuous) -> Option<Cubics> {
     let greatest = if f64::from(greatest) > high { greatest.next_down() } else { greatest };
     // A subnormal bound could be flushed on a GPU.
     let least = if least.is_subnormal() || least == 0.0 { f32::MIN_POSITIVE } else { least };
-    let greatest = if greatest.is_subnormal() || greatest == 0.0 { -f32::MIN_POSITIVE } else { greatest };
+    let greatest =
+        if greatest.is_subnormal() || greatest == 0.0 { -f32::MIN_POSITIVE } else { greatest };
     (least <= greatest).then(|| Cubics::new(law, (least, greatest)))?
 }
 
@@ -124,12 +125,21 @@ impl<T: Variate> Sampler<T> {
             (Law::BoxMuller(_), Precision::Single) => {
                 return Err(invalid!("boxmuller is offered in f64 alone; use normal for f32"));
             }
-            (Law::Continuous(law), Precision::Single) => Method::Cubics(cubics(&**law).ok_or_else(|| {
-                invalid!("{} is too steep, narrow or large for f32 variates good to 2^-22; use f64", name())
-            })?),
+            (Law::Continuous(law), Precision::Single) => {
+                Method::Cubics(cubics(&**law).ok_or_else(|| {
+                    invalid!(
+                        "{} is too steep, narrow or large for f32 variates good to 2^-22; use f64",
+                        name()
+                    )
+                })?)
+            }
             (law, _) => {
                 let ends = [LEAST_UNIFORM, BELOW_ONE].map(|u| distribution.inner_quantile(u));
-                ensure!(ends.iter().all(|end| end.abs() < 0.5 * f64::MAX), "{} has values beyond the range of f64", name());
+                ensure!(
+                    ends.iter().all(|end| end.abs() < 0.5 * f64::MAX),
+                    "{} has values beyond the range of f64",
+                    name()
+                );
                 match law {
                     Law::Continuous(law) => {
                         let (least, greatest) = inner_bounds(&**law);
@@ -145,7 +155,7 @@ impl<T: Variate> Sampler<T> {
 
     /// How many draws of this source each variate takes: 1 or 2.
     pub fn draws_each(&self, source: &Source) -> u32 {
-        self.method.draws_each(&Converter::new(Cpu::REFERENCE, source.mapping())) as u32
+        self.method.draws_each(&source.mapping()) as u32
     }
 
     /// The next variate of a stream.
@@ -173,7 +183,10 @@ impl<T: Variate> Sampler<T> {
     }
 
     pub(crate) fn fill_from(&self, draws: &mut dyn Draws, out: &mut [T]) {
-        let (cpu, pass) = (draws.converter().cpu, pass_len(draws, self.method.draws_each(draws.converter())));
+        let (cpu, pass) = (
+            draws.converter().cpu,
+            pass_len(draws, self.method.draws_each(&draws.converter().mapping)),
+        );
         for out in out.chunks_mut(pass) {
             match &*self.method {
                 Method::Cubics(cubics) => {
@@ -188,7 +201,9 @@ impl<T: Variate> Sampler<T> {
                     }
                     self.method.of_uniforms(cpu, values);
                 }
-                Method::BoxMuller(law) => box_muller::fill(*law, draws, bytemuck::cast_slice_mut(out)),
+                Method::BoxMuller(law) => {
+                    box_muller::fill(*law, draws, bytemuck::cast_slice_mut(out))
+                }
                 Method::Picker(picker) => pick(picker, draws, out),
             }
         }
@@ -222,11 +237,11 @@ impl Method {
         matches!(self, Self::Picker(picker) if picker.takes_u64())
     }
 
-    pub fn draws_each(&self, converter: &Converter) -> usize {
+    pub fn draws_each(&self, mapping: &Mapping) -> usize {
         match self {
-            _ if self.takes_u64() => u64::draws_each(converter),
+            _ if self.takes_u64() => u64::draws_each(mapping),
             Self::Cubics(_) | Self::Picker(_) => 1,
-            Self::Inversion { .. } | Self::BoxMuller(_) => f64::draws_each(converter),
+            Self::Inversion { .. } | Self::BoxMuller(_) => f64::draws_each(mapping),
         }
     }
 
@@ -264,9 +279,15 @@ impl<T: Variate> rand::distr::Distribution<T> for Sampler<T> {
         T::from_f64(match &*self.method {
             Method::Cubics(cubics) => cubics.value(rng.next_u32()).into(),
             Method::Inversion { .. } => self.method.of_uniform(bits_to_f64(rng.next_u64())),
-            Method::BoxMuller(law) => box_muller::pair(*law, bits_to_f64(rng.next_u64()), bits_to_f64(rng.next_u64())).0,
+            Method::BoxMuller(law) => {
+                box_muller::pair(*law, bits_to_f64(rng.next_u64()), bits_to_f64(rng.next_u64())).0
+            }
             Method::Picker(picker) => {
-                let bits = if picker.takes_u64() { rng.next_u64() } else { u64::from(rng.next_u32()) << 32 };
+                let bits = if picker.takes_u64() {
+                    rng.next_u64()
+                } else {
+                    u64::from(rng.next_u32()) << 32
+                };
                 picker.value(picker.class(bits))
             }
         })

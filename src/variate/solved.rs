@@ -38,7 +38,8 @@ impl<F: Fn(f64) -> f64 + Send + Sync> Continuous for Custom<F> {
     }
 
     fn support(&self) -> (f64, f64) {
-        let end = |u: f64, otherwise: f64| Some(self.0(u)).filter(|x| x.is_finite()).unwrap_or(otherwise);
+        let end =
+            |u: f64, otherwise: f64| Some(self.0(u)).filter(|x| x.is_finite()).unwrap_or(otherwise);
         (end(0.0, f64::NEG_INFINITY), end(1.0, f64::INFINITY))
     }
 }

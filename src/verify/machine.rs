@@ -4,9 +4,9 @@
 use crate::battery::{Battery, Tests};
 use crate::cpu::Cpu;
 use crate::error::{Error, Result, invalid};
+use crate::generate::ValueType;
 use crate::generate::maker::{Maker, Round};
 use crate::generate::recipe::{Element, Recipe};
-use crate::generate::ValueType;
 use crate::job::report::first_difference;
 use crate::job::{Backend, Job, Runner};
 use crate::montecarlo::{Integral, Pi};
@@ -29,7 +29,8 @@ struct Sample {
 impl Sample {
     /// A GPU has no f64, and no generator without jump-ahead.
     fn suits(&self, backend: &Backend) -> bool {
-        matches!(backend, Backend::Cpu(_)) || self.recipe.element(&self.source) != Element::F64 && self.source.generator().jumps()
+        matches!(backend, Backend::Cpu(_))
+            || self.recipe.element(&self.source) != Element::F64 && self.source.generator().jumps()
     }
 
     /// The values as text, which reads back to their bits.
@@ -37,35 +38,72 @@ impl Sample {
         let mut maker = Maker::new(backend, &self.source, self.columns, &self.recipe, self.rows)?;
         let (mut round, mut values) = (Round::default(), Vec::new());
         while maker.make(&mut round).map(|()| round.rows > 0)? {
-            self.recipe.element(&self.source).texts(round.bytes(), |text| values.push(text.to_owned()));
+            self.recipe
+                .element(&self.source)
+                .texts(round.bytes(), |text| values.push(text.to_owned()));
         }
         Ok(values)
     }
 
-    fn compare(&self, backend: &Backend, got: &[String], want: &[String], authority: &str) -> Result<()> {
-        let Some(index) = got.iter().zip(want).position(|(got, want)| got != want) else { return Ok(()) };
-        let (row, column) = (index as u64 / self.columns.count(), index as u64 % self.columns.count());
-        let source = self.source.shifted(column, 0, u128::from(row) * u128::from(self.recipe.draws_each(&self.source)))?;
+    fn compare(
+        &self,
+        backend: &Backend,
+        got: &[String],
+        want: &[String],
+        authority: &str,
+    ) -> Result<()> {
+        let Some(index) = got.iter().zip(want).position(|(got, want)| got != want) else {
+            return Ok(());
+        };
+        let (row, column) =
+            (index as u64 / self.columns.count(), index as u64 % self.columns.count());
+        let source = self.source.shifted(
+            column,
+            0,
+            u128::from(row) * u128::from(self.recipe.draws_each(&self.source)),
+        )?;
         let (stream, substream, offset) = source.address();
         Err(Error::Mismatch(format!(
             "{} on {backend} first differs at stream {stream}, substream {substream}, offset {offset}: \
              the {} is {}, but {authority} gives {} ({})",
-            source.generator(), self.what, got[index], want[index], self.source
+            source.generator(),
+            self.what,
+            got[index],
+            want[index],
+            self.source
         )))
     }
 }
 
 fn known_answer(line: &str) -> Result<(Sample, &str, Vec<String>)> {
     let malformed = || invalid!("the known answer '{line}' is malformed");
-    let [spec, seed, address, values, authority, want] = line.split(" | ").collect::<Vec<_>>()[..] else { return Err(malformed()) };
-    let numbers = |list: &str, separator| list.split(separator).map(|text| Ok(parse_integer(text)? as u64)).collect::<Result<Vec<_>>>();
+    let [spec, seed, address, values, authority, want] = line.split(" | ").collect::<Vec<_>>()[..]
+    else {
+        return Err(malformed());
+    };
+    let numbers = |list: &str, separator| {
+        list.split(separator)
+            .map(|text| Ok(parse_integer(text)? as u64))
+            .collect::<Result<Vec<_>>>()
+    };
     let [stream, substream, offset] = numbers(address, ' ')?[..] else { return Err(malformed()) };
-    let (source, (how, words)) = (Source::new(spec.parse()?), seed.split_once('=').ok_or_else(malformed)?);
+    let (source, (how, words)) =
+        (Source::new(spec.parse()?), seed.split_once('=').ok_or_else(malformed)?);
     let words = numbers(words, ',')?;
-    let source = if how == "seed" { source.seed(words[0]) } else { source.state(&words) }.shifted(stream, substream, offset.into())?;
+    let source = if how == "seed" { source.seed(words[0]) } else { source.state(&words) }.shifted(
+        stream,
+        substream,
+        offset.into(),
+    )?;
     let recipe = Recipe::Uniform(if values == "raw" { ValueType::Raw } else { ValueType::F64 });
     // Enough values follow the known ones that the SIMD lanes make them all.
-    let sample = Sample { source, columns: Columns::ONE, recipe, what: format!("{values} value"), rows: 4096 };
+    let sample = Sample {
+        source,
+        columns: Columns::ONE,
+        recipe,
+        what: format!("{values} value"),
+        rows: 4096,
+    };
     Ok((sample, authority, want.split(' ').map(str::to_owned).collect()))
 }
 
@@ -87,7 +125,11 @@ pub fn check_known_answers(backend: &Backend) -> Result<usize> {
 /// also across the offsets 2^32 and 2^34. Returns how many values were compared.
 pub fn check_generator(backend: &Backend, source: &Source) -> Result<usize> {
     let jumps = source.generator().jumps();
-    let bank = if Columns::Streams(37).spacing(source).is_ok() { Columns::Streams(37) } else { Columns::ONE };
+    let bank = if Columns::Streams(37).spacing(source).is_ok() {
+        Columns::Streams(37)
+    } else {
+        Columns::ONE
+    };
     let mut compared = 0;
     for (what, values, distribution, columns, offset) in [
         ("raw value", ValueType::Raw, None, Columns::ONE, 0),
@@ -101,7 +143,8 @@ pub fn check_generator(backend: &Backend, source: &Source) -> Result<usize> {
     ] {
         let recipe = Recipe::new(values, distribution.map(str::parse).transpose()?.as_ref())?;
         let source = source.shifted(0, 0, if jumps { offset } else { 0 })?;
-        let sample = Sample { source, columns, recipe, what: what.into(), rows: 20_011 / columns.count() };
+        let sample =
+            Sample { source, columns, recipe, what: what.into(), rows: 20_011 / columns.count() };
         if sample.suits(backend) {
             let want = sample.on(&Cpu::REFERENCE.into())?;
             sample.compare(backend, &sample.on(backend)?, &want, "the reference")?;
@@ -115,11 +158,20 @@ pub fn check_generator(backend: &Backend, source: &Source) -> Result<usize> {
 /// many jobs were compared.
 pub fn check_jobs(backend: &Backend) -> Result<usize> {
     let source = Source::default().seed(7).offset(3);
-    let integral = Integral::new(source.clone(), 20_001).expression("exp(-x) * sin(y)^2").over("x", 0, "inf").over("y", 1, "2 + x");
+    let integral = Integral::new(source.clone(), 20_001)
+        .expression("exp(-x) * sin(y)^2")
+        .over("x", 0, "inf")
+        .over("y", 1, "2 + x");
     let outcomes = [
         compare_job(backend, &Pi::new(source.clone(), 300_007)),
         compare_job(backend, &Battery::new(source.clone(), 300_007, Tests::all())),
-        compare_job(backend, &Traffic::new(source, Road::new(200, 41, 5, 0.25)?).warmup(20).steps(50).replications(40)),
+        compare_job(
+            backend,
+            &Traffic::new(source, Road::new(200, 41, 5, 0.25)?)
+                .warmup(20)
+                .steps(50)
+                .replications(40),
+        ),
         Runner::new().backend(backend.clone()).run(&integral).and_then(|report| {
             let json = serde_json::json!(report).to_string();
             super::repeat(json.as_bytes(), &Runner::new().backend(Cpu::REFERENCE)).map(drop)
@@ -129,10 +181,18 @@ pub fn check_jobs(backend: &Backend) -> Result<usize> {
 }
 
 fn compare_job<J: Job<Output: Serialize>>(backend: &Backend, job: &J) -> Result<()> {
-    let on = |backend: Backend| Runner::new().backend(backend).run(job).map(|report| serde_json::json!(report.result));
-    first_difference(&on(backend.clone())?, &on(Cpu::REFERENCE.into())?, &|_, a, b| a == b).map_or(Ok(()), |(path, got, want)| {
-        Err(Error::Mismatch(format!("{} on {backend} has {path} = {got}, but the reference gives {want}", J::KIND)))
-    })
+    let on = |backend: Backend| {
+        Runner::new().backend(backend).run(job).map(|report| serde_json::json!(report.result))
+    };
+    first_difference(&on(backend.clone())?, &on(Cpu::REFERENCE.into())?, &|_, a, b| a == b).map_or(
+        Ok(()),
+        |(path, got, want)| {
+            Err(Error::Mismatch(format!(
+                "{} on {backend} has {path} = {got}, but the reference gives {want}",
+                J::KIND
+            )))
+        },
+    )
 }
 
 #[cfg(test)]
@@ -142,12 +202,22 @@ mod tests {
     #[test]
     fn a_difference_is_named_by_its_address() {
         let source = Source::default().stream(10).offset(100);
-        let sample = Sample { source, columns: Columns::Streams(4), recipe: Recipe::Uniform(ValueType::F64), what: "f64".into(), rows: 9 };
+        let sample = Sample {
+            source,
+            columns: Columns::Streams(4),
+            recipe: Recipe::Uniform(ValueType::F64),
+            what: "f64".into(),
+            rows: 9,
+        };
         let backend = Cpu::default().into();
         let want = sample.on(&backend).unwrap();
         let mut got = want.clone();
         got[4 * 5 + 2..].fill("0.5".into());
-        let message = sample.compare(&backend, &got, &want, "the reference").unwrap_err().to_string();
-        assert!(message.contains("stream 12, substream 0, offset 110: the f64 is 0.5"), "{message}");
+        let message =
+            sample.compare(&backend, &got, &want, "the reference").unwrap_err().to_string();
+        assert!(
+            message.contains("stream 12, substream 0, offset 110: the f64 is 0.5"),
+            "{message}"
+        );
     }
 }

@@ -75,7 +75,10 @@ fn run(description: &Value, runner: &Runner) -> Result<Report<AnyResult>> {
         }
         DataBattery::KIND => {
             let job: DataBattery = restore(description)?;
-            ensure!(job.is_repeatable(), "its numbers came from a pipe, so the job cannot be repeated");
+            ensure!(
+                job.is_repeatable(),
+                "its numbers came from a pipe, so the job cannot be repeated"
+            );
             Ok(runner.run(&job)?.map(AnyResult::of))
         }
         _ => with_job!(description, job => Ok(match shard {
@@ -96,10 +99,15 @@ pub fn repeat(report: &[u8], runner: &Runner) -> Result<Report<AnyResult>> {
     let fresh = run(&stored["job"], runner)?;
     let (mut claimed, mut found) = (stored["result"].take(), fresh.result.json.clone());
     let claims_f32 = claimed["precision"] == "f32" && stored["run"]["backend"] != "scalar";
-    let difference = if fresh.job["kind"] != Integral::KIND || !(claims_f32 || found["precision"] == "f32" || fresh.run.backend == "gpu") {
+    let difference = if fresh.job["kind"] != Integral::KIND
+        || !(claims_f32 || found["precision"] == "f32" || fresh.run.backend == "gpu")
+    {
         first_difference(&claimed, &found, &|_, a, b| a == b)
     } else {
-        ensure!(fresh.job.get("shard").is_none(), "a part of an integral in f32 has no tolerance of its own; merge the parts, then verify");
+        ensure!(
+            fresh.job.get("shard").is_none(),
+            "a part of an integral in f32 has no tolerance of its own; merge the parts, then verify"
+        );
         rounded_difference(&mut claimed, &mut found)
     };
     match difference {
@@ -114,23 +122,35 @@ pub fn repeat(report: &[u8], runner: &Runner) -> Result<Report<AnyResult>> {
 fn rounded_difference(claimed: &mut Value, found: &mut Value) -> Option<(String, String, String)> {
     let number = |quantity: &Value, key: &str| quantity[key].as_f64().unwrap_or_default();
     let quantities = found["quantities"].as_array().cloned().unwrap_or_default();
-    let tolerances: Vec<f64> = quantities.iter().map(|q| f32_tolerance(number(q, "estimate"), number(q, "sd"), number(q, "std_error"))).collect();
+    let tolerances: Vec<f64> = quantities
+        .iter()
+        .map(|q| f32_tolerance(number(q, "estimate"), number(q, "sd"), number(q, "std_error")))
+        .collect();
     let sds: Vec<f64> = quantities.iter().map(|quantity| number(quantity, "sd")).collect();
     for result in [&mut *claimed, &mut *found] {
         result["precision"] = Value::Null;
-        for quantity in result["quantities"].as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut) {
+        for quantity in result["quantities"]
+            .as_array_mut()
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_object_mut)
+        {
             quantity.remove("tolerance");
         }
     }
     first_difference(claimed, found, &|path, a, b| {
         let indices: Vec<usize> = path.split('.').filter_map(|part| part.parse().ok()).collect();
-        let of = |values: &[f64], position: usize| values.get(indices.get(position).copied().unwrap_or(0)).copied().unwrap_or(0.0);
+        let of = |values: &[f64], position: usize| {
+            values.get(indices.get(position).copied().unwrap_or(0)).copied().unwrap_or(0.0)
+        };
         let slack = match path.rsplit('.').next().unwrap_or_default() {
             "estimate" => of(&tolerances, 0),
             "ci_low" | "ci_high" => 2.0 * of(&tolerances, 0),
             "std_error" | "sd" => 0.05 * b + 0.05 * of(&tolerances, 0),
             "variance_saved" => 0.1 * (1.0 - b) + 1e-6,
-            _ if path.starts_with("covariance") => 0.1 * (of(&sds, 0) + of(&tolerances, 0)) * (of(&sds, 1) + of(&tolerances, 1)),
+            _ if path.starts_with("covariance") => {
+                0.1 * (of(&sds, 0) + of(&tolerances, 0)) * (of(&sds, 1) + of(&tolerances, 1))
+            }
             _ if path.starts_with("correlation") => 0.05,
             _ => 0.0,
         };

@@ -29,8 +29,11 @@ pub const JUMPING: [&str; 22] = [
     "lagfib:j=5,k=17,m=2^64",
 ];
 
-pub const STEPPED: [&str; 3] =
-    ["midsquare:digits=10", "quadratic:a=2,b=3,c=1,m=2^40", "shuffle:a=16807/40692,m=2^31-1/2147483399"];
+pub const STEPPED: [&str; 3] = [
+    "midsquare:digits=10",
+    "quadratic:a=2,b=3,c=1,m=2^40",
+    "shuffle:a=16807/40692,m=2^31-1/2147483399",
+];
 
 pub const MODERN: [&str; 4] = ["philox4x32", "mrg32k3a", "xoshiro256pp", "pcg32"];
 
@@ -55,7 +58,8 @@ pub fn seeded(cases: u32) -> Config {
 #[cfg(feature = "gpu")]
 pub fn gpu() -> Option<leapstream::gpu::Gpu> {
     use std::{io::Write, sync::LazyLock};
-    static GPU: LazyLock<leapstream::Result<leapstream::gpu::Gpu>> = LazyLock::new(leapstream::gpu::Gpu::new);
+    static GPU: LazyLock<leapstream::Result<leapstream::gpu::Gpu>> =
+        LazyLock::new(leapstream::gpu::Gpu::new);
     if let Err(error) = &*GPU {
         assert!(std::env::var_os("LEAPSTREAM_REQUIRE_GPU").is_none(), "{error}");
         let test = std::thread::current().name().unwrap_or_default().to_owned();

@@ -7,7 +7,8 @@ use leapstream::{Columns, Cpu, Distribution, Error, Sampler, Source, Unit};
 /// A device of the caller's own, with these limits and no optional feature.
 pub fn own_device(limits: wgpu::Limits) -> Option<Gpu> {
     gpu()?;
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
     let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
     let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
@@ -23,7 +24,13 @@ pub fn cramped_device() -> Option<Gpu> {
     })
 }
 
-fn rows<T: bytemuck::Pod>(gpu: &Gpu, source: &Source, columns: Columns, output: &Output, passes: &[u64]) -> Vec<T> {
+fn rows<T: bytemuck::Pod>(
+    gpu: &Gpu,
+    source: &Source,
+    columns: Columns,
+    output: &Output,
+    passes: &[u64],
+) -> Vec<T> {
     let mut bank = DeviceBank::new(gpu, source, columns, output).unwrap();
     let pass = |&rows: &u64| {
         let buffer = gpu.zeros(rows * bank.row_bytes() / 4).unwrap();
@@ -61,7 +68,8 @@ fn every_generator_gives_the_reference_s_values() {
 #[test]
 fn raw_values_options_and_lengths_match() {
     let Some(gpu) = gpu() else { return };
-    let lengths: Vec<u64> = [16_385, 16_384, 16_383, 257, 256, 255].into_iter().chain(1..=65).collect();
+    let lengths: Vec<u64> =
+        [16_385, 16_384, 16_383, 257, 256, 255].into_iter().chain(1..=65).collect();
     for spec in ["philox4x32", "xoshiro256pp", "lcg:a=39,c=71,m=513", "lcg:a=3125,m=2^35-31"] {
         let source = source(spec).offset((1 << 32) - 77).antithetic(true).unit(Unit::Ratio);
         check::<u32>(&gpu, &source, Columns::ONE, &Output::U32, &lengths);
@@ -109,7 +117,8 @@ fn a_lost_device_and_a_huge_buffer_are_errors() {
     let buffer = gpu.fill(&Source::default(), &Output::U32, 100).unwrap();
     gpu.device().destroy();
     assert!(matches!(gpu.read::<u32>(&buffer), Err(Error::Gpu(_))));
-    let again = gpu.fill(&Source::default(), &Output::U32, 100).and_then(|buffer| gpu.read::<u32>(&buffer));
+    let again =
+        gpu.fill(&Source::default(), &Output::U32, 100).and_then(|buffer| gpu.read::<u32>(&buffer));
     assert!(matches!(again, Err(Error::Gpu(_))));
 }
 
@@ -127,7 +136,11 @@ const OWN_KERNEL: &str = "
 fn own_kernel(source: &Source) -> (Include, Sampler<f32>, Sampler<i64>) {
     let normal = Sampler::new(&Distribution::normal(0.0, 1.0).unwrap()).unwrap();
     let wide = Sampler::new(&Distribution::integers(0, 3 << 30).unwrap()).unwrap();
-    (Include::new(source).unwrap().with_variate(&normal).unwrap().with_variate(&wide).unwrap(), normal, wide)
+    (
+        Include::new(source).unwrap().with_variate(&normal).unwrap().with_variate(&wide).unwrap(),
+        normal,
+        wide,
+    )
 }
 
 #[test]
@@ -135,7 +148,8 @@ fn includes_are_valid_portable_wgsl_without_a_gpu() {
     use naga::valid::{Capabilities, ValidationFlags, Validator};
     for spec in JUMPING {
         let text = own_kernel(&source(spec)).0.wgsl(0, 1) + OWN_KERNEL;
-        let module = naga::front::wgsl::parse_str(&text).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text)));
+        let module = naga::front::wgsl::parse_str(&text)
+            .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text)));
         Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
     }
 }
@@ -148,10 +162,20 @@ fn a_user_s_kernel_draws_what_the_cpu_draws() {
         let (include, normal, wide) = own_kernel(&source);
         let kernel = gpu.kernel(&(include.wgsl(0, 1) + OWN_KERNEL), 1, 1).unwrap();
         let out = gpu.zeros(4 * 40).unwrap();
-        gpu.submit(&[kernel.dispatch(&[], &[&gpu.upload(include.data()).unwrap(), &out], 5)]).unwrap();
+        gpu.submit(&[kernel.dispatch(&[], &[&gpu.upload(include.data()).unwrap(), &out], 5)])
+            .unwrap();
         for (id, got) in (0..).zip(gpu.read::<[u32; 4]>(&out).unwrap()) {
-            let stream = &mut source.shifted(id, id % 3, 1_000_003 * u128::from(id)).unwrap().open().unwrap();
-            let want = [stream.next_u32(), stream.next_f32().to_bits(), normal.draw(stream).to_bits(), wide.draw(stream) as u32];
+            let stream = &mut source
+                .shifted(id, id % 3, 1_000_003 * u128::from(id))
+                .unwrap()
+                .open()
+                .unwrap();
+            let want = [
+                stream.next_u32(),
+                stream.next_f32().to_bits(),
+                normal.draw(stream).to_bits(),
+                wide.draw(stream) as u32,
+            ];
             assert_eq!(got, want, "{spec}, invocation {id}");
         }
     }

@@ -12,7 +12,11 @@ fn stepped<T>(source: &Source, len: usize, next: fn(&mut Stream) -> T) -> Vec<T>
 
 /// All lengths to 65, and those around each block size.
 fn lengths() -> Vec<usize> {
-    (0..=65).chain([128, 256, 1024, 2048, 4096, 8192].into_iter().flat_map(|block| block - 1..=block + 1)).collect()
+    (0..=65)
+        .chain(
+            [128, 256, 1024, 2048, 4096, 8192].into_iter().flat_map(|block| block - 1..=block + 1),
+        )
+        .collect()
 }
 
 fn check_fills<T: Copy + Default + PartialEq + Debug>(
@@ -111,7 +115,11 @@ proptest! {
     }
 }
 
-fn check_bank<T: Uniform + Default + PartialEq + Debug>(source: &Source, columns: Columns, next: fn(&mut Stream) -> T) {
+fn check_bank<T: Uniform + Default + PartialEq + Debug>(
+    source: &Source,
+    columns: Columns,
+    next: fn(&mut Stream) -> T,
+) {
     let (width, passes) = (columns.count() as usize, [1, 2, 3, 5, 0, 290]);
     let rows: usize = passes.iter().sum();
     for cpu in cpus() {
@@ -127,7 +135,11 @@ fn check_bank<T: Uniform + Default + PartialEq + Debug>(source: &Source, columns
                 Columns::Substreams(_) => source.shifted(0, column as u64, 0),
             };
             let got: Vec<T> = got.iter().copied().skip(column).step_by(width).collect();
-            assert_same(&got, &stepped(&alone.unwrap(), rows, next), &format!("{source}, column {column} of {width} on {cpu}"));
+            assert_same(
+                &got,
+                &stepped(&alone.unwrap(), rows, next),
+                &format!("{source}, column {column} of {width} on {cpu}"),
+            );
         }
     }
 }
@@ -142,7 +154,11 @@ fn each_column_of_a_bank_is_its_stream_read_alone() {
         check_bank(&source.clone().antithetic(true), Columns::Substreams(9), Stream::next_u64);
     }
     for spec in MODERN {
-        check_bank(&source(spec).substream(1).antithetic(true), Columns::Substreams(2100), Stream::next_f32);
+        check_bank(
+            &source(spec).substream(1).antithetic(true),
+            Columns::Substreams(2100),
+            Stream::next_f32,
+        );
     }
     assert!(Source::default().bank(Columns::Streams(3)).unwrap().fill(&mut [0u32; 4]).is_err());
 }
@@ -162,7 +178,8 @@ fn threads_do_not_show_in_a_fill() {
 #[test]
 fn streams_move_as_rngstreams_users_expect() {
     for spec in MODERN.into_iter().chain(["payne"]) {
-        let first = |substream| source(spec).stream(4).substream(substream).open().unwrap().next_f64();
+        let first =
+            |substream| source(spec).stream(4).substream(substream).open().unwrap().next_f64();
         let mut stream = source(spec).stream(4).open().unwrap();
         stream.fill(&mut [0f64; 999]);
         stream.next_substream().unwrap();
@@ -184,12 +201,14 @@ fn fifty_draws_a_save_and_fifty_more_equal_a_hundred() {
         let source = source(spec).antithetic(true);
         let (mut stream, mut got) = (source.open().unwrap(), [0; 100]);
         stream.fill_raw(&mut got[..50]);
-        let mut stream: Stream = serde_json::from_str(&serde_json::to_string(&stream).unwrap()).unwrap();
+        let mut stream: Stream =
+            serde_json::from_str(&serde_json::to_string(&stream).unwrap()).unwrap();
         stream.fill_raw(&mut got[50..]);
         assert_same(&got, &stepped(&source, 100, Stream::next_raw), spec);
     }
     for spec in JUMPING {
-        let [mut whole, mut bank] = [0, 1].map(|_| source(spec).bank(Columns::Streams(20)).unwrap());
+        let [mut whole, mut bank] =
+            [0, 1].map(|_| source(spec).bank(Columns::Streams(20)).unwrap());
         let (mut want, mut got) = ([0; 2000], [0; 2000]);
         whole.fill_raw(&mut want).unwrap();
         bank.fill_raw(&mut got[..1000]).unwrap();
@@ -202,7 +221,11 @@ fn fifty_draws_a_save_and_fifty_more_equal_a_hundred() {
 #[test]
 fn a_damaged_saved_state_is_refused() {
     let saved = serde_json::to_string(&Stream::new("payne", 5).unwrap()).unwrap();
-    for (from, to, reason) in [("\"format\":1", "\"format\":2", "format 2"), ("\"5\"", "\"0\"", "freeze"), ("payne", "pain", "unknown")] {
+    for (from, to, reason) in [
+        ("\"format\":1", "\"format\":2", "format 2"),
+        ("\"5\"", "\"0\"", "freeze"),
+        ("payne", "pain", "unknown"),
+    ] {
         let error = serde_json::from_str::<Stream>(&saved.replace(from, to)).unwrap_err();
         assert!(error.to_string().contains(reason), "{error}");
     }
@@ -223,33 +246,47 @@ fn states_that_would_freeze_are_refused() {
         ("lagfib:j=1,k=2,m=10", &[0, 0]),
         ("midsquare", &[100]),
     ] {
-        assert!(Source::new(spec.parse().unwrap()).state(state).open().is_err(), "{spec} {state:?}");
+        assert!(
+            Source::new(spec.parse().unwrap()).state(state).open().is_err(),
+            "{spec} {state:?}"
+        );
     }
 }
 
 #[test]
 fn overuse_of_a_period_or_a_stream_warns() {
-    let warnings = |source: Source, columns, draws| source.warnings(columns, draws).unwrap().join("\n");
+    let warnings =
+        |source: Source, columns, draws| source.warnings(columns, draws).unwrap().join("\n");
     assert_eq!(warnings(source("payne"), Columns::ONE, 21_474_836), "");
     assert!(warnings(source("payne"), Columns::ONE, 21_474_837).contains("1% of the period"));
     assert!(warnings(source("payne").stream(0), Columns::ONE, 100_001).contains("next stream"));
     assert!(warnings(source("payne"), Columns::Streams(2), 100_001).contains("next stream"));
     assert!(warnings(source("payne").stream(21_475), Columns::ONE, 1).contains("past the period"));
-    assert!(warnings(Source::default().substream(1).offset(1 << 66), Columns::ONE, 1).contains("next substream"));
+    assert!(
+        warnings(Source::default().substream(1).offset(1 << 66), Columns::ONE, 1)
+            .contains("next substream")
+    );
 }
 
 #[test]
 fn rand_sees_the_published_generators() {
     use rand::{Rng, RngExt, SeedableRng};
-    let (mut ours, mut theirs) = (leapstream::rngs::Xoshiro256pp::seed_from_u64(9), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(9));
+    let (mut ours, mut theirs) = (
+        leapstream::rngs::Xoshiro256pp::seed_from_u64(9),
+        rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(9),
+    );
     let (mut our_bytes, mut their_bytes) = ([0; 1005], [0; 1005]);
     ours.fill_bytes(&mut our_bytes);
     theirs.fill_bytes(&mut their_bytes);
     assert_eq!(our_bytes, their_bytes);
-    assert_eq!(ours.sample::<f64, _>(rand_distr::StandardNormal), theirs.sample::<f64, _>(rand_distr::StandardNormal));
+    assert_eq!(
+        ours.sample::<f64, _>(rand_distr::StandardNormal),
+        theirs.sample::<f64, _>(rand_distr::StandardNormal)
+    );
 
     let mut theirs = rand_pcg::Pcg32::new(42, 54);
     theirs.advance(1 << 50);
-    let mut ours = Source::new("pcg32".parse().unwrap()).state(&[42, 54]).offset(1 << 50).open().unwrap();
+    let mut ours =
+        Source::new("pcg32".parse().unwrap()).state(&[42, 54]).offset(1 << 50).open().unwrap();
     assert_eq!(ours.random::<u32>(), theirs.random::<u32>());
 }

@@ -39,18 +39,36 @@ impl<'a> Binary<'a> {
             self.bytes.consume(SIZE);
         } else {
             let mut rest = Vec::new();
-            self.bytes.by_ref().take(SIZE as u64).read_to_end(&mut rest).map_err(|error| self.input.unreadable(error))?;
+            self.bytes
+                .by_ref()
+                .take(SIZE as u64)
+                .read_to_end(&mut rest)
+                .map_err(|error| self.input.unreadable(error))?;
             if let Some(promised) = self.promised.filter(|_| rest.len() < SIZE) {
-                ensure!(self.read == promised, "{} ends after {} of its {promised} values", self.input, self.read);
+                ensure!(
+                    self.read == promised,
+                    "{} ends after {} of its {promised} values",
+                    self.input,
+                    self.read
+                );
             }
             if rest.is_empty() {
                 return Ok(None);
             }
-            ensure!(rest.len() == SIZE, "{} ends with {} byte(s) that are not a whole value of {SIZE}", self.input, rest.len());
+            ensure!(
+                rest.len() == SIZE,
+                "{} ends with {} byte(s) that are not a whole value of {SIZE}",
+                self.input,
+                rest.len()
+            );
             bytes[..SIZE].copy_from_slice(&rest);
         }
         self.read += 1;
-        ensure!(self.promised.is_none_or(|promised| self.read <= promised), "{} holds more values than its header says", self.input);
+        ensure!(
+            self.promised.is_none_or(|promised| self.read <= promised),
+            "{} holds more values than its header says",
+            self.input
+        );
         if self.big_endian {
             bytes[..SIZE].reverse();
         }
@@ -66,13 +84,17 @@ impl Numbers for Binary<'_> {
     fn next(&mut self) -> Result<Option<Number>> {
         let bits = loop {
             let narrow = matches!(self.element, Element::U32 | Element::F32 | Element::I32);
-            let Some(bits) = (if narrow { self.bits::<4>()? } else { self.bits::<8>()? }) else { return Ok(None) };
+            let Some(bits) = (if narrow { self.bits::<4>()? } else { self.bits::<8>()? }) else {
+                return Ok(None);
+            };
             if self.column.1 == 1 || (self.read - 1) % self.column.1 == self.column.0 {
                 break bits;
             }
         };
         let value = match self.element {
-            Element::U32 | Element::U64 => return Ok(Some(Number { value: bits as f64, raw: Some(bits) })),
+            Element::U32 | Element::U64 => {
+                return Ok(Some(Number { value: bits as f64, raw: Some(bits) }));
+            }
             Element::F32 => f32::from_bits(bits as u32).into(),
             Element::F64 => f64::from_bits(bits),
             Element::I32 => (bits as i32).into(),
@@ -80,7 +102,9 @@ impl Numbers for Binary<'_> {
         };
         ensure!(value.is_finite(), "{}: {value} is not a finite number", self.place());
         // The conversion saturates, which puts 1 on the last value.
-        let raw = (0.0..=1.0).contains(&value).then_some((value * Modulus::TWO_TO_64.get() as f64) as u64);
+        let raw = (0.0..=1.0)
+            .contains(&value)
+            .then_some((value * Modulus::TWO_TO_64.get() as f64) as u64);
         Ok(Some(Number { value, raw }))
     }
 

@@ -7,7 +7,9 @@ const LONGEST_FIELD: usize = 2048;
 
 /// Spaces, no-break spaces, stray byte-order marks, a DOS end of file and single quotes.
 pub(super) fn trim(field: &str) -> &str {
-    field.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}' | '\''))
+    field.trim_matches(|c: char| {
+        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}' | '\'')
+    })
 }
 
 pub(super) struct Fields<R> {
@@ -25,7 +27,15 @@ pub(super) struct Fields<R> {
 
 impl<R: BufRead> Fields<R> {
     pub fn new(bytes: R, delimiter: Option<u8>) -> Self {
-        Self { bytes, delimiter, after_return: false, line: 1, text: Vec::new(), ends_row: true, broken: false }
+        Self {
+            bytes,
+            delimiter,
+            after_return: false,
+            line: 1,
+            text: Vec::new(),
+            ends_row: true,
+            broken: false,
+        }
     }
 
     /// The next byte, with each kind of line end as one `\n`.

@@ -88,7 +88,13 @@ pub(super) trait Numbers {
 impl Input {
     /// A file or a named pipe.
     pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self { path: Some(path.into()), format: InputFormat::Detect, column: None, decimal: None, reader: Mutex::default() }
+        Self {
+            path: Some(path.into()),
+            format: InputFormat::Detect,
+            column: None,
+            decimal: None,
+            reader: Mutex::default(),
+        }
     }
 
     /// Any reader, such as standard input. It can be read once.
@@ -116,7 +122,10 @@ impl Input {
     pub fn read_all(&self) -> Result<(Vec<f64>, Vec<String>)> {
         let (mut numbers, mut values) = (self.open(false)?, Vec::new());
         while let Some(number) = numbers.next()? {
-            ensure!(values.len() < MOST_DATA, "{self} holds more than the limit of {MOST_DATA} numbers");
+            ensure!(
+                values.len() < MOST_DATA,
+                "{self} holds more than the limit of {MOST_DATA} numbers"
+            );
             values.push(number.value);
         }
         Ok((values, numbers.notes()))
@@ -129,10 +138,15 @@ impl Input {
     /// `uniforms` says that the numbers must lie from 0 to 1, which settles some ambiguities.
     pub(super) fn open(&self, uniforms: bool) -> Result<Box<dyn Numbers + '_>> {
         let bytes: Bytes = match &self.path {
-            Some(path) => Box::new(std::fs::File::open(path).map_err(|error| invalid!("cannot open {self}: {error}"))?),
+            Some(path) => Box::new(
+                std::fs::File::open(path)
+                    .map_err(|error| invalid!("cannot open {self}: {error}"))?,
+            ),
             None => {
                 let reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner).take();
-                reader.ok_or_else(|| invalid!("the input was a pipe or a reader, and cannot be read again"))?
+                reader.ok_or_else(|| {
+                    invalid!("the input was a pipe or a reader, and cannot be read again")
+                })?
             }
         };
         let (sample, bytes) = self.peek(bytes)?;
@@ -140,7 +154,10 @@ impl Input {
             return npy::open(self, BufReader::new(bytes)).map(|numbers| Box::new(numbers) as _);
         }
         let element = match self.format {
-            InputFormat::Detect => return text::open(self, &sample, bytes, uniforms).map(|numbers| Box::new(numbers) as _),
+            InputFormat::Detect => {
+                return text::open(self, &sample, bytes, uniforms)
+                    .map(|numbers| Box::new(numbers) as _);
+            }
             InputFormat::U32 => binary::Element::U32,
             InputFormat::U64 => binary::Element::U64,
             InputFormat::F32 => binary::Element::F32,
@@ -154,7 +171,11 @@ impl Input {
     /// The first bytes, and a reader that still gives them.
     fn peek(&self, mut bytes: Bytes) -> Result<(Vec<u8>, Bytes)> {
         let mut sample = Vec::new();
-        bytes.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample).map_err(|error| self.unreadable(error))?;
+        bytes
+            .by_ref()
+            .take(SAMPLE_BYTES)
+            .read_to_end(&mut sample)
+            .map_err(|error| self.unreadable(error))?;
         Ok((sample.clone(), Box::new(Cursor::new(sample).chain(bytes))))
     }
 

@@ -13,12 +13,22 @@ pub(super) fn open(input: &Input, mut bytes: BufReader<Bytes>) -> Result<Binary<
     let damaged = || invalid!("the npy header of {input} is damaged");
     let mut take = |len: usize| {
         let mut taken = vec![0; len.min(LONGEST_HEADER)];
-        bytes.read_exact(&mut taken).ok().filter(|()| len <= LONGEST_HEADER).map(|()| taken).ok_or_else(damaged)
+        bytes
+            .read_exact(&mut taken)
+            .ok()
+            .filter(|()| len <= LONGEST_HEADER)
+            .map(|()| taken)
+            .ok_or_else(damaged)
     };
     let version = take(MAGIC.len() + 2)?[MAGIC.len()];
-    let len = take(if version == 1 { 2 } else { 4 })?.iter().rev().fold(0, |len, &byte| len << 8 | usize::from(byte));
+    let len = take(if version == 1 { 2 } else { 4 })?
+        .iter()
+        .rev()
+        .fold(0, |len, &byte| len << 8 | usize::from(byte));
     let header = String::from_utf8_lossy(&take(len)?).replace('"', "'").replace(' ', "");
-    let between = |start: &str, end: char| header.split_once(start).and_then(|(_, rest)| rest.split_once(end)).map(|(inner, _)| inner);
+    let between = |start: &str, end: char| {
+        header.split_once(start).and_then(|(_, rest)| rest.split_once(end)).map(|(inner, _)| inner)
+    };
 
     let kind = between("'descr':'", '\'').unwrap_or("a structured type");
     let element = match kind.trim_start_matches(['<', '>']) {
@@ -28,22 +38,36 @@ pub(super) fn open(input: &Input, mut bytes: BufReader<Bytes>) -> Result<Binary<
         "f8" => Element::F64,
         "i4" => Element::I32,
         "i8" => Element::I64,
-        _ => return Err(invalid!("{input} holds {}; npy input must be floats or integers of 4 or 8 bytes", excerpt(kind))),
+        _ => {
+            return Err(invalid!(
+                "{input} holds {}; npy input must be floats or integers of 4 or 8 bytes",
+                excerpt(kind)
+            ));
+        }
     };
     let sizes = between("'shape':(", ')').ok_or_else(damaged)?.split_terminator(',');
-    let shape = sizes.map(|size| size.parse().map_err(|_| damaged())).collect::<Result<Vec<u64>>>()?;
+    let shape =
+        sizes.map(|size| size.parse().map_err(|_| damaged())).collect::<Result<Vec<u64>>>()?;
     ensure!(
-        !header.contains("'fortran_order':True") || shape.iter().filter(|&&size| size > 1).count() < 2,
+        !header.contains("'fortran_order':True")
+            || shape.iter().filter(|&&size| size > 1).count() < 2,
         "{input} is stored column by column; save numpy.ascontiguousarray of it"
     );
 
     let mut numbers = Binary::new(input, bytes, element);
     numbers.big_endian = kind.starts_with('>');
-    numbers.promised = Some(shape.iter().try_fold(1u64, |count, &size| count.checked_mul(size)).ok_or_else(damaged)?);
+    numbers.promised = Some(
+        shape.iter().try_fold(1u64, |count, &size| count.checked_mul(size)).ok_or_else(damaged)?,
+    );
     if let Some(column) = &input.column {
         let width = if let [_, .., width] = shape[..] { width } else { 1 };
         let number = column.parse::<u64>().ok().filter(|number| (1..=width).contains(number));
-        numbers.column = (number.ok_or_else(|| invalid!("{input} has columns 1 to {width}, and no '{}'", excerpt(column)))? - 1, width);
+        numbers.column = (
+            number.ok_or_else(|| {
+                invalid!("{input} has columns 1 to {width}, and no '{}'", excerpt(column))
+            })? - 1,
+            width,
+        );
     }
     Ok(numbers)
 }

@@ -25,9 +25,17 @@ pub(super) struct Text<'a> {
     gap: bool,
 }
 
-pub(super) fn open<'a>(input: &'a Input, sample: &[u8], bytes: Bytes, uniforms: bool) -> Result<Text<'a>> {
+pub(super) fn open<'a>(
+    input: &'a Input,
+    sample: &[u8],
+    bytes: Bytes,
+    uniforms: bool,
+) -> Result<Text<'a>> {
     // UTF-16 with no byte-order mark shows in the zero half of each digit.
-    let zeros = |parity: usize| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 10 > sample.len() * 4;
+    let zeros = |parity: usize| {
+        sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 10
+            > sample.len() * 4
+    };
     let mark: &[u8] = match (zeros(0), zeros(1)) {
         _ if sample.starts_with(b"\xff\xfe") || sample.starts_with(b"\xfe\xff") => b"",
         (false, true) => b"\xff\xfe",
@@ -35,7 +43,9 @@ pub(super) fn open<'a>(input: &'a Input, sample: &[u8], bytes: Bytes, uniforms: 
         _ => b"",
     };
     let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-    let (sample, bytes) = input.peek(Box::new(decoder.utf8_passthru(true).strip_bom(true).build(Cursor::new(mark).chain(bytes))))?;
+    let (sample, bytes) = input.peek(Box::new(
+        decoder.utf8_passthru(true).strip_bom(true).build(Cursor::new(mark).chain(bytes)),
+    ))?;
     ensure!(
         !sample.iter().any(|&byte| byte < 9),
         "{input} is not text in UTF-8 or UTF-16. For raw numbers give --format binary with --as u32, u64, f32 or \
@@ -43,7 +53,8 @@ pub(super) fn open<'a>(input: &'a Input, sample: &[u8], bytes: Bytes, uniforms: 
     );
     let text = String::from_utf8_lossy(&sample).replace("\r\n", "\n");
     let mut lines: Vec<&str> = text.split(['\n', '\r']).collect();
-    if sample.len() as u64 == SAMPLE_BYTES && lines.iter().filter(|line| line.len() > 1).count() > 4 {
+    if sample.len() as u64 == SAMPLE_BYTES && lines.iter().filter(|line| line.len() > 1).count() > 4
+    {
         lines.pop();
     }
     let dialect = Dialect::detect(input, &lines, uniforms)?;
@@ -54,7 +65,8 @@ pub(super) fn open<'a>(input: &'a Input, sample: &[u8], bytes: Bytes, uniforms: 
 
 /// The field with a point and an ASCII minus. `None` if it has the other decimal mark.
 fn plain(field: &str, decimal: Decimal) -> Option<Cow<'_, str>> {
-    let field: Cow<str> = if field.is_ascii() { field.into() } else { field.replace('\u{2212}', "-").into() };
+    let field: Cow<str> =
+        if field.is_ascii() { field.into() } else { field.replace('\u{2212}', "-").into() };
     match decimal {
         Decimal::Point => Some(field),
         Decimal::Comma => (!field.contains('.')).then(|| field.replace(',', ".").into()),
@@ -67,27 +79,44 @@ pub(super) fn parse(field: &str, decimal: Decimal) -> Option<f64> {
 
 /// floor(x 10^19), from the digits of a valid number that lies from 0 to 1.
 fn scaled(number: &str) -> u64 {
-    let (mantissa, exponent) = number.trim_start_matches(['+', '-']).split_once(['e', 'E']).unwrap_or((number.trim_start_matches(['+', '-']), "0"));
+    let (mantissa, exponent) = number
+        .trim_start_matches(['+', '-'])
+        .split_once(['e', 'E'])
+        .unwrap_or((number.trim_start_matches(['+', '-']), "0"));
     let whole_digits = mantissa.find('.').unwrap_or(mantissa.len()) as i64;
-    let wanted = (whole_digits + i64::from(DECIMALS)).saturating_add(exponent.parse().unwrap_or(i64::MIN)).clamp(0, 5000);
-    let digits = mantissa.bytes().filter(u8::is_ascii_digit).chain(std::iter::repeat(b'0')).take(wanted as usize);
-    digits.fold(0u64, |sum, digit| sum.saturating_mul(10).saturating_add((digit - b'0').into())).min(SCALE - 1)
+    let wanted = (whole_digits + i64::from(DECIMALS))
+        .saturating_add(exponent.parse().unwrap_or(i64::MIN))
+        .clamp(0, 5000);
+    let digits = mantissa
+        .bytes()
+        .filter(u8::is_ascii_digit)
+        .chain(std::iter::repeat(b'0'))
+        .take(wanted as usize);
+    digits
+        .fold(0u64, |sum, digit| sum.saturating_mul(10).saturating_add((digit - b'0').into()))
+        .min(SCALE - 1)
 }
 
 impl Text<'_> {
     fn number(&self, field: &str) -> Result<Number> {
         let plain = plain(field, self.dialect.decimal).unwrap_or_default();
-        let value = plain.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| {
-            let other = if self.dialect.decimal == Decimal::Point { Decimal::Comma } else { Decimal::Point };
-            let hint = if parse(field, other).is_some_and(f64::is_finite) {
-                " here: the file mixes decimal points and commas"
-            } else if self.dialect.column.is_none() && (self.index > 0 || !self.fields.ends_row) {
-                "; --column takes one column alone"
-            } else {
-                ""
-            };
-            invalid!("{}: '{}' is not a number{hint}", self.place(), excerpt(field))
-        })?;
+        let value =
+            plain.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| {
+                let other = if self.dialect.decimal == Decimal::Point {
+                    Decimal::Comma
+                } else {
+                    Decimal::Point
+                };
+                let hint = if parse(field, other).is_some_and(f64::is_finite) {
+                    " here: the file mixes decimal points and commas"
+                } else if self.dialect.column.is_none() && (self.index > 0 || !self.fields.ends_row)
+                {
+                    "; --column takes one column alone"
+                } else {
+                    ""
+                };
+                invalid!("{}: '{}' is not a number{hint}", self.place(), excerpt(field))
+            })?;
         Ok(Number { value, raw: (0.0..=1.0).contains(&value).then(|| scaled(&plain)) })
     }
 }
@@ -110,14 +139,25 @@ impl Numbers for Text<'_> {
             }
             let field = String::from_utf8_lossy(&self.fields.text);
             let field = trim(&field);
-            ensure!(!self.fields.broken, "{}: '{}' is too long for a field, or its quote is never closed", self.place(), excerpt(field));
+            ensure!(
+                !self.fields.broken,
+                "{}: '{}' is too long for a field, or its quote is never closed",
+                self.place(),
+                excerpt(field)
+            );
             let (wanted, width) = self.dialect.column.unwrap_or((self.index, usize::MAX));
             self.filled |= !field.is_empty();
-            self.gap |= self.index == wanted && field.is_empty() || self.index < wanted && self.fields.ends_row;
+            self.gap |= self.index == wanted && field.is_empty()
+                || self.index < wanted && self.fields.ends_row;
             // Empty fields may pad the end of a row, but a hole is a missing value.
-            let hole = self.gap && if self.dialect.column.is_some() { self.filled } else { !field.is_empty() };
+            let hole = self.gap
+                && if self.dialect.column.is_some() { self.filled } else { !field.is_empty() };
             ensure!(!hole, "{}: a value is missing; fill it in or remove the row", self.place());
-            ensure!(self.index < width || field.is_empty(), "{}: the row has more fields than the header's {width}", self.place());
+            ensure!(
+                self.index < width || field.is_empty(),
+                "{}: the row has more fields than the header's {width}",
+                self.place()
+            );
             if self.index == wanted && !field.is_empty() {
                 return self.number(field).map(Some);
             }

@@ -1,0 +1,90 @@
+//! Measuring how fast a back end makes values on this machine.
+
+use crate::cpu::raw::Scratch;
+use crate::error::{Result, ensure};
+use crate::generate::{ValueType, recipe::Recipe};
+use crate::job::{Backend, Outline, Runner, Tally};
+use crate::stream::{Columns, Source};
+use crate::variate::Distribution;
+use serde::Serialize;
+use std::time::{Duration, Instant};
+
+/// The values of one fill on the CPU. They stay in cache.
+const BUFFER_LEN: usize = 4096;
+
+/// Measured rates, in values a second.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Speed {
+    /// Into a buffer of 4,096 on each thread, or into device memory.
+    pub made: f64,
+    /// From device memory to the host, on a GPU.
+    pub read_back: Option<f64>,
+}
+
+/// Calls `work` for about `time`, after one call to warm up, and returns the calls a second.
+fn calls_a_second(time: Duration, mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    work()?;
+    let (started, mut calls) = (Instant::now(), 0.0);
+    while calls == 0.0 || started.elapsed() < time {
+        work()?;
+        calls += 1.0;
+    }
+    Ok(calls / started.elapsed().as_secs_f64())
+}
+
+/// Makes uniforms or variates for about `time`, with the back end and the threads of `runner`.
+///
+/// ```
+/// use leapstream::{Source, bench, generate::ValueType, job::Runner};
+///
+/// let time = std::time::Duration::from_millis(10);
+/// let speed = bench::measure(&Runner::new(), &Source::default(), ValueType::F32, None, time)?;
+/// println!("{:.0} million a second", speed.made / 1e6);
+/// # Ok::<(), leapstream::Error>(())
+/// ```
+pub fn measure(
+    runner: &Runner,
+    source: &Source,
+    values: ValueType,
+    distribution: Option<&Distribution>,
+    time: Duration,
+) -> Result<Speed> {
+    const FILLS_EACH: usize = 16;
+    ensure!(
+        time <= Duration::from_secs(3600),
+        "a measurement may take an hour at most, not {time:?}"
+    );
+    let (recipe, session) =
+        (Recipe::new(values, distribution)?, runner.begin(&Outline::new(0, Tally::default()))?);
+    match &session.backend {
+        Backend::Cpu(cpu) => {
+            let on_thread = |_: rayon::BroadcastContext| {
+                let (mut bank, mut scratch) =
+                    (source.bank(Columns::ONE)?.on(*cpu), Scratch::default());
+                let buffer = scratch.take(BUFFER_LEN * recipe.element(source).size());
+                calls_a_second(time, || {
+                    (0..FILLS_EACH).try_for_each(|_| {
+                        recipe.fill(&mut bank, false, std::hint::black_box(buffer))
+                    })
+                })
+            };
+            let calls =
+                session.install(|| rayon::broadcast(on_thread)).into_iter().sum::<Result<f64>>()?;
+            Ok(Speed { made: calls * (FILLS_EACH * BUFFER_LEN) as f64, read_back: None })
+        }
+        #[cfg(feature = "gpu")]
+        Backend::Gpu(gpu) => {
+            let mut bank =
+                crate::gpu::DeviceBank::new(gpu, source, Columns::ONE, &recipe.on_gpu()?)?;
+            let len = gpu.batch_len().min(gpu.binding_bytes() / 8);
+            let buffer = gpu.zeros(len * bank.row_bytes() / 4)?;
+            // Several fills to each wait, as in a real job, so that the device is not left idle.
+            let made = calls_a_second(time, || {
+                (0..4).try_for_each(|_| bank.fill(&buffer, len)).and_then(|()| gpu.wait())
+            })?;
+            let read = calls_a_second(time / 2, || gpu.read::<u32>(&buffer).map(drop))?;
+            Ok(Speed { made: made * 4.0 * len as f64, read_back: Some(read * len as f64) })
+        }
+    }
+}

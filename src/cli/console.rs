@@ -1,0 +1,102 @@
+//! Data goes to standard output; warnings and progress go to standard error.
+
+use indicatif::{ProgressBar, ProgressStyle};
+use leapstream::job::{Event, Report};
+use leapstream::{Error, Result};
+use serde::Serialize;
+use std::fmt::Display;
+use std::io::{IsTerminal, Read, Write};
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// Shorter work shows no progress.
+const PATIENCE: Duration = Duration::from_millis(500);
+const BAR_LEN: u64 = 10_000;
+/// The largest part, of 2^24 cells, is well below this.
+const LARGEST_JSON: u64 = 1 << 30;
+
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
+    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn clear_progress() {
+    bar().take().iter().for_each(ProgressBar::finish_and_clear);
+}
+
+/// Shows a run's warnings, and its progress where that is wanted and standard error is a terminal.
+pub fn observer(shows_progress: bool) -> impl Fn(Event) + Send + Sync {
+    let (started, shows_progress) =
+        (Instant::now(), shows_progress && std::io::stderr().is_terminal());
+    move |event| match event {
+        Event::Warning(warning) => remark("warning", warning),
+        Event::Progress(share) if shows_progress && started.elapsed() > PATIENCE => {
+            let position = (share * BAR_LEN as f64) as u64;
+            let mut bar = bar();
+            let bar = bar.get_or_insert_with(|| {
+                let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left")
+                    .unwrap_or(ProgressStyle::default_bar());
+                let bar = ProgressBar::new(BAR_LEN).with_style(style).with_position(position);
+                bar.reset_eta();
+                bar
+            });
+            bar.set_position(position);
+        }
+        _ => {}
+    }
+}
+
+pub fn remark(kind: &str, message: impl Display) {
+    clear_progress();
+    // There is nowhere left to report a failure to write here.
+    _ = std::io::stderr().write_all(format!("{kind}: {message}\n").as_bytes());
+}
+
+pub fn io_error(context: impl Display) -> impl FnOnce(std::io::Error) -> Error {
+    move |cause| Error::Io { context: context.to_string(), cause }
+}
+
+pub fn print(text: impl Display) -> Result<()> {
+    clear_progress();
+    std::io::stdout()
+        .write_all(format!("{text}\n").as_bytes())
+        .map_err(io_error("cannot write the output"))
+}
+
+pub fn print_json(value: &impl Serialize) -> Result<()> {
+    let mut json = serde_json::json!(value).to_string();
+    // Indenting a long list of counts would only bloat it.
+    if json.len() < 1 << 13 {
+        json = format!("{:#}", serde_json::json!(value));
+    }
+    print(json)
+}
+
+pub fn print_report<T: Serialize + Display>(report: &Report<T>, json: bool) -> Result<()> {
+    if json { print_json(report) } else { print(&report.result) }
+}
+
+/// Standard output without its line buffer, which would scan binary data for newlines.
+pub fn raw_stdout() -> Result<Box<dyn Write + Send>> {
+    #[cfg(unix)]
+    let out =
+        std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned().map(std::fs::File::from);
+    #[cfg(not(unix))]
+    let out = Ok(std::io::stdout());
+    Ok(Box::new(out.map_err(io_error("cannot write the output"))?))
+}
+
+/// Reads a stored report or part. `-` is standard input.
+pub fn read_json(path: &Path) -> Result<Vec<u8>> {
+    let (mut bytes, unreadable) =
+        (Vec::new(), |error| Error::Invalid(format!("cannot read {}: {error}", path.display())));
+    let reader: Box<dyn Read> = if path == "-" {
+        Box::new(std::io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path).map_err(unreadable)?)
+    };
+    reader.take(LARGEST_JSON).read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}

@@ -1,0 +1,137 @@
+//! `leapstream generate`
+
+use super::options::{
+    BackendOptions, BankOptions, FormatName, SourceOptions, TypeName, integer, interruptible,
+};
+use super::{Launch, console, data};
+use leapstream::generate::{Format, Generate};
+use leapstream::job::{OutputFile, Runner, Shard};
+use leapstream::{Distribution, Error, Result};
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+
+/// Write uniforms or variates
+#[derive(clap::Args)]
+#[command(after_help = format!("{}
+
+Examples:
+  leapstream generate -n 5
+  leapstream generate -g mrg32k3a --stream 2 --as raw -n 3
+  leapstream generate --dist exponential:mean=4 --streams 8 -n 1e6 -o gaps.npy
+  leapstream generate --as u32 --format binary | dieharder -g 200 -d 0", data::DISTRIBUTIONS))]
+pub struct Args {
+    /// How many values, or rows with --streams [default: 10; binary is endless]
+    #[arg(short, value_parser = integer::<u64>)]
+    n: Option<u64>,
+    /// The type of the values. A discrete distribution gives integers
+    #[arg(long = "as", value_name = "TYPE", default_value = "f64")]
+    values: TypeName,
+    /// Give variates of this distribution
+    #[arg(long, value_name = "SPEC", value_parser = data::distribution)]
+    dist: Option<Distribution>,
+    #[command(flatten)]
+    bank: BankOptions,
+    /// Give the antithetic values: each uniform u becomes 1 - u
+    #[arg(long)]
+    antithetic: bool,
+    /// Binary is little-endian [default: text; or by the extension .csv, .bin or .npy of -o]
+    #[arg(long)]
+    format: Option<FormatName>,
+    /// Write to this file, which is replaced only on success
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write part I of N, from 0. The parts concatenate to the whole
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Print a report with a checksum, and up to 1,000 values. Use -o to keep the data
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    source: SourceOptions,
+    #[command(flatten)]
+    backend: BackendOptions,
+}
+
+impl Args {
+    fn format(&self) -> Format {
+        let extension =
+            self.output.as_ref().and_then(|path| path.extension()?.to_str()).unwrap_or_default();
+        match (self.format, extension) {
+            (Some(FormatName::Csv), _) | (None, "csv") => Format::Csv,
+            (Some(FormatName::Binary), _) | (None, "bin") => Format::Binary,
+            (Some(FormatName::Npy), _) | (None, "npy") => Format::Npy,
+            _ => Format::Text,
+        }
+    }
+
+    fn is_endless(&self) -> bool {
+        self.n.is_none() && self.format() == Format::Binary
+    }
+
+    fn job(&self, launch: &Launch) -> Result<Generate> {
+        let source = self.source.unskipped(launch)?.antithetic(self.antithetic);
+        let mut job = if self.is_endless() {
+            Generate::endless(source)
+        } else {
+            Generate::new(source, self.n.unwrap_or(10))
+        };
+        job =
+            self.dist.clone().into_iter().fold(job.values(self.values.into()), Generate::variates);
+        job = self.bank.columns().into_iter().fold(job, Generate::columns);
+        self.shard.into_iter().fold(job, Generate::shard).skip(self.source.skip())
+    }
+
+    /// Writes the values, calls `commit`, and only then prints a report.
+    fn write<W: Write + Send>(
+        &self,
+        job: &Generate,
+        runner: &Runner,
+        mut out: W,
+        commit: impl FnOnce(W) -> Result<()>,
+    ) -> Result<()> {
+        if !self.json {
+            return job.write(runner, self.format(), &mut out).and_then(|()| commit(out));
+        }
+        let report = job.report(runner, self.format(), &mut out)?;
+        commit(out)?;
+        if report.result.values.is_none() && self.output.is_none() {
+            console::remark(
+                "warning",
+                "a report lists at most 1,000 values; give -o FILE to keep these",
+            );
+        }
+        console::print_json(&report)
+    }
+
+    pub fn run(self, launch: &Launch) -> Result<()> {
+        let (job, runner) = (self.job(launch)?, self.backend.runner(launch)?);
+        match self.output.as_ref().filter(|path| *path != "-") {
+            Some(path) => {
+                let file = OutputFile::create(path)?;
+                if self.is_endless() && file.is_regular() {
+                    return Err(Error::Invalid(
+                        "binary output with no -n is endless, and would fill the disk; give -n"
+                            .into(),
+                    ));
+                }
+                // On Ctrl-C, the half-written file is removed.
+                let runner = if file.is_regular() { interruptible(runner) } else { runner };
+                self.write(&job, &runner, file, OutputFile::commit)
+            }
+            None if self.json => self.write(&job, &runner, std::io::sink(), |_| Ok(())),
+            None if !std::io::stdout().is_terminal() => {
+                self.write(&job, &runner, console::raw_stdout()?, |_| Ok(()))
+            }
+            None if matches!(self.format(), Format::Binary | Format::Npy) => Err(Error::Invalid(
+                "binary data would garble the terminal; pipe it, or give -o FILE".into(),
+            )),
+            // A bar would be drawn among the values.
+            None => self.write(
+                &job,
+                &runner.observe(console::observer(false)),
+                std::io::stdout(),
+                |_| Ok(()),
+            ),
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! The options that subcommands share.
+
+use super::{Launch, console};
+use clap::ValueEnum;
+use leapstream::generate::ValueType;
+use leapstream::job::{Backend, Runner, Shard};
+use leapstream::{Columns, Cpu, Error, Generator, Result, Source, Unit, parse_integer};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// A whole number in any of the forms that people type.
+pub fn integer<T: TryFrom<u128>>(text: &str) -> Result<T> {
+    let value = parse_integer(text)?;
+    T::try_from(value).map_err(|_| {
+        Error::Invalid(format!("{value} is too large; it must be below 2^{}", 8 * size_of::<T>()))
+    })
+}
+
+pub fn number(text: &str) -> Result<f64> {
+    text.trim()
+        .parse()
+        .map_err(|_| Error::Invalid(format!("'{}' is not a number", text.escape_debug())))
+}
+
+/// `None` is a random seed.
+#[derive(Clone, Copy)]
+struct Seed(Option<u64>);
+
+fn seed(text: &str) -> Result<Seed> {
+    if text == "random" { Ok(Seed(None)) } else { integer(text).map(Some).map(Seed) }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum UnitName {
+    /// Strictly inside (0, 1)
+    Open,
+    /// Plain z/m, as textbooks print it
+    Ratio,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Random numbers")]
+#[group(id = "source", multiple = true)]
+pub struct SourceOptions {
+    /// The generator, such as mrg32k3a or lcg:a=5,c=3,m=32; `info` lists them [default: philox4x32]
+    #[arg(short, long, value_name = "SPEC")]
+    pub generator: Option<Generator>,
+    /// The seed, or `random` to take one from the system and report it [default: 0; 1 for
+    /// congruential generators; the state 12345 x 6 for mrg32k3a]
+    #[arg(long, value_name = "N", value_parser = seed, conflicts_with = "state")]
+    seed: Option<Seed>,
+    /// The state words, in place of a seed
+    #[arg(long, value_name = "A,B,..", value_parser = integer::<u64>, value_delimiter = ',')]
+    state: Option<Vec<u64>>,
+    /// The stream, from 0
+    #[arg(long, value_name = "S", value_parser = integer::<u64>)]
+    stream: Option<u64>,
+    /// The substream, from 0
+    #[arg(long, value_name = "T", value_parser = integer::<u64>)]
+    substream: Option<u64>,
+    /// Values to pass over first
+    #[arg(long, value_name = "K", value_parser = integer::<u128>)]
+    skip: Option<u128>,
+    /// Draws between streams, where the generator does not fix it [default: 100000 for m = 2^31-1]
+    #[arg(long, value_name = "N", value_parser = integer::<u64>)]
+    stream_length: Option<u64>,
+    /// Draws between substreams, likewise
+    #[arg(long, value_name = "N", value_parser = integer::<u64>)]
+    substream_length: Option<u64>,
+    /// How a raw value z becomes a uniform [default: open]
+    #[arg(long, hide_possible_values = true, value_name = "open|ratio")]
+    unit: Option<UnitName>,
+}
+
+impl SourceOptions {
+    pub fn skip(&self) -> u128 {
+        self.skip.unwrap_or(0)
+    }
+
+    /// The source, with `--skip` counted in single draws.
+    pub fn source(&self, launch: &Launch) -> Result<Source> {
+        Ok(self.unskipped(launch)?.offset(self.skip()))
+    }
+
+    /// The source, with `--skip` counted in f64 uniforms.
+    pub fn source_of_f64(&self, launch: &Launch) -> Result<Source> {
+        let source = self.unskipped(launch)?;
+        source.shifted(0, 0, self.skip().saturating_mul(source.draws_each::<f64>().into()))
+    }
+
+    pub fn unskipped(&self, launch: &Launch) -> Result<Source> {
+        self.of(self.generator.clone().unwrap_or_default(), launch)
+    }
+
+    /// The source of another generator with these options, without `--skip`.
+    pub fn of(&self, generator: Generator, launch: &Launch) -> Result<Source> {
+        let mut source = Source::new(generator);
+        source = self.state.iter().fold(source, |source, words| source.state(words));
+        source = match self.seed {
+            Some(Seed(Some(seed))) => source.seed(seed),
+            Some(Seed(None)) => with_random_seed(source, launch)?,
+            None => source,
+        };
+        source = self.stream.into_iter().fold(source, Source::stream);
+        source = self.substream.into_iter().fold(source, Source::substream);
+        source = self.stream_length.into_iter().fold(source, Source::stream_length);
+        source = self.substream_length.into_iter().fold(source, Source::substream_length);
+        Ok(if matches!(self.unit, Some(UnitName::Ratio)) {
+            source.unit(Unit::Ratio)
+        } else {
+            source
+        })
+    }
+}
+
+fn with_random_seed(source: Source, launch: &Launch) -> Result<Source> {
+    let mut seed = 0;
+    // A congruential generator takes only seeds below its modulus, and some of those freeze.
+    for attempt in 0..100 {
+        let random = getrandom::u64().map_err(|error| {
+            console::io_error("cannot get a random seed")(std::io::Error::other(error.to_string()))
+        })?;
+        seed = if attempt == 0 {
+            random
+        } else {
+            (u128::from(random) % source.generator().modulus()) as u64
+        };
+        if source.clone().seed(seed).open().is_ok() {
+            break;
+        }
+    }
+    let seed = launch.agree_on(seed);
+    if launch.leads() {
+        console::remark("seed", seed);
+    }
+    Ok(source.seed(seed))
+}
+
+#[derive(clap::Args)]
+pub struct BankOptions {
+    /// Read B streams side by side, from --stream
+    #[arg(long, value_name = "B", value_parser = integer::<u64>, conflicts_with = "substreams")]
+    streams: Option<u64>,
+    /// Read B substreams side by side, from --substream
+    #[arg(long, value_name = "B", value_parser = integer::<u64>)]
+    substreams: Option<u64>,
+}
+
+impl BankOptions {
+    pub fn columns(&self) -> Option<Columns> {
+        self.streams.map(Columns::Streams).or(self.substreams.map(Columns::Substreams))
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum TypeName {
+    Raw,
+    U32,
+    U64,
+    F32,
+    F64,
+}
+
+impl From<TypeName> for ValueType {
+    fn from(name: TypeName) -> Self {
+        [Self::Raw, Self::U32, Self::U64, Self::F32, Self::F64][name as usize]
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum FormatName {
+    Text,
+    Csv,
+    Binary,
+    Npy,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum BackendName {
+    Auto,
+    Scalar,
+    Simd,
+    Gpu,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub struct BackendOptions {
+    /// Where to run. `auto` never picks a software adapter and never changes an answer
+    #[arg(long)]
+    backend: Option<BackendName>,
+    /// A SIMD level below the machine's best, as `info` lists them
+    #[arg(long, value_name = "LEVEL")]
+    simd: Option<Cpu>,
+    /// CPU threads [default: all]
+    #[arg(long, value_name = "N", value_parser = integer::<usize>)]
+    pub threads: Option<usize>,
+}
+
+#[cfg(feature = "gpu")]
+pub fn gpu() -> Result<Backend> {
+    leapstream::gpu::Gpu::new().map(Backend::from)
+}
+
+#[cfg(not(feature = "gpu"))]
+pub fn gpu() -> Result<Backend> {
+    Err(Error::Gpu("this build has no GPU support; install with the default features".into()))
+}
+
+impl BackendOptions {
+    pub fn is_given(&self) -> bool {
+        self.backend.is_some() || self.simd.is_some()
+    }
+
+    /// The back end that was asked for. `None` leaves the choice open.
+    pub fn backend(&self) -> Result<Option<Backend>> {
+        match (self.backend.unwrap_or(BackendName::Auto), self.simd) {
+            (BackendName::Auto, level) => Ok(level.map(Backend::from)),
+            (BackendName::Simd, level) => Ok(Some(level.unwrap_or_default().into())),
+            (BackendName::Scalar, None) => Ok(Some(Cpu::REFERENCE.into())),
+            (BackendName::Gpu, None) => gpu().map(Some),
+            _ => Err(Error::Invalid("--simd goes with --backend simd".into())),
+        }
+    }
+
+    /// A runner with the threads, and no back end yet.
+    pub fn threaded(&self) -> Runner {
+        self.threads.into_iter().fold(Runner::new(), Runner::threads)
+    }
+
+    pub fn runner(&self, launch: &Launch) -> Result<Runner> {
+        let runner = self.backend()?.into_iter().fold(self.threaded(), Runner::backend);
+        Ok(if launch.leads() { runner.observe(console::observer(true)) } else { runner })
+    }
+}
+
+/// Lets Ctrl-C end a run in order. A second one ends the process at once.
+pub fn interruptible(runner: Runner) -> Runner {
+    let flag = Arc::new(AtomicBool::new(false));
+    let handler_flag = flag.clone();
+    // Without the handler, Ctrl-C still ends the process and the last checkpoint stands.
+    _ = ctrlc::set_handler(move || {
+        if handler_flag.swap(true, Ordering::Relaxed) {
+            std::process::exit(1);
+        }
+    });
+    runner.interrupt_on(flag)
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub struct JobOptions {
+    #[command(flatten)]
+    backend: BackendOptions,
+    /// Print a report from which `verify` can repeat the job
+    #[arg(long)]
+    pub json: bool,
+    /// Run part I of N, from 0, and print it as JSON for `merge`
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Save progress here every few seconds and on Ctrl-C, and resume from it
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+}
+
+impl JobOptions {
+    pub fn runner(&self, launch: &Launch) -> Result<Runner> {
+        let runner = self.backend.runner(launch)?;
+        Ok(self
+            .checkpoint
+            .iter()
+            .fold(runner, |runner, path| interruptible(runner.checkpoint(path))))
+    }
+}

@@ -1,0 +1,261 @@
+//! `leapstream plot`
+
+use super::Launch;
+use super::data::{self, InputOptions};
+use super::integrate::IntegralOptions;
+use super::options::{BackendOptions, SourceOptions, integer};
+use super::traffic::{RoadOptions, StudyOptions, densities};
+use leapstream::analysis::Analyze;
+use leapstream::battery::{Battery, DataBattery, Test, Tests};
+use leapstream::plot::Figure;
+use leapstream::traffic::Traffic;
+use leapstream::{Distribution, Error, Result, Sampler};
+use std::path::PathBuf;
+
+const RANDU_NORMAL: [i64; 3] = [9, -6, 1];
+const MOST_HISTOGRAM_VALUES: u64 = 1_000_000_000;
+
+/// Draw a picture as SVG or PNG
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  leapstream plot pairs -g lcg:a=37,c=1,m=2^10 -o lattice.png
+  leapstream plot fundamental -o flow.svg")]
+pub struct Args {
+    #[command(subcommand)]
+    kind: Kind,
+    /// The picture to write, ending in .svg or .png
+    #[arg(short, long, value_name = "FILE", global = true)]
+    output: Option<PathBuf>,
+}
+
+#[derive(clap::Subcommand)]
+enum Kind {
+    /// Successive pairs, which show the lattice of an LCG
+    #[command(
+        after_help = "Examples:\n  leapstream plot pairs -g lcg:a=57,c=1,m=2^10 -o lattice.png"
+    )]
+    Pairs(Values),
+    /// Successive triples, seen along the planes of an LCG, or else along RANDU's
+    #[command(after_help = "Examples:\n  leapstream plot triples -g randu -o planes.png")]
+    Triples(Values),
+    /// Box-Muller pairs, which a small multiplier turns into a spiral
+    #[command(visible_alias = "boxmuller", alias = "box-muller")]
+    #[command(
+        after_help = "Examples:\n  leapstream plot spiral -g lcg:a=9,c=1,m=2^21 -o spiral.png"
+    )]
+    Spiral(Values),
+    /// A histogram against its density
+    #[command(
+        after_help = "Examples:\n  leapstream plot histogram --dist gamma:shape=2.5,scale=2 -o gamma.png"
+    )]
+    Histogram {
+        /// The distribution
+        #[arg(long, value_name = "SPEC", value_parser = data::distribution, default_value = "uniform")]
+        dist: Distribution,
+        /// How many bins
+        #[arg(long, value_name = "K", value_parser = integer::<usize>, default_value = "60")]
+        bins: usize,
+        #[command(flatten)]
+        values: Values,
+    },
+    /// The autocorrelation at each lag
+    #[command(
+        after_help = "Examples:\n  leapstream plot correlogram -g lcg:a=5,c=1,m=2^20 -o lags.png"
+    )]
+    Correlogram {
+        /// The lags, or one number for all lags up to it
+        #[arg(long, value_name = "L,..", value_parser = integer::<u64>, value_delimiter = ',', default_value = "40")]
+        lags: Vec<u64>,
+        #[command(flatten)]
+        values: Values,
+        #[command(flatten)]
+        backend: BackendOptions,
+    },
+    /// An integral's estimate and its band, as the samples grow
+    #[command(
+        after_help = "Examples:\n  leapstream plot convergence 'exp(exp(x))' --over x=0..1 -o convergence.png"
+    )]
+    Convergence {
+        #[command(flatten)]
+        integral: IntegralOptions,
+        #[command(flatten)]
+        backend: BackendOptions,
+    },
+    /// Traffic flow against density
+    #[command(after_help = "Examples:\n  leapstream plot fundamental --slowdown 0.25 -o flow.png")]
+    Fundamental {
+        #[command(flatten)]
+        road: RoadOptions,
+        #[command(flatten)]
+        study: StudyOptions,
+        #[command(flatten)]
+        source: SourceOptions,
+        #[command(flatten)]
+        backend: BackendOptions,
+    },
+    /// Vehicles in space and time, where jams drift backward
+    #[command(alias = "space-time")]
+    #[command(
+        after_help = "Examples:\n  leapstream plot spacetime --cells 400 --vehicles 70 -o jams.png"
+    )]
+    Spacetime {
+        #[command(flatten)]
+        road: RoadOptions,
+        /// Steps to draw
+        #[arg(long, value_name = "N", value_parser = integer::<u64>, default_value = "250")]
+        steps: u64,
+        #[command(flatten)]
+        source: SourceOptions,
+    },
+}
+
+#[derive(clap::Args)]
+struct Values {
+    /// How many values [default: 10000 for points, else 1e5; or all the input]
+    #[arg(short, value_parser = integer::<u64>)]
+    n: Option<u64>,
+    #[command(flatten)]
+    source: SourceOptions,
+    #[command(flatten)]
+    input: InputOptions,
+}
+
+impl Values {
+    /// The numbers of the input and its name, if one was given.
+    fn supplied(&self, whole: bool) -> Result<Option<(Vec<f64>, String)>> {
+        let Some(input) = self.input.input(whole)? else { return Ok(None) };
+        let mut values = data::read_all(&input)?;
+        values.truncate(self.n.map_or(usize::MAX, |n| n as usize));
+        Ok(Some((values, input.to_string())))
+    }
+
+    /// `draw` is also given the normal of the planes that hold the triples.
+    fn points(
+        &self,
+        launch: &Launch,
+        draw: impl Fn(&[f64], [i64; 3]) -> Result<Figure>,
+    ) -> Result<Figure> {
+        if let Some((values, name)) = self.supplied(false)? {
+            return Ok(draw(&values, RANDU_NORMAL)?.caption(&name));
+        }
+        let (source, n) = (self.source.source_of_f64(launch)?, self.n.unwrap_or(10_000));
+        if n > Figure::MOST_POINTS as u64 {
+            return Err(Error::Invalid(format!(
+                "n is {n}, but a picture of points takes at most {}",
+                Figure::MOST_POINTS
+            )));
+        }
+        let mut values = vec![0.0; n as usize];
+        source.open()?.fill(&mut values);
+        let spectral = Analyze::new(source.clone()).budget(0).run()?.spectral;
+        let normal = spectral.get(1).and_then(|spectrum| spectrum.normal[..].try_into().ok());
+        Ok(draw(&values, normal.unwrap_or(RANDU_NORMAL))?.caption(&format!("{source}; {n} values")))
+    }
+
+    fn histogram(
+        &self,
+        distribution: &Distribution,
+        bins: usize,
+        launch: &Launch,
+    ) -> Result<Figure> {
+        if let Some((values, name)) = self.supplied(distribution.is_integer())? {
+            return Ok(Figure::histogram(values, distribution, bins)?
+                .caption(&format!("{name} against {distribution}")));
+        }
+        let (source, n, sampler) = (
+            self.source.unskipped(launch)?,
+            self.n.unwrap_or(100_000),
+            Sampler::<f64>::new(distribution)?,
+        );
+        if n > MOST_HISTOGRAM_VALUES {
+            return Err(Error::Invalid(format!(
+                "n is {n}, but a histogram takes at most 1e9 values"
+            )));
+        }
+        let mut stream = source
+            .shifted(0, 0, self.source.skip().saturating_mul(sampler.draws_each(&source).into()))?
+            .open()?;
+        let blocks = std::iter::repeat_with(|| {
+            let mut block = vec![0.0; 1024];
+            sampler.fill(&mut stream, &mut block);
+            block
+        });
+        Ok(Figure::histogram(blocks.flatten().take(n as usize), distribution, bins)?
+            .caption(&format!("{distribution} from {source}")))
+    }
+
+    fn correlogram(
+        &self,
+        lags: &[u64],
+        backend: &BackendOptions,
+        launch: &Launch,
+    ) -> Result<Figure> {
+        let lags = if let [last @ ..=1000] = *lags { (1..=last).collect() } else { lags.to_vec() };
+        let (tests, runner) =
+            (Tests::only(&[Test::Autocorrelation]).lags(&lags), backend.runner(launch)?);
+        let (caption, report) = match self.input.input(false)? {
+            Some(input) => (
+                input.to_string(),
+                runner.run(
+                    &self.n.into_iter().fold(DataBattery::new(input, tests), DataBattery::at_most),
+                )?,
+            ),
+            None => {
+                let source = self.source.source(launch)?;
+                (
+                    source.to_string(),
+                    runner.run(&Battery::new(source, self.n.unwrap_or(100_000), tests))?,
+                )
+            }
+        };
+        Ok(Figure::correlogram(&report.result)?.caption(&caption))
+    }
+}
+
+impl Args {
+    pub fn run(self, launch: &Launch) -> Result<()> {
+        let path = self.output.ok_or_else(|| {
+            Error::Invalid("name the picture with -o FILE.svg or -o FILE.png".into())
+        })?;
+        Figure::check_path(&path)?;
+        let figure = match self.kind {
+            Kind::Pairs(values) => values.points(launch, |uniforms, _| Figure::pairs(uniforms))?,
+            Kind::Triples(values) => values.points(launch, Figure::triples)?,
+            Kind::Spiral(values) => {
+                values.points(launch, |uniforms, _| Figure::box_muller(uniforms))?
+            }
+            Kind::Histogram { dist, bins, values } => values.histogram(&dist, bins, launch)?,
+            Kind::Correlogram { lags, values, backend } => {
+                values.correlogram(&lags, &backend, launch)?
+            }
+            Kind::Convergence { integral, backend } => {
+                let path = integral.integral(launch)?.convergence(&backend.runner(launch)?)?;
+                Figure::convergence(&path)?.caption(integral.expressions[0].trim())
+            }
+            Kind::Fundamental { road: options, study, source, backend } => {
+                let road = options.road()?;
+                let job = Traffic::new(source.source(launch)?, road)
+                    .warmup(options.warmup)
+                    .sweep(&densities("0.02..0.98:49")?.0);
+                let outcome = backend.runner(launch)?.run(&study.apply(job))?.result;
+                let caption = format!(
+                    "{} cells, vmax {}, slowdown {}; {} replications",
+                    road.cells(),
+                    road.vmax(),
+                    road.slowdown(),
+                    outcome.n
+                );
+                Figure::fundamental_diagram(&outcome.sweep)?.caption(&caption)
+            }
+            Kind::Spacetime { road: options, steps, source } => {
+                let road = options.road()?;
+                let history = Traffic::new(source.source(launch)?, road)
+                    .warmup(options.warmup)
+                    .steps(steps)
+                    .history()?;
+                Figure::space_time(road, &history)?.caption(&road.to_string())
+            }
+        };
+        figure.save(&path)
+    }
+}
