@@ -69,7 +69,8 @@ impl ExactSum {
         self.fixed() >> POINT
     }
 
-    pub fn to_f64(&self) -> f64 {
+    #[cfg(test)]
+    fn to_f64(&self) -> f64 {
         ratio(&self.fixed(), &(BigInt::from(1) << POINT))
     }
 }

@@ -7,7 +7,6 @@ use super::Road;
 use super::rings::{Fleet, Rings, dawdling, transposed};
 use crate::{Bank, Columns, Cpu, Result, Source};
 use rayon::prelude::*;
-use std::cell::Cell;
 use std::ops::Range;
 
 const WIDEST_GROUP: usize = 64;
@@ -16,6 +15,7 @@ const LONGEST_INTERLEAVED: u64 = 512;
 /// A segment takes long enough to pay for a jump and a join at every step.
 const SHORTEST_SEGMENT: usize = 1 << 16;
 const DRAWS_AT_ONCE: usize = 4096;
+const VEHICLES_AT_ONCE: usize = 1024;
 
 /// How many rings to interleave when there are `count` to share among the threads.
 pub(super) fn group_width(road: Road, count: u64) -> usize {
@@ -45,19 +45,13 @@ impl Rule {
 
     /// Steps a run of vehicles of one ring, and returns the sum of their speeds.
     #[inline(always)]
-    fn along(
-        self,
-        gaps: &mut [u32],
-        speeds: &[Cell<u32>],
-        ahead: &[Cell<u32>],
-        words: &[u32],
-    ) -> u32 {
+    fn along(self, gaps: &mut [u32], speeds: &mut [u32], ahead: &[u32], words: &[u32]) -> u32 {
         let mut sum = 0u32;
-        for ((gap, &word), (speed, ahead)) in
-            gaps.iter_mut().zip(words).zip(speeds.iter().zip(ahead))
+        for ((gap, &word), (speed, &ahead)) in
+            gaps.iter_mut().zip(words).zip(speeds.iter_mut().zip(ahead))
         {
-            speed.set(self.apply(gap, speed.get(), ahead.get(), word));
-            sum = sum.wrapping_add(speed.get());
+            *speed = self.apply(gap, *speed, ahead, word);
+            sum = sum.wrapping_add(*speed);
         }
         sum
     }
@@ -70,19 +64,20 @@ struct Words {
     origin: u128,
     buffer: Vec<u32>,
     used: usize,
+    ahead: Vec<u32>,
 }
 
 impl Words {
-    /// The next words: whole rows, and at most `wanted`.
+    /// Where the next words are: whole rows, and at most `wanted`.
     #[inline(always)]
-    fn take(&mut self, wanted: usize) -> Result<&[u32]> {
+    fn take(&mut self, wanted: usize) -> Result<Range<usize>> {
         if self.used == self.buffer.len() {
             self.bank.fill(&mut self.buffer)?;
             self.used = 0;
         }
         let taken = self.used..self.buffer.len().min(self.used + wanted);
         self.used = taken.end;
-        Ok(&self.buffer[taken])
+        Ok(taken)
     }
 
     fn seek(&mut self, draw: u128) -> Result<()> {
@@ -90,25 +85,26 @@ impl Words {
         self.bank.seek(self.origin + draw)
     }
 
-    /// Steps a segment whose last row follows the speeds `ahead`, and adds each ring's speeds to `sums`.
+    /// Steps a segment whose last row follows the speeds `first`, and adds each ring's speeds to `sums`.
     #[inline(always)]
     fn step(
         &mut self,
         rule: Rule,
         gaps: &mut [u32],
         speeds: &mut [u32],
-        ahead: &mut [u32],
+        first: &[u32],
         sums: &mut [u32],
     ) -> Result<()> {
-        let (width, speeds) = (sums.len(), Cell::from_mut(speeds).as_slice_of_cells());
-        let (mut done, last_row) = (0, gaps.len() - width);
-        while done < gaps.len() {
-            let (end, ahead) = match done < last_row {
-                true => (last_row, &speeds[done + width..]),
-                false => (gaps.len(), Cell::from_mut(&mut *ahead).as_slice_of_cells()),
-            };
-            let words = self.take(end - done)?;
-            let speeds = &speeds[done..done + words.len()];
+        let (width, len, mut done) = (sums.len(), gaps.len(), 0);
+        while done < len {
+            let taken = self.take((len - done).min(self.ahead.len()))?;
+            let (words, end) = (&self.buffer[taken.clone()], done + taken.len());
+            // The loop vectorises only if the speeds that it reads lie apart from those it writes.
+            let ahead = &mut self.ahead[..words.len()];
+            let (inner, last_row) = ahead.split_at_mut(words.len() - width);
+            inner.copy_from_slice(&speeds[done + width..end]);
+            last_row.copy_from_slice(speeds.get(end..end + width).unwrap_or(first));
+            let speeds = &mut speeds[done..end];
             let sum = rule.along(&mut gaps[done..], speeds, ahead, words);
             if let [only] = sums {
                 *only += sum;
@@ -116,10 +112,10 @@ impl Words {
                 for row in speeds.chunks_exact(width) {
                     sums.iter_mut()
                         .zip(row)
-                        .for_each(|(sum, speed)| *sum = sum.wrapping_add(speed.get()));
+                        .for_each(|(sum, speed)| *sum = sum.wrapping_add(*speed));
                 }
             }
-            done += words.len();
+            done = end;
         }
         Ok(())
     }
@@ -140,7 +136,7 @@ impl Group {
         let (mut first, mut sums) = (vec![0; width], vec![0; width]);
         for _ in steps {
             first.iter_mut().zip(&self.speeds).for_each(|(first, speed)| *first = *speed);
-            self.words[0].step(rule, &mut self.gaps, &mut self.speeds, &mut first, &mut sums)?;
+            self.words[0].step(rule, &mut self.gaps, &mut self.speeds, &first, &mut sums)?;
             for (distance, sum) in self.distances.iter_mut().zip(&mut sums) {
                 *distance += u64::from(std::mem::take(sum)) * u64::from(measured);
             }
@@ -164,11 +160,11 @@ impl Group {
                 .zip(self.speeds.par_chunks_mut(len))
                 .zip(&mut self.words);
             let sums = segments.enumerate().map(|(index, ((gaps, speeds), words))| {
-                let (mut ahead, mut sum) = ([firsts[(index + 1) % firsts.len()]], [0]);
+                let (ahead, mut sum) = ([firsts[(index + 1) % firsts.len()]], [0]);
                 words.seek(u128::from(step) * vehicles as u128 + (index * len) as u128)?;
                 cpu.vectorize(
                     #[inline(always)]
-                    || words.step(rule, gaps, speeds, &mut ahead, &mut sum),
+                    || words.step(rule, gaps, speeds, &ahead, &mut sum),
                 )?;
                 Ok(u64::from(sum[0]))
             });
@@ -198,8 +194,9 @@ impl Vectorized {
                 let source = dawdling(first, start, 0)?;
                 let (bank, origin) =
                     (source.bank(Columns::Streams(width as u64))?.on(cpu), source.address().2);
-                let mut words =
-                    Words { bank, origin, buffer: vec![0; DRAWS_AT_ONCE / width * width], used: 0 };
+                let rows_within = |len: usize| vec![0; len / width * width];
+                let (buffer, ahead) = (rows_within(DRAWS_AT_ONCE), rows_within(VEHICLES_AT_ONCE));
+                let mut words = Words { bank, origin, buffer, used: 0, ahead };
                 words.seek(u128::from(step) * vehicles as u128).map(|()| words)
             };
             let split = |all: &mut Vec<u32>| {

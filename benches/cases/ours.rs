@@ -1,0 +1,109 @@
+//! leapstream's cases. Each is on one thread unless its name says otherwise.
+
+use super::{Case, GIGABYTE, LEN, ROAD, STEPS, Work, case, filling};
+use leapstream::battery::{Battery, Test, Tests};
+use leapstream::job::{Job, Runner};
+use leapstream::montecarlo::{Integral, Pi};
+use leapstream::traffic::{Road, Traffic};
+use leapstream::{Columns, Cpu, Sampler, Source, Stream, Uniform, Variate};
+
+fn source(generator: &str) -> Source {
+    Source::new(generator.parse().unwrap()).seed(1)
+}
+
+fn open(generator: &str) -> Stream {
+    source(generator).open().unwrap()
+}
+
+fn uniforms<T: Uniform + Default>(generator: &str, len: usize) -> Work {
+    let mut stream = open(generator);
+    filling(len, move |out: &mut [T]| stream.fill(out))
+}
+
+fn variates<T: Variate + Default>(generator: &str, distribution: &str) -> Work {
+    let (mut stream, sampler) =
+        (open(generator), Sampler::<T>::new(&distribution.parse().unwrap()).unwrap());
+    filling(LEN, move |out| sampler.fill(&mut stream, out))
+}
+
+fn job(threads: usize, values: u64, job: impl Job + 'static) -> Work {
+    let runner = Runner::new().threads(threads);
+    Box::new(move || runner.run(&job).map(|_| values).unwrap())
+}
+
+fn traffic(generator: &str, threads: usize, replications: u64) -> Work {
+    let road = Road::new(ROAD.0.into(), ROAD.1.into(), ROAD.2.into(), ROAD.3).unwrap();
+    let study =
+        Traffic::new(source(generator), road).warmup(0).steps(STEPS).replications(replications);
+    job(threads, road.vehicles() * STEPS * replications, study)
+}
+
+fn of_generator(generator: &'static str) -> Vec<Case> {
+    let name = |work: &str| format!("{generator}/{work}");
+    let mut cases = vec![
+        case(name("u32"), move || uniforms::<u32>(generator, LEN)),
+        case(name("u64"), move || uniforms::<u64>(generator, LEN)),
+        case(name("f32"), move || uniforms::<f32>(generator, LEN)),
+        case(name("f64"), move || uniforms::<f64>(generator, LEN)),
+        case(name("normal-f64"), move || variates::<f64>(generator, "normal")),
+        case(name("normal-f32"), move || variates::<f32>(generator, "normal")),
+        case(name("exponential-f32"), move || variates::<f32>(generator, "exponential")),
+        case(name("gamma-f32"), move || variates::<f32>(generator, "gamma:shape=2.5")),
+        case(name("poisson"), move || variates::<i64>(generator, "poisson:mean=10")),
+        case(name("traffic"), move || traffic(generator, 1, 1)),
+    ];
+    for (path, cpu) in [("", Cpu::default()), ("-reference", Cpu::REFERENCE)] {
+        cases.push(case(name(&format!("single{path}")), move || {
+            let mut stream = open(generator).on(cpu);
+            filling(LEN, move |out: &mut [u32]| out.fill_with(|| stream.next_u32()))
+        }));
+        cases.push(case(name(&format!("sixteen{path}")), move || {
+            let mut stream = open(generator).on(cpu);
+            filling(LEN, move |out: &mut [u32]| out.chunks_mut(16).for_each(|out| stream.fill(out)))
+        }));
+    }
+    cases
+}
+
+pub fn cases() -> Vec<Case> {
+    let mut cases: Vec<Case> = ["philox4x32", "mrg32k3a", "xoshiro256pp", "pcg32", "payne"]
+        .into_iter()
+        .flat_map(of_generator)
+        .collect();
+    cases.extend([
+        case("payne/raw", || {
+            let mut stream = open("payne");
+            filling(LEN, move |out| stream.fill_raw32(out).unwrap())
+        }),
+        case("xoshiro256pp/bank", || {
+            let mut bank = source("xoshiro256pp").bank(Columns::Streams(64)).unwrap();
+            filling(LEN, move |out| bank.fill_raw(out).unwrap())
+        }),
+        case("mrg32k3a/million-streams", || {
+            let open = || source("mrg32k3a").bank(Columns::Streams(1_000_000)).unwrap();
+            filling(1_000_000, move |row| open().fill_raw32(row).unwrap())
+        }),
+        case("philox4x32/u32-gigabyte", || uniforms::<u32>("philox4x32", GIGABYTE / 4)),
+    ]);
+    const N: u64 = 1 << 25;
+    let philox = || source("philox4x32");
+    for threads in [1, 2] {
+        let name = |work: &str| format!("{work}/threads-{threads}");
+        cases.extend([
+            case(name("pi"), move || job(threads, N, Pi::new(philox(), N))),
+            case(name("bins"), move || {
+                job(threads, N, Battery::new(philox(), N, Tests::only(&[Test::Uniform]).bins(4096)))
+            }),
+            case(name("test"), move || job(threads, N, Battery::new(philox(), N, Tests::all()))),
+            case(name("integrate"), move || {
+                job(
+                    threads,
+                    N / 2,
+                    Integral::new(philox(), N / 2).expression("exp(exp(x))").over("x", 0, 1),
+                )
+            }),
+            case(name("traffic"), move || traffic("philox4x32", threads, 4)),
+        ]);
+    }
+    cases
+}
