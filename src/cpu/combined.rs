@@ -25,10 +25,7 @@ impl Twin for Components {
             if self.difference {
                 self.rows[0].write(level, out);
                 self.rows[1].write(level, values);
-                let wrap = self.m.max() as u32;
-                dispatch!(level, _ => for (x, &y) in out.iter_mut().zip(&*values) {
-                    *x = x.wrapping_sub(y).wrapping_add(if *x > y { 0 } else { wrap });
-                });
+                dispatch!(level, _ => subtract(out, values, self.m.max() as u32));
                 continue;
             }
             out.fill(0);
@@ -38,6 +35,13 @@ impl Twin for Components {
                 u32::add(level, self.m, reduced, out);
             }
         }
+    }
+}
+
+#[inline(always)]
+fn subtract(xs: &mut [u32], ys: &[u32], wrap: u32) {
+    for (x, &y) in xs.iter_mut().zip(ys) {
+        *x = x.wrapping_sub(y).wrapping_add(if *x > y { 0 } else { wrap });
     }
 }
 

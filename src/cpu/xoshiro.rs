@@ -1,18 +1,17 @@
 //! The xoshiro256++ twin.
 
-use super::lanes::transpose;
 use super::raw::{RawMut, block_len};
 use super::{COLUMN_GROUP, Twin};
 use crate::generator::Generator;
-use crate::generator::family::Leap;
 use crate::generator::layout::Distance;
 use crate::generator::xoshiro::{Xoshiro, four};
-use fearless_simd::{Level, dispatch, prelude::*, u64x4};
-use std::sync::OnceLock;
+use fearless_simd::{Level, dispatch, i64x4, mask64x4, prelude::*, u8x32, u64x4};
 
 /// One sequence is cut into this many pieces a block, each made by a lane.
 const PIECES: usize = 4;
 const PIECE_LEN: usize = block_len(true) / PIECES;
+/// A jump is a sum of some of this many successive states.
+const DEGREE: usize = 256;
 /// A bank's states stay in registers for this many values, over all its columns.
 const TILE_LEN: usize = 4096;
 
@@ -66,59 +65,69 @@ impl Twin for Columns {
     }
 }
 
-/// A jump as a matrix, tabulated by 4-bit digit of the state: 64 look-ups replace 256 steps.
-#[repr(align(64))]
-struct JumpTable([[[u64; 4]; 16]; 64]);
-
-impl JumpTable {
-    fn new(jump: &[u64]) -> Box<Self> {
-        let mut table = Box::new(Self([[[0; 4]; 16]; 64]));
-        for bit in 0..256 {
-            let mut image = [0; 4];
-            image[bit / 64] = 1 << (bit % 64);
-            Xoshiro.apply(jump, &mut image);
-            for digit in (0..16).filter(|digit| digit >> (bit % 4) & 1 == 1) {
-                let entry = &mut table.0[bit / 4][digit];
-                *entry = std::array::from_fn(|word| entry[word] ^ image[word]);
-            }
-        }
-        table
-    }
-
-    #[inline(always)]
-    fn apply<S: Simd>(&self, simd: S, state: [u64; 4]) -> [u64; 4] {
-        let mut sum = u64x4::splat(simd, 0);
-        for (word, digits) in state.into_iter().zip(self.0.as_chunks::<16>().0) {
-            for (place, images) in digits.iter().enumerate() {
-                sum ^= u64x4::load_array_ref(simd, &images[(word >> (4 * place)) as usize % 16]);
-            }
-        }
-        sum.to_array()
-    }
-}
-
 /// One sequence, as a bank of its pieces whose rows are turned into columns.
 struct Pieces {
-    states: [[u64; 4]; PIECES],
-    to_next_block: &'static JumpTable,
+    /// Word by word, a lane for each piece.
+    states: [[u64; PIECES]; 4],
+    /// The jump of one block: a bit for each state that it may sum.
+    to_next_block: [u64; 4],
 }
 
 impl Pieces {
+    /// The pieces pass through the states that the jump sums, so it costs next to nothing.
     #[inline(always)]
     fn block<S: Simd>(&mut self, simd: S, out: &mut [u64; PIECES * PIECE_LEN]) {
         let mut words = [u64x4::splat(simd, 0); 4];
-        for (vector, state) in words.iter_mut().zip(&mut self.states) {
-            *vector = u64x4::load_array(simd, *state);
-            *state = self.to_next_block.apply(simd, *state);
+        let mut jumped = words;
+        for (vector, lanes) in words.iter_mut().zip(self.states) {
+            *vector = u64x4::load_array(simd, lanes);
         }
-        let mut words = transpose(words);
-        for start in (0..PIECE_LEN / 4).map(|quad| 4 * quad) {
-            let square = [step(&mut words), step(&mut words), step(&mut words), step(&mut words)];
-            for (piece, values) in transpose(square).into_iter().enumerate() {
-                values.store_slice(&mut out[piece * PIECE_LEN + start..][..4]);
+        for start in (0..DEGREE / 4).map(|quad| 4 * quad) {
+            let (bits, mut rows) = (self.to_next_block[start / 64] >> (start % 64), words);
+            for (bit, row) in rows.iter_mut().enumerate() {
+                if bits >> bit & 1 == 1 {
+                    for (sum, word) in jumped.iter_mut().zip(words) {
+                        *sum ^= word;
+                    }
+                }
+                *row = step(&mut words);
             }
+            store_columns(simd, rows, &mut out[start..]);
+        }
+        for start in (DEGREE / 4..PIECE_LEN / 4).map(|quad| 4 * quad) {
+            let rows = [step(&mut words), step(&mut words), step(&mut words), step(&mut words)];
+            store_columns(simd, rows, &mut out[start..]);
+        }
+        for (lanes, vector) in self.states.iter_mut().zip(jumped) {
+            *lanes = vector.to_array();
         }
     }
+}
+
+/// Writes four successive values of each piece. Whole halves move, as single lanes are slow to cross.
+#[inline(always)]
+fn store_columns<S: Simd>(simd: S, [a, b, c, d]: [u64x4<S>; 4], out: &mut [u64]) {
+    let (early, late) = (zip_in_halves(simd, a, b), zip_in_halves(simd, c, d));
+    for (piece, (early, late)) in early.into_iter().zip(late).enumerate() {
+        let (early, late) = (early.split(), late.split());
+        early.0.combine(late.0).store_slice(&mut out[piece * PIECE_LEN..][..4]);
+        early.1.combine(late.1).store_slice(&mut out[(piece + 2) * PIECE_LEN..][..4]);
+    }
+}
+
+/// Lanes 0 and 2 of both vectors in turn, then lanes 1 and 3.
+#[inline(always)]
+fn zip_in_halves<S: Simd>(simd: S, a: u64x4<S>, b: u64x4<S>) -> [u64x4<S>; 2] {
+    let odd = mask64x4::from_vector(i64x4::load_array(simd, [0, -1, 0, -1]));
+    let low_twice = u8x32::from_fn(
+        simd,
+        #[inline(always)]
+        |byte| (byte % 8) as u8,
+    );
+    [
+        odd.select(b.swizzle_dyn_within_blocks(low_twice), a),
+        odd.select(b, a.swizzle_dyn_within_blocks(low_twice + 8)),
+    ]
 }
 
 impl Twin for Pieces {
@@ -134,7 +143,6 @@ impl Twin for Pieces {
 }
 
 pub(super) fn twin(generator: &Generator, states: &[&[u64]]) -> Box<dyn Twin> {
-    static TO_NEXT_BLOCK: OnceLock<Box<JumpTable>> = OnceLock::new();
     let [state] = states else {
         let group = |states: &[&[u64]]| {
             Group(std::array::from_fn(|word| std::array::from_fn(|column| states[column][word])))
@@ -146,8 +154,7 @@ pub(super) fn twin(generator: &Generator, states: &[&[u64]]) -> Box<dyn Twin> {
         states[piece] = states[piece - 1];
         generator.advance(&mut states[piece], Distance::draws(PIECE_LEN as u128));
     }
-    let block = Distance::draws((PIECES * PIECE_LEN) as u128);
-    let to_next_block =
-        TO_NEXT_BLOCK.get_or_init(|| JumpTable::new(&generator.jump(&Xoshiro, block)));
-    Box::new(Pieces { states, to_next_block })
+    let block = generator.jump(&Xoshiro, Distance::draws((PIECES * PIECE_LEN) as u128));
+    let states = std::array::from_fn(|word| states.map(|state| state[word]));
+    Box::new(Pieces { states, to_next_block: four(&block) })
 }

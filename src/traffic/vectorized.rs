@@ -14,8 +14,8 @@ const WIDEST_GROUP: usize = 64;
 const LONGEST_INTERLEAVED: u64 = 512;
 /// A segment takes long enough to pay for a jump and a join at every step.
 const SHORTEST_SEGMENT: usize = 1 << 16;
-const DRAWS_AT_ONCE: usize = 4096;
-const VEHICLES_AT_ONCE: usize = 1024;
+const DRAWS_AT_ONCE: usize = 2048;
+const VEHICLES_AT_ONCE: usize = 512;
 
 /// How many rings to interleave when there are `count` to share among the threads.
 pub(super) fn group_width(road: Road, count: u64) -> usize {

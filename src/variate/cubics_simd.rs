@@ -6,8 +6,8 @@ use crate::cpu::convert::map_in_place;
 use crate::cpu::lanes::{high_halves, mul_even_odd};
 use fearless_simd::{dispatch, prelude::*};
 
-/// Row numbers are worked out for this many values before their rows are fetched, so that no load
-/// waits for the store of its address.
+/// Each stage takes this many values before the next begins. Short chains of dependent instructions
+/// let the processor overlap many vectors.
 const PASS: usize = 256;
 
 impl Cubics {
@@ -42,14 +42,21 @@ impl Cubics {
                 number.store_slice(numbers);
                 (mantissa << piece_bits).store_slice(words);
             }
-            for (slots, numbers) in words.chunks_exact_mut(lanes).zip(numbers.chunks_exact(lanes)) {
+            for (slots, numbers) in
+                words.chunks_exact_mut(lanes).zip(numbers.chunks_exact_mut(lanes))
+            {
                 let t = S::u32s::from_slice(simd, slots);
                 let [c0, c1, c2, packed] = fetch(simd, &self.rows, numbers);
                 let sum = c2 + high_halves(simd, mul_even_odd::<S>(packed >> 9, t)) - (t >> 10);
                 let sum = c1 + high_halves(simd, mul_even_odd::<S>(sum, t)) - (t >> 1);
                 let sum = c0 + high_halves(simd, mul_even_odd::<S>(sum, t)) - (t >> 1);
-                let count: S::f32s = sum.bitcast::<S::i32s>().to_float();
-                let value = count * S::f32s::from_bits(packed << 23);
+                sum.store_slice(slots);
+                packed.store_slice(numbers);
+            }
+            for (slots, packed) in words.chunks_exact_mut(lanes).zip(numbers.chunks_exact(lanes)) {
+                let count: S::f32s =
+                    S::u32s::from_slice(simd, slots).bitcast::<S::i32s>().to_float();
+                let value = count * S::f32s::from_bits(S::u32s::from_slice(simd, packed) << 23);
                 value.max(least).min(greatest).to_bits().store_slice(slots);
             }
         }

@@ -41,7 +41,14 @@ impl Picker {
             Discrete::Integers { low, count } => return counted(low, Rule::Range { count }),
             Discrete::Geometric { p } if p < LEAST_TABULATED_P => return counted(1, failures(p)),
             Discrete::Classes { ref values, ref cumulative } => {
-                return Self { rule: table(cumulative), first: 0, values: values.clone() };
+                let (rule, first) = (table(cumulative), values[0] as i64);
+                let successive = law.is_whole()
+                    && (first..).zip(values).all(|(whole, &value)| whole as f64 == value);
+                return if successive {
+                    counted(first, rule)
+                } else {
+                    Self { rule, first: 0, values: values.clone() }
+                };
             }
             Discrete::Geometric { p } => (1, tabulate(0.0, f64::INFINITY, |_| 1.0 - p).1),
             Discrete::Poisson { mean } => {
