@@ -58,6 +58,7 @@ ROWS = [
     Row("a fill of 16 u32, Philox", "philox4x32/sixteen", "our reference", "philox4x32/sixteen-reference", 1),
     Row("the program, to /dev/null", "program/null", "our library", "philox4x32/u32", 0.8),
     Row("the program, to a pipe", "program/pipe", "our library", "philox4x32/u32", 0.8),
+    Row("the program, to a pipe", "program/pipe", "`dd` of zeros to that pipe", "program/zeros"),
     Row("`philox4x32` u32, in cache", "philox4x32/u32", "plain stores", "plain/stores"),
     Row("`philox4x32` u32, 1 GB", "philox4x32/u32-gigabyte", "plain stores", "plain/stores-gigabyte"),
 ]
@@ -79,9 +80,12 @@ def main() -> None:
     for row in ROWS:
         if sys.argv[1:] and not any(word in row.work for word in sys.argv[1:]):
             continue
-        pair = [(others.get(name.split("/")[0], side), name) for side, name in zip(sides, (row.ours, row.theirs))]
+        pair = [
+            (others.get(name.split("/")[0], side), name)
+            for side, name in zip(sides, (row.ours, row.theirs), strict=True)
+        ]
         rounds = [[timer(name, SECONDS) for timer, name in pair] for _ in range(ROUNDS)]
-        ours, theirs = (median(rates) / 1e6 for rates in zip(*rounds))
+        ours, theirs = (median(rates) / 1e6 for rates in zip(*rounds, strict=True))
         ratio = median(a / b for a, b in rounds)
         target = "" if row.target is None else f"{row.target:g}" + (", missed" if ratio < row.target else "")
         lines.append(f"| {row.work} | {ours:,.0f} | {row.peer} | {theirs:,.0f} | {ratio:.2f} | {target} |")

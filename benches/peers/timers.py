@@ -78,14 +78,15 @@ def numpy_peer(name: str, seconds: float) -> float:
 def program() -> Timer:
     """The program writing binary, start-up included."""
     executable, count = build("--bin", "leapstream"), 200_000_000
-    generate = [executable, "generate", "--as", "u32", "--format", "binary", "-n", str(count)]
+    generate = [executable, "generate", "--as", "u32", "--format", "binary", "--threads", "1", "-n", str(count)]
+    zeros = ["dd", "if=/dev/zero", "bs=64K", "iflag=count_bytes", f"count={4 * count}", "status=none"]
 
     def run(name: str, _seconds: float) -> float:
         started = time.perf_counter()
         if name == "program/null":
-            subprocess.run([*generate, "--threads", "1"], stdout=subprocess.DEVNULL, check=True)
+            subprocess.run(generate, stdout=subprocess.DEVNULL, check=True)
         else:
-            with subprocess.Popen([*generate, "--threads", "1"], stdout=subprocess.PIPE) as writer:
+            with subprocess.Popen(zeros if name == "program/zeros" else generate, stdout=subprocess.PIPE) as writer:
                 subprocess.run(["cat"], stdin=writer.stdout, stdout=subprocess.DEVNULL, check=True)
         return count / (time.perf_counter() - started)
 

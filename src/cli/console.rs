@@ -82,7 +82,7 @@ pub fn print_report<T: Serialize + Display>(report: &Report<T>, json: bool) -> R
 pub fn raw_stdout() -> Result<Box<dyn Write + Send>> {
     // A larger pipe lets the reader work while we do. Anything but a pipe refuses, which is fine.
     #[cfg(target_os = "linux")]
-    let _ = rustix::pipe::fcntl_setpipe_size(std::io::stdout(), 1 << 20);
+    let _ = rustix::pipe::fcntl_setpipe_size(std::io::stdout(), 1 << 18);
     #[cfg(unix)]
     let out =
         std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned().map(std::fs::File::from);

@@ -1,5 +1,10 @@
 //! Quantiles with a formula. Each is one branch-free recipe, compiled for scalar and for SIMD.
 
+#![expect(
+    clippy::redundant_closure,
+    reason = "only a closure can be forced inline, as vectorising needs"
+)]
+
 use super::Continuous;
 use crate::cpu::convert::map_in_place;
 use crate::cpu::{Cpu, vectorized};

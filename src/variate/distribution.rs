@@ -288,7 +288,7 @@ impl Distribution {
     }
 
     /// The inverse CDF, for `u` from 0 to 1. For a discrete distribution it is the least value of
-    /// positive mass whose CDF reaches `u`.
+    /// positive mass whose CDF, rounded to f64, reaches `u`.
     pub fn quantile(&self, u: f64) -> Result<f64> {
         ensure!((0.0..=1.0).contains(&u), "the probability {u} must be from 0 to 1");
         let (low, high) = self.support();

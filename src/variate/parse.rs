@@ -5,8 +5,10 @@ use crate::error::{Error, Result, invalid};
 use crate::text::{Spec, excerpt, join, parse_float, parse_signed};
 use std::str::FromStr;
 
-/// Each distribution, with its parameters and their defaults.
-const FORMS: [(&str, &[(&str, Option<f64>)]); 18] = [
+/// A name, and its default.
+type Parameter = (&'static str, Option<f64>);
+
+const FORMS: [(&str, &[Parameter]); 18] = [
     ("uniform", &[("low", Some(0.0)), ("high", Some(1.0))]),
     ("exponential", &[("mean", Some(1.0)), ("rate", None)]),
     ("weibull", &[("shape", None), ("scale", Some(1.0))]),

@@ -1,5 +1,8 @@
 //! What the tests share.
 
+#[cfg(feature = "gpu")]
+use leapstream::gpu::{Gpu, wgpu};
+use leapstream::job::{Job, Runner};
 use leapstream::{Cpu, Source};
 use proptest::test_runner::{Config, RngSeed};
 
@@ -56,10 +59,9 @@ pub fn seeded(cases: u32) -> Config {
 
 /// The GPU. Without one a test says that it did not run, or fails where one is required.
 #[cfg(feature = "gpu")]
-pub fn gpu() -> Option<leapstream::gpu::Gpu> {
+pub fn gpu() -> Option<Gpu> {
     use std::{io::Write, sync::LazyLock};
-    static GPU: LazyLock<leapstream::Result<leapstream::gpu::Gpu>> =
-        LazyLock::new(leapstream::gpu::Gpu::new);
+    static GPU: LazyLock<leapstream::Result<Gpu>> = LazyLock::new(Gpu::new);
     if let Err(error) = &*GPU {
         assert!(std::env::var_os("LEAPSTREAM_REQUIRE_GPU").is_none(), "{error}");
         let test = std::thread::current().name().unwrap_or_default().to_owned();
@@ -76,4 +78,99 @@ pub fn assert_same<T: PartialEq + std::fmt::Debug>(got: &[T], want: &[T], contex
     if let Some(at) = got.iter().zip(want).position(|(got, want)| got != want) {
         panic!("{context}: value {at} is {:?}, not {:?}", got[at], want[at]);
     }
+}
+
+/// A device of the caller's own, with these limits and no optional feature.
+#[cfg(feature = "gpu")]
+pub fn own_device(limits: wgpu::Limits) -> Option<Gpu> {
+    gpu()?;
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
+    let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
+    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+    Some(Gpu::from_device(device, queue))
+}
+
+/// Limits so low that a small job must be split in every way.
+#[cfg(feature = "gpu")]
+pub fn cramped_device() -> Option<Gpu> {
+    static CRAMPED: std::sync::OnceLock<Option<Gpu>> = std::sync::OnceLock::new();
+    let limits = wgpu::Limits {
+        max_storage_buffer_binding_size: 1 << 18,
+        max_compute_workgroups_per_dimension: 40,
+        ..wgpu::Limits::downlevel_defaults()
+    };
+    CRAMPED.get_or_init(|| own_device(limits)).clone()
+}
+
+pub fn reference() -> Runner {
+    Runner::new().backend(Cpu::REFERENCE).threads(1)
+}
+
+/// Every SIMD level, each with another number of threads.
+pub fn cpu_runners() -> Vec<Runner> {
+    let levels = Cpu::simd_levels().into_iter().chain([Cpu::default()]);
+    levels
+        .zip([3, 2, 7, 1].into_iter().cycle())
+        .map(|(cpu, threads)| Runner::new().backend(cpu).threads(threads))
+        .collect()
+}
+
+/// The GPU with its optional features, then a cramped one without them.
+pub fn gpu_runners() -> Vec<Runner> {
+    #[cfg(feature = "gpu")]
+    return gpu()
+        .into_iter()
+        .chain(cramped_device())
+        .map(|gpu| Runner::new().backend(gpu))
+        .collect();
+    #[cfg(not(feature = "gpu"))]
+    Vec::new()
+}
+
+pub fn all_runners() -> Vec<Runner> {
+    [cpu_runners(), gpu_runners()].concat()
+}
+
+pub fn run<J: Job>(job: &J) -> J::Output {
+    Runner::new().run(job).unwrap().result
+}
+
+/// Checks that each runner gives the reference's result to the bit, and returns it.
+#[track_caller]
+pub fn same_on<J: Job<Output: serde::Serialize>>(runners: &[Runner], job: &J) -> J::Output {
+    let want = reference().run(job).unwrap();
+    for runner in runners {
+        let got =
+            runner.run(job).unwrap_or_else(|error| panic!("{runner:?}, {}: {error}", want.job));
+        assert!(json(&got.result) == json(&want.result), "{runner:?} differs on {}", want.job);
+    }
+    want.result
+}
+
+pub fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).unwrap()
+}
+
+/// Checks that there is an error, and that its message has these words.
+#[track_caller]
+pub fn assert_refused<T>(outcome: leapstream::Result<T>, words: &str) {
+    let Err(error) = outcome else { panic!("expected an error with '{words}'") };
+    assert!(error.to_string().contains(words), "'{error}' lacks '{words}'");
+}
+
+/// The p-value of counts against their expected numbers, by statrs.
+pub fn chi_square_p(cells: impl IntoIterator<Item = (f64, f64)>) -> f64 {
+    use statrs::distribution::{ChiSquared, ContinuousCDF};
+    let terms: Vec<f64> =
+        cells.into_iter().map(|(seen, expected)| (seen - expected).powi(2) / expected).collect();
+    ChiSquared::new(terms.len() as f64 - 1.0).unwrap().sf(terms.iter().sum())
+}
+
+/// The p-value of the claim that these values are uniform on the unit interval.
+pub fn uniformity_p(values: &[f64], bins: usize) -> f64 {
+    let mut counts = vec![0.0; bins];
+    values.iter().for_each(|u| counts[((u * bins as f64) as usize).min(bins - 1)] += 1.0);
+    chi_square_p(counts.into_iter().map(|count| (count, values.len() as f64 / bins as f64)))
 }

@@ -1,28 +1,8 @@
 //! Buffers filled on the GPU, against the CPU.
 
-use crate::common::{JUMPING, MODERN, assert_same, gpu, source};
+use crate::common::{JUMPING, MODERN, assert_same, cramped_device, gpu, own_device, source};
 use leapstream::gpu::{DeviceBank, Gpu, Include, Output, wgpu};
 use leapstream::{Columns, Cpu, Distribution, Error, Sampler, Source, Unit};
-
-/// A device of the caller's own, with these limits and no optional feature.
-pub fn own_device(limits: wgpu::Limits) -> Option<Gpu> {
-    gpu()?;
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
-    let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
-    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
-    Some(Gpu::from_device(device, queue))
-}
-
-/// Limits so low that a small job must be split in every way.
-pub fn cramped_device() -> Option<Gpu> {
-    own_device(wgpu::Limits {
-        max_storage_buffer_binding_size: 1 << 18,
-        max_compute_workgroups_per_dimension: 40,
-        ..wgpu::Limits::downlevel_defaults()
-    })
-}
 
 fn rows<T: bytemuck::Pod>(
     gpu: &Gpu,

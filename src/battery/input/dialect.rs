@@ -42,7 +42,7 @@ fn is_heading(line: &str, typical: &str) -> bool {
     let has_fraction = own.iter().any(|token| token.contains('.') && token.parse::<f64>().is_ok());
     let like_a_row = own.len() == tokens(typical).len()
         && own.iter().filter(|token| is_data(token)).count() * 2 >= own.len();
-    !is_all_data(line) && !like_a_row && !(has_fraction && is_data(own[0])) || own.is_empty()
+    own.is_empty() || !(is_all_data(line) || like_a_row || has_fraction && is_data(own[0]))
 }
 
 /// `digits,digits`, with a sign and an exponent allowed.
@@ -189,7 +189,14 @@ fn find_column(
             "{input} has columns 1 to {width}, and no column {number}"
         );
         let is_row = |(row, line): (&Vec<String>, &&str)| {
+            // A label of several words makes a row look like a heading.
+            let is_labelled = width > 1
+                && row.len() == width
+                && super::text::parse(&row[number - 1], Decimal::Comma)
+                    .or(row[number - 1].parse().ok())
+                    .is_some();
             !is_heading(line, typical) && row.len() >= number && is_data(&row[number - 1])
+                || is_labelled
                 || is_all_data(line)
         };
         return Ok((
