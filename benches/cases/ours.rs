@@ -2,10 +2,15 @@
 
 use super::{Case, GIGABYTE, LEN, ROAD, STEPS, Work, case, filling};
 use leapstream::battery::{Battery, Test, Tests};
+#[cfg(feature = "gpu")]
+use leapstream::gpu::Gpu;
 use leapstream::job::{Job, Runner};
 use leapstream::montecarlo::{Integral, Pi};
 use leapstream::traffic::{Road, Traffic};
 use leapstream::{Columns, Cpu, Sampler, Source, Stream, Uniform, Variate};
+
+/// The size of a job.
+const N: u64 = 1 << 25;
 
 fn source(generator: &str) -> Source {
     Source::new(generator.parse().unwrap()).seed(1)
@@ -85,7 +90,16 @@ pub fn cases() -> Vec<Case> {
         }),
         case("philox4x32/u32-gigabyte", || uniforms::<u32>("philox4x32", GIGABYTE / 4)),
     ]);
-    const N: u64 = 1 << 25;
+    #[cfg(feature = "gpu")]
+    for (name, open) in [("int64", Gpu::new as fn() -> _), ("portable", Gpu::portable)] {
+        // Left out where there is no adapter.
+        cases.extend((!Gpu::adapters().is_empty()).then(|| {
+            case(format!("gpu-pi/{name}"), move || {
+                let runner = Runner::new().backend(open().unwrap());
+                Box::new(move || runner.run(&Pi::new(source("philox4x32"), N)).unwrap().result.n)
+            })
+        }));
+    }
     let philox = || source("philox4x32");
     for threads in [1, 2] {
         let name = |work: &str| format!("{work}/threads-{threads}");

@@ -53,3 +53,17 @@ fn leap_jump(state: ptr<function, LeapState>, at: u32) {
     leap_philox_add(state, leap_data4(at), leap_data[at + 4u]);
     leap_philox_encrypt(state);
 }
+
+// What is left of the state's block, then the start of the next: one encryption and no branch.
+fn leap_next_four_words(state: ptr<function, LeapState>) -> vec4<u32> {
+    let index = (*state)[4];
+    let old = vec4((*state)[7], (*state)[8], (*state)[9], (*state)[10]);
+    leap_philox_add(state, vec4(min(index, 1u), 0u, 0u, 0u), 0u);
+    leap_philox_encrypt(state);
+    leap_philox_add(state, vec4(u32(index == 0u), 0u, 0u, 0u), 0u);
+    let block = vec4((*state)[7], (*state)[8], (*state)[9], (*state)[10]);
+    let odd = select(vec4(old.yzw, block.x), vec4(old.w, block.xyz), index == 3u);
+    let even = select(block, vec4(old.zw, block.xy), index == 2u);
+    let words = select(even, odd, (index & 1u) == 1u);
+    return select(words, vec4(LEAP_MIRROR.x) - words, LEAP_ANTITHETIC);
+}

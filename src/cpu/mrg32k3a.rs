@@ -45,7 +45,7 @@ impl Columns {
             let [middle, newest] = [[1, 2], [2, 0], [0, 1]][oldest];
             for (Group([x, y]), out) in self.groups.iter_mut().zip(row) {
                 for start in (0..COLUMN_GROUP).step_by(2 * lanes) {
-                    let mut bits = [[S::u64s::splat(simd, 0); 2]; 2];
+                    let [mut x_bits, mut y_bits] = [[S::u64s::splat(simd, 0); 2]; 2];
                     for half in 0..2 {
                         let at = start + half * lanes..start + (half + 1) * lanes;
                         let load = |slot: &[f64; COLUMN_GROUP]| {
@@ -55,10 +55,10 @@ impl Columns {
                         let new_y = step::<S>(1, load(&y[newest]), load(&y[oldest]));
                         new_x.store_slice(&mut x[oldest][at.clone()]);
                         new_y.store_slice(&mut y[oldest][at]);
-                        bits[0][half] = (new_x + ROUNDER).to_bits();
-                        bits[1][half] = (new_y + ROUNDER).to_bits();
+                        x_bits[half] = (new_x + ROUNDER).to_bits();
+                        y_bits[half] = (new_y + ROUNDER).to_bits();
                     }
-                    let (x, y) = (from_zero::<S>(bits[0], M1), from_zero::<S>(bits[1], M2));
+                    let (x, y) = (from_zero::<S>(x_bits, M1), from_zero::<S>(y_bits, M2));
                     let value = x.min(y).simd_eq(x).select(x - y + M1 as u32, x - y);
                     value.store_slice(&mut out[start..start + 2 * lanes]);
                 }

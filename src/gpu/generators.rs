@@ -105,6 +105,9 @@ impl Shader {
             }
             Kind::Stepped(_) => unreachable!("it has no jump-ahead, and was refused above"),
         };
+        if !matches!(generator.kind(), Kind::Philox) {
+            shader.code(wgsl!("four_words"));
+        }
         Ok((shader, leap))
     }
 

@@ -16,3 +16,11 @@ mod stored;
 mod streams;
 mod traffic;
 mod variates;
+
+// The traffic model is compiled here a second time, which works only if it uses the public API alone.
+#[cfg(feature = "gpu")]
+use leapstream::gpu;
+use leapstream::{Bank, Columns, Cpu, Error, Result, Source, Stream, job};
+#[allow(unused)]
+#[path = "../../src/traffic/mod.rs"]
+mod traffic_as_a_user_s_model;

@@ -95,3 +95,11 @@ fn impossible_studies_are_refused() {
         "jump-ahead",
     );
 }
+
+#[test]
+fn the_model_needs_only_the_public_api() {
+    use crate::traffic_as_a_user_s_model as user;
+    let theirs =
+        user::Traffic::new(source("philox4x32"), user::Road::new(100, 23, 5, 0.25).unwrap());
+    assert_eq!(json(&run(&theirs)), json(&run(&study(100, 23, 5, 0.25))));
+}
