@@ -66,3 +66,8 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
+
+/// The manual's Rust examples are tests.
+#[cfg(all(doctest, feature = "gpu"))]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/gpu.md"))]
+struct Manual;
