@@ -80,6 +80,10 @@ pub fn cases() -> Vec<Case> {
             let mut stream = open("payne");
             filling(LEN, move |out| stream.fill_raw32(out).unwrap())
         }),
+        case("philox4x32/bank", || {
+            let mut bank = source("philox4x32").bank(Columns::Streams(64)).unwrap();
+            filling(LEN, move |out| bank.fill_raw32(out).unwrap())
+        }),
         case("xoshiro256pp/bank", || {
             let mut bank = source("xoshiro256pp").bank(Columns::Streams(64)).unwrap();
             filling(LEN, move |out| bank.fill_raw(out).unwrap())

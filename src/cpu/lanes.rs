@@ -45,3 +45,30 @@ pub(crate) fn transpose<S: Simd, V: SimdBase<S>, const N: usize>(mut rows: [V; N
     }
     rows
 }
+
+/// [`transpose`] within each block of four lanes, which takes no slow shuffle across blocks.
+#[inline(always)]
+pub(crate) fn transpose_in_blocks<S: Simd>(simd: S, [a, b, c, d]: [S::u32s; 4]) -> [S::u32s; 4] {
+    let (low, high) = (zip_in_blocks(simd, a, c), zip_in_blocks(simd, b, d));
+    let (front, back) = (zip_in_blocks(simd, low.0, high.0), zip_in_blocks(simd, low.1, high.1));
+    [front.0, front.1, back.0, back.1]
+}
+
+/// Interleaves two vectors within each block of four lanes.
+#[inline(always)]
+fn zip_in_blocks<S: Simd>(simd: S, a: S::u32s, b: S::u32s) -> (S::u32s, S::u32s) {
+    let odd = S::mask32s::from_vector(S::u64s::splat(simd, 0xffff_ffff << 32).bitcast());
+    let low_twice = S::u8s::from_fn(
+        simd,
+        #[inline(always)]
+        |byte| (byte % 16 / 8 * 4 + byte % 4) as u8,
+    );
+    let high_twice = low_twice + 8;
+    (
+        odd.select(b.swizzle_dyn_within_blocks(low_twice), a.swizzle_dyn_within_blocks(low_twice)),
+        odd.select(
+            b.swizzle_dyn_within_blocks(high_twice),
+            a.swizzle_dyn_within_blocks(high_twice),
+        ),
+    )
+}

@@ -3,7 +3,7 @@
 use super::cubics::Cubics;
 use crate::cpu::Cpu;
 use crate::cpu::convert::map_in_place;
-use crate::cpu::lanes::{high_halves, mul_even_odd};
+use crate::cpu::lanes::{high_halves, mul_even_odd, transpose_in_blocks};
 use fearless_simd::{dispatch, prelude::*};
 
 /// Each stage takes this many values before the next begins. Short chains of dependent instructions
@@ -72,27 +72,5 @@ fn fetch<S: Simd>(simd: S, rows: &[[u32; 4]], numbers: &[u32]) -> [S::u32s; 4] {
         loaded[lane % 4].as_mut_slice()[lane / 4 * 4..][..4]
             .copy_from_slice(&rows[number as usize]);
     }
-    let [a, b, c, d] = loaded;
-    let (low, high) = (zip_in_blocks(simd, a, c), zip_in_blocks(simd, b, d));
-    let (front, back) = (zip_in_blocks(simd, low.0, high.0), zip_in_blocks(simd, low.1, high.1));
-    [front.0, front.1, back.0, back.1]
-}
-
-/// Interleaves two vectors within each block of four lanes.
-#[inline(always)]
-fn zip_in_blocks<S: Simd>(simd: S, a: S::u32s, b: S::u32s) -> (S::u32s, S::u32s) {
-    let odd = S::mask32s::from_vector(S::u64s::splat(simd, 0xffff_ffff << 32).bitcast());
-    let low_twice = S::u8s::from_fn(
-        simd,
-        #[inline(always)]
-        |byte| (byte % 16 / 8 * 4 + byte % 4) as u8,
-    );
-    let high_twice = low_twice + 8;
-    (
-        odd.select(b.swizzle_dyn_within_blocks(low_twice), a.swizzle_dyn_within_blocks(low_twice)),
-        odd.select(
-            b.swizzle_dyn_within_blocks(high_twice),
-            a.swizzle_dyn_within_blocks(high_twice),
-        ),
-    )
+    transpose_in_blocks(simd, loaded)
 }
