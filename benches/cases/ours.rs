@@ -62,6 +62,10 @@ fn of_generator(generator: &'static str) -> Vec<Case> {
             let mut stream = open(generator).on(cpu);
             filling(LEN, move |out: &mut [u32]| out.fill_with(|| stream.next_u32()))
         }));
+        cases.push(case(name(&format!("single-f64{path}")), move || {
+            let mut stream = open(generator).on(cpu);
+            filling(LEN, move |out| out.fill_with(|| stream.next_f64()))
+        }));
         cases.push(case(name(&format!("sixteen{path}")), move || {
             let mut stream = open(generator).on(cpu);
             filling(LEN, move |out: &mut [u32]| out.chunks_mut(16).for_each(|out| stream.fill(out)))

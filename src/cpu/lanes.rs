@@ -6,7 +6,7 @@ pub(crate) const LOW_HALF: u64 = 0xffff_ffff;
 
 /// The low halves of the lanes, multiplied to full width.
 #[inline(always)]
-pub(crate) fn mul_low_halves<S: Simd>(a: S::u64s, b: S::u64s) -> S::u64s {
+fn mul_low_halves<S: Simd>(a: S::u64s, b: S::u64s) -> S::u64s {
     (a & LOW_HALF) * (b & LOW_HALF)
 }
 

@@ -1,7 +1,7 @@
 //! The Philox twin. Each lane encrypts one block.
 
 use super::Twin;
-use super::lanes::{LOW_HALF, high_halves, low_halves, mul_even_odd, transpose_in_blocks};
+use super::lanes::{LOW_HALF, high_halves, mul_even_odd, transpose_in_blocks};
 use super::raw::RawMut;
 use crate::generator::philox::{INDEX, KEY, KEY_STEPS, MULTIPLIERS, ROUNDS, counter};
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -117,9 +117,9 @@ fn round<S: Simd>(simd: S, [key0, key1]: RoundKey, sets: &mut [[S::u32s; 4]; SET
         let second = mul_even_odd::<S>(words[2], S::u32s::splat(simd, MULTIPLIERS[1]));
         *words = [
             high_halves(simd, second) ^ (words[1] ^ key0),
-            low_halves(simd, second),
+            words[2] * MULTIPLIERS[1],
             high_halves(simd, first) ^ (words[3] ^ key1),
-            low_halves(simd, first),
+            words[0] * MULTIPLIERS[0],
         ];
     }
 }

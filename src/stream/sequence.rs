@@ -7,7 +7,7 @@ use crate::cpu::raw::{RawMut, Scratch, block_len};
 use crate::cpu::{self, Cpu, Twin};
 use crate::error::{Result, ensure};
 use crate::generator::layout::Distance;
-use crate::generator::mapping::bits_to_f64;
+use crate::generator::mapping::{Mapping, Style, bits_to_f64};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -37,6 +37,8 @@ pub struct Stream {
     source: Source,
     converter: Converter,
     antithetic: bool,
+    /// 32 or 64 where buffered values are that many uniform bits as they stand, else 0.
+    plain_bits: u8,
     /// The state at the start of the substream.
     origin: Vec<u64>,
     /// The state at `made`, until the twin takes over.
@@ -68,7 +70,8 @@ impl Stream {
         let mut stream = Self {
             source: source.clone(),
             converter: Converter::new(cpu, source.mapping()),
-            antithetic: source.is_antithetic(),
+            antithetic: false,
+            plain_bits: 0,
             state: origin.clone(),
             origin,
             twin: None,
@@ -79,6 +82,7 @@ impl Stream {
             scratch: Scratch::default(),
             to_next_substream: None,
         };
+        stream.set_antithetic(source.is_antithetic());
         stream.reset_substream();
         stream
     }
@@ -148,6 +152,9 @@ impl Stream {
 
     /// From now on, turns each uniform u into 1 - u, or stops doing so.
     pub fn set_antithetic(&mut self, antithetic: bool) {
+        let Mapping { m, style, .. } = self.converter.mapping;
+        self.plain_bits =
+            if style == Style::Bits && !antithetic { m.get().ilog2() as u8 } else { 0 };
         self.antithetic = antithetic;
     }
 
@@ -164,13 +171,24 @@ impl Stream {
     /// The next `u32`, as [`Uniform`] describes it.
     #[inline]
     pub fn next_u32(&mut self) -> u32 {
-        let z = self.next_raw();
-        self.converter.word(z)
+        if let Some([word]) = self.take_plain() {
+            word
+        } else if let Some([bits]) = self.take_plain::<u64, 1>() {
+            (bits >> 32) as u32
+        } else {
+            let z = self.next_raw();
+            self.converter.word(z)
+        }
     }
 
     /// The next `u64`, as [`Uniform`] describes it.
     #[inline]
     pub fn next_u64(&mut self) -> u64 {
+        if let Some([first, second]) = self.take_plain::<u32, 2>() {
+            return u64::from(first) << 32 | u64::from(second);
+        } else if let Some([bits]) = self.take_plain() {
+            return bits;
+        }
         let first = self.next_raw();
         if self.converter.mapping.draws_per_u64() == 1 {
             return first;
@@ -237,6 +255,18 @@ impl Stream {
 
     pub(super) fn resume_stepped(&mut self, state: Vec<u64>, offset: u128) {
         (self.state, self.made) = (state, offset);
+    }
+
+    /// The next values, if they are buffered and are plain bits of this type.
+    #[inline(always)]
+    fn take_plain<T: bytemuck::Pod, const N: usize>(&mut self) -> Option<[T; N]> {
+        if usize::from(self.plain_bits) != 8 * size_of::<T>() {
+            return None;
+        }
+        let values =
+            *self.buffer.held::<T>(self.unread.end).get(self.unread.start..)?.first_chunk()?;
+        self.unread.start += N;
+        Some(values)
     }
 
     fn copy_at(&self, offset: u128) -> Self {

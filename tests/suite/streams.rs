@@ -84,6 +84,23 @@ proptest! {
     }
 
     #[test]
+    fn single_draws_of_mixed_types_match_the_reference(spec in prop::sample::select(&MODERN[..]), kinds in prop::collection::vec(0..40, 1..9)) {
+        let draws = |cpu| {
+            let mut stream = source(spec).open().unwrap().on(cpu);
+            let draw = |&kind: &i32| match kind {
+                0..15 => stream.next_u32().into(),
+                15..38 => stream.next_u64(),
+                _ => {
+                    stream.set_antithetic(kind == 38);
+                    stream.next_f64().to_bits()
+                }
+            };
+            kinds.iter().cycle().take(5000).map(draw).collect::<Vec<u64>>()
+        };
+        assert_same(&draws(Cpu::default()), &draws(Cpu::REFERENCE), spec);
+    }
+
+    #[test]
     fn any_lcg_runs_alike_on_every_path(a: u64, c: u64, top: u64, shift in 0u32..63, seed: u64, zero_c: bool) {
         let m = u128::from(top >> shift) + 2;
         let spec = format!("lcg:a={a},c={},m={}", if zero_c { 0 } else { c }, m.min(1 << 64));
