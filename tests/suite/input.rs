@@ -60,6 +60,7 @@ fn what_is_wrong_or_ambiguous_is_named_by_its_line() {
         ("0.1\n0.2\n1.5\n0.3\n", "line 3", "outside 0 to 1"),
         ("0.1\n0.2\n-0.5\n0.3\n", "line 3", "outside 0 to 1"),
         ("u\n0.1\nabc\n0.3\n", "line 3", "not a number"),
+        ("a,b\nabout 0.1,0.2\n0.3,0.4\n0.5,0.6\n", "line 2", "not a number"),
         ("NaN\n0.1\n0.2\n0.3\n", "line 1", "not a number"),
         ("i,u\n0,0.1\n1,0.2\n2,0.3\n3,0.4\n", "line 2", "--column"),
         ("0.1,0.2,0.3\n0.4,,0.5\n", "line 2", "missing"),
@@ -72,6 +73,14 @@ fn what_is_wrong_or_ambiguous_is_named_by_its_line() {
     assert_refused(findings(input("a,b\n0.1,0.2\n").column("c")), "no column 'c'");
     assert_refused(findings(input([1, 0, 0, 0, 2, 0, 0, 7, 3])), "--format binary");
     assert_refused(findings(input([7; 41]).format(InputFormat::U32)), "byte");
+}
+
+#[test]
+fn headings_and_a_row_of_totals_are_pointed_out() {
+    let (values, notes) =
+        input("Speeds\ncar,kmh\na,50\nb,60\nTotal,110\n").column("kmh").read_all().unwrap();
+    assert_eq!((values.len(), notes.len()), (3, 3));
+    assert!(notes[0].contains("'Speeds'") && notes[2].contains("line 5"), "{notes:?}");
 }
 
 fn written(values: ValueType, format: Format) -> Vec<u8> {

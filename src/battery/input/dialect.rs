@@ -39,10 +39,14 @@ fn is_all_data(line: &str) -> bool {
 /// field gone wrong.
 fn is_heading(line: &str, typical: &str) -> bool {
     let own = tokens(line);
-    let has_fraction = own.iter().any(|token| token.contains('.') && token.parse::<f64>().is_ok());
-    let like_a_row = own.len() == tokens(typical).len()
-        && own.iter().filter(|token| is_data(token)).count() * 2 >= own.len();
-    own.is_empty() || !(is_all_data(line) || like_a_row || has_fraction && is_data(own[0]))
+    let fractions =
+        own.iter().filter(|token| token.contains('.') && token.parse::<f64>().is_ok()).count();
+    let (width, marks) =
+        (tokens(typical).len(), |line: &str| line.matches([',', ';', '\t']).count());
+    let like_a_row = own.len() == width
+        && own.iter().filter(|token| is_data(token)).count() * 2 >= own.len()
+        || marks(line) > 0 && marks(line) == marks(typical) && 2 * fractions >= width;
+    own.is_empty() || !(is_all_data(line) || like_a_row || fractions > 0 && is_data(own[0]))
 }
 
 /// `digits,digits`, with a sign and an exponent allowed.

@@ -23,6 +23,8 @@ pub(super) struct Text<'a> {
     /// Whether the row has a field that is not empty, and whether one that is taken was empty.
     filled: bool,
     gap: bool,
+    /// A note on the first row whose label is that of a spreadsheet's summary.
+    summary: Option<String>,
 }
 
 pub(super) fn open<'a>(
@@ -60,7 +62,7 @@ pub(super) fn open<'a>(
     let dialect = Dialect::detect(input, &lines, uniforms)?;
     let mut fields = Fields::new(BufReader::new(bytes), dialect.delimiter);
     fields.skip_lines(dialect.preamble).map_err(|error| input.unreadable(error))?;
-    Ok(Text { input, fields, dialect, line: 0, index: 0, filled: false, gap: false })
+    Ok(Text { input, fields, dialect, line: 0, index: 0, filled: false, gap: false, summary: None })
 }
 
 /// The field with a point and an ASCII minus. `None` if it has the other decimal mark.
@@ -95,6 +97,12 @@ fn scaled(number: &str) -> u64 {
     digits
         .fold(0u64, |sum, digit| sum.saturating_mul(10).saturating_add((digit - b'0').into()))
         .min(SCALE - 1)
+}
+
+fn is_summary_label(field: &str) -> bool {
+    ["total", "totals", "grand total", "sum", "mean", "average"]
+        .iter()
+        .any(|label| field.trim_end_matches(':').eq_ignore_ascii_case(label))
 }
 
 impl Text<'_> {
@@ -160,6 +168,11 @@ impl Numbers for Text<'_> {
             );
             if self.index == wanted && !field.is_empty() {
                 return self.number(field).map(Some);
+            } else if self.summary.is_none() && is_summary_label(field) {
+                self.summary = Some(format!(
+                    "{}: took the row '{field}' as data; remove it if it sums up the others",
+                    self.place()
+                ));
             }
         }
     }
@@ -169,6 +182,6 @@ impl Numbers for Text<'_> {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.dialect.notes.clone()
+        self.dialect.notes.iter().chain(&self.summary).cloned().collect()
     }
 }
