@@ -23,9 +23,10 @@ fn leap_mul64_high(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
     return leap_add64(leap_add64(leap_mul_wide(a.y, b.y), vec2(first.y, 0u)), vec2(second.y, 0u));
 }
 
-// The low word of a shift by less than 64.
+// The low word of a shift by less than 64. Vulkan leaves a shift by 32 or more undefined.
 fn leap_shift_down(a: vec2<u32>, count: u32) -> u32 {
-    return select((a.x >> count) | ((a.y << 1u) << (31u - count)), a.y >> count, count >= 32u);
+    let within = count & 31u;
+    return select((a.x >> within) | ((a.y << 1u) << (31u - within)), a.y >> within, count >= 32u);
 }
 
 // The nearest f32, ties to even, for values up to 0xffffff00. The rounding is done in integers,

@@ -91,11 +91,18 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(num_workgroups) groups
                 tree[local] += tree[local + half];
             }
         }
+        // The last addition reads tree[1], which the next sum overwrites.
+        workgroupBarrier();
         if local == 0u && exponent_of(tree[0]) > -127 {
             let bits = bitcast<u32>(tree[0]);
             count(2u + OUTPUTS + 64u * sum + (bits >> 26u), ((bits & 0x7fffffu) | 0x800000u) << ((bits >> 23u) & 7u));
         }
     }
-    share(0u, handled);
+    // A driver that has run out of iterations ends every loop at its first turn, and so this one.
+    var turns = 0u;
+    while turns <= min(parameters.items, 2u) {
+        turns++;
+    }
+    share(0u, select(0u, handled, turns > 1u));
     count_shared(local);
 }

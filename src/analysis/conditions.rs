@@ -13,15 +13,20 @@ pub struct Condition {
     /// The theorem, and the period that it gives when all its conditions hold.
     pub rule: String,
     /// The condition.
-    pub name: &'static str,
+    pub name: String,
     /// Whether it holds.
     pub holds: bool,
     /// Why not.
     pub reason: Option<String>,
 }
 
-fn condition(rule: &str, name: &'static str, holds: bool, reason: String) -> Condition {
-    Condition { rule: rule.to_owned(), name, holds, reason: (!holds).then_some(reason) }
+fn condition(rule: &str, name: &str, holds: bool, reason: String) -> Condition {
+    Condition {
+        rule: rule.to_owned(),
+        name: name.to_owned(),
+        holds,
+        reason: (!holds).then_some(reason),
+    }
 }
 
 pub(super) fn of_lcg(map: Affine, seed: u64) -> Vec<Condition> {

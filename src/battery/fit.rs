@@ -5,6 +5,28 @@ use crate::variate::{Distribution, Law};
 
 const DEFAULT_BINS: u64 = 256;
 
+/// Whether a fit of `n` values stays blind to their being off by `error(x)`: that must add much less
+/// to chi-square than its standard deviation.
+pub(super) fn overlooks(
+    distribution: &Distribution,
+    bins: Option<u64>,
+    n: u64,
+    error: impl Fn(f64) -> f64,
+) -> bool {
+    let count = bins.unwrap_or(DEFAULT_BINS).clamp(4, 4096) as f64;
+    let edges: Vec<f64> = (1..count as u32)
+        .map(|edge| distribution.inner_quantile(f64::from(edge) / count))
+        .collect();
+    let shifts = edges.array_windows().map(|&[low, high]| error(low) / (high - low));
+    matches!(distribution.law, Law::Discrete(_))
+        || n as f64 * shifts.map(|shift| shift * shift).sum::<f64>() / count <= count.sqrt()
+}
+
+pub(super) fn resolves_f32(distribution: &Distribution, bins: Option<u64>, n: u64) -> bool {
+    let spread = distribution.inner_quantile(0.75) - distribution.inner_quantile(0.25);
+    overlooks(distribution, bins, n, |x| f64::from(f32::EPSILON) * x.abs().max(spread))
+}
+
 /// Cells of about equal probability. A cell holds the values above one edge, up to and including
 /// the next.
 pub(super) struct Cells {

@@ -1,6 +1,6 @@
 //! The tests on a generator's values.
 
-use super::fit::Cells;
+use super::fit::{Cells, resolves_f32};
 use super::statistics::Judge;
 use super::tallier::Tallier;
 use super::{Findings, Tests};
@@ -15,7 +15,7 @@ use std::ops::Range;
 
 /// The job of testing `n` values of a source.
 ///
-/// A fit tests f32 or integer variates, which a GPU can make too; f64 where there are none.
+/// A fit tests f32 or integer variates, which a GPU can make too; f64 where f32 is too coarse for it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Battery {
     #[serde(flatten)]
@@ -49,7 +49,8 @@ impl Battery {
 
     pub(super) fn prepare(&self) -> Result<Prepared<'_>> {
         check_count("n", self.n, 1)?;
-        let variates = self.tests.dist.as_ref().map(Variates::new).transpose()?;
+        let variates =
+            self.tests.dist.as_ref().map(|dist| Variates::new(dist, self)).transpose()?;
         let judge = Judge::new(&self.tests, matches!(variates, Some(Variates::Single(_))))?;
         judge.rows.iter().try_for_each(|row| row.check_size(self.n))?;
         let columns = self.columns.unwrap_or(Columns::ONE);
@@ -75,9 +76,11 @@ enum Variates {
 }
 
 impl Variates {
-    fn new(distribution: &Distribution) -> Result<Self> {
+    fn new(distribution: &Distribution, battery: &Battery) -> Result<Self> {
         if distribution.is_integer() {
             return Sampler::new(distribution).map(Self::Whole);
+        } else if !resolves_f32(distribution, battery.tests.bins, battery.n) {
+            return Sampler::new(distribution).map(Self::Double);
         }
         Sampler::new(distribution)
             .map(Self::Single)
@@ -119,12 +122,12 @@ impl Prepared<'_> {
     pub fn outline_of(&self, indices: u64, tally: Tally, columns: Columns) -> Result<Outline> {
         let rows = self.battery.n.div_ceil(self.columns.count());
         let draws = u128::from(rows) * u128::from(self.draws_each());
-        let mut outline =
-            Outline::new(indices, tally).drawing(&self.battery.source, columns, draws)?;
-        if matches!(self.variates, Some(Variates::Double(_))) {
-            outline.exact_gpu_draws = 0;
-        }
-        Ok(outline)
+        let suits_gpu = !matches!(self.variates, Some(Variates::Double(_)));
+        Outline { suits_gpu, ..Outline::new(indices, tally) }.drawing(
+            &self.battery.source,
+            columns,
+            draws,
+        )
     }
 
     pub fn worker(&self, backend: &crate::job::Backend, source: &Source) -> Result<AnyWorker<'_>> {
@@ -135,7 +138,7 @@ impl Prepared<'_> {
                 Some(Variates::Whole(sampler)) => Some(sampler.into()),
                 Some(Variates::Double(_)) => {
                     return Err(crate::error::invalid!(
-                        "this distribution has only f64 variates, and a GPU has no portable f64"
+                        "this fit needs f64 variates, as f32 is too coarse for it, and a GPU has no portable f64"
                     ));
                 }
                 None => None,

@@ -79,6 +79,11 @@ impl Plan for Replicated<'_> {
             Columns::Streams(self.job.replications),
         )?;
         self.labels(&mut outline.warnings)?;
+        // Each replication sets its buffers up anew, which only a long one repays.
+        outline.suits_gpu &= self.job.battery.n >> 30 > 0;
+        if self.job.replications > self.job.battery.n / 20 {
+            outline.warnings.push(format!("the p-values of {} values are only nearly uniform, and {} replications may show that and not a fault; use an n of 20 times the replications or more", self.job.battery.n, self.job.replications));
+        }
         Ok(outline)
     }
 

@@ -1,5 +1,6 @@
 //! The tests on another program's numbers.
 
+use super::fit::overlooks;
 use super::input::{Input, Numbers};
 use super::statistics::Judge;
 use super::tallier::Tallier;
@@ -11,7 +12,11 @@ use crate::generator::mapping::{Mapping, Style};
 use crate::job::{Backend, Job, Outline, Plan, Sweep, Tally};
 use crate::math::modular::Modulus;
 use serde::{Deserialize, Serialize};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+
+/// Numbers with this many decimal places are not taken as rounded.
+const AMPLE_PLACES: u32 = 10;
 
 /// The job of testing numbers from a file, a pipe or a reader, in constant memory.
 ///
@@ -52,7 +57,12 @@ impl Job for DataBattery {
     type Output = Findings;
 
     fn plan(&self) -> Result<impl Plan<Output = Findings>> {
-        Ok(Reading { job: self, judge: Judge::new(&self.tests, false)?, notes: Mutex::default() })
+        Ok(Reading {
+            job: self,
+            judge: Judge::new(&self.tests, false)?,
+            notes: Mutex::default(),
+            places: 0.into(),
+        })
     }
 }
 
@@ -61,6 +71,8 @@ struct Reading<'a> {
     judge: Judge,
     /// What the reader passed over.
     notes: Mutex<Vec<String>>,
+    /// The most decimal places of a number, up to [`AMPLE_PLACES`].
+    places: AtomicU32,
 }
 
 /// Takes the values of a block: its first index, its length, and them with their lookahead. No
@@ -68,10 +80,42 @@ struct Reading<'a> {
 type Sink<'a> = Box<dyn FnMut(u64, usize, Raw, &mut Tally) -> Result<()> + 'a>;
 
 impl Reading<'_> {
+    fn note_places(&self, value: f64) {
+        let suffice = |places: &u32| {
+            let scale = 10u64.pow(*places) as f64;
+            (value * scale).round() / scale == value
+        };
+        let places = (self.places.load(Relaxed)..AMPLE_PLACES).find(suffice);
+        self.places.store(places.unwrap_or(AMPLE_PLACES), Relaxed);
+    }
+
+    /// Rounded numbers fall unevenly into cells, which chi-square would hold against their source.
+    fn are_too_coarse(&self, findings: &Findings) -> bool {
+        let steps = 10u64.pow(self.places.load(Relaxed));
+        // The typical distance from the edge of a cell to the nearest boundary of rounding.
+        let error = 0.4 / steps as f64;
+        let shows = |bins: u64| match &self.job.tests.dist {
+            Some(distribution) => !overlooks(distribution, Some(bins), findings.n, |_| error),
+            None => {
+                let shift = error * bins as f64;
+                !steps.is_multiple_of(bins)
+                    && findings.n as f64 * shift * shift > (bins as f64).sqrt()
+            }
+        };
+        steps < 10u64.pow(AMPLE_PLACES)
+            && findings.tests.iter().any(|test| test.rejected && test.bins.is_some_and(shows))
+    }
+
     /// The raw value that stands for the next number: itself, or its cell in a fit.
     fn next_raw(&self, numbers: &mut dyn Numbers) -> Result<Option<u64>> {
         let Some(number) = numbers.next()? else { return Ok(None) };
         let value = number.value;
+        // A raw word is a fraction of its modulus, not the whole number that it looks like.
+        self.note_places(if self.judge.cells.is_none() && value > 1.0 {
+            f64::MIN_POSITIVE
+        } else {
+            value
+        });
         match self.job.tests.dist.as_ref().zip(self.judge.cells.as_ref()) {
             Some((distribution, cells)) if distribution.can_give(value) => Ok(Some(cells.of(value) as u64)),
             Some((distribution, _)) => {
@@ -177,6 +221,10 @@ impl Plan for Reading<'_> {
 
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Findings> {
         warnings.append(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner));
-        self.judge.findings(tally, warnings)
+        let findings = self.judge.findings(tally, warnings)?;
+        if self.are_too_coarse(&findings) {
+            warnings.push(format!("the numbers have only {} decimal place(s), and that rounding alone can fail so many bins; use fewer --bins", self.places.load(Relaxed)));
+        }
+        Ok(findings)
     }
 }

@@ -44,6 +44,12 @@ impl InputOptions {
         let Some(path) = &self.input else { return Ok(None) };
         let binary =
             self.format.map_or(self.values.is_some(), |format| format == FormatName::Binary);
+        if !binary && self.values.is_some() {
+            console::remark(
+                "warning",
+                "--as is for --format binary; other formats say what they hold",
+            );
+        }
         let format = match self.values {
             _ if !binary => InputFormat::Detect,
             Some(TypeName::U32) => InputFormat::U32,

@@ -56,7 +56,7 @@ impl Args {
     fn format(&self) -> Format {
         let extension =
             self.output.as_ref().and_then(|path| path.extension()?.to_str()).unwrap_or_default();
-        match (self.format, extension) {
+        match (self.format, &*extension.to_ascii_lowercase()) {
             (Some(FormatName::Csv), _) | (None, "csv") => Format::Csv,
             (Some(FormatName::Binary), _) | (None, "bin") => Format::Binary,
             (Some(FormatName::Npy), _) | (None, "npy") => Format::Npy,
@@ -104,8 +104,15 @@ impl Args {
     }
 
     pub fn run(self, launch: &Launch) -> Result<()> {
+        self.source.check_repeatable(self.shard.is_some())?;
         let (job, runner) = (self.job(launch)?, self.backend.runner(launch)?);
-        match self.output.as_ref().filter(|path| *path != "-") {
+        if matches!(self.values, TypeName::F32)
+            && self.format() == Format::Binary
+            && self.dist.as_ref().is_some_and(Distribution::is_integer)
+        {
+            console::remark("warning", "this distribution gives 8-byte integers, not f32");
+        }
+        match self.output.as_ref().filter(|path| *path != "-" && *path != "/dev/stdout") {
             Some(path) => {
                 let file = OutputFile::create(path)?;
                 if self.is_endless() && file.is_regular() {

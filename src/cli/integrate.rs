@@ -25,6 +25,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, launch: &Launch) -> Result<()> {
+        self.integral.source.check_repeatable(self.job.spans_commands())?;
         launch.job(&self.integral.integral(launch)?, &self.job)
     }
 }
@@ -47,7 +48,7 @@ pub struct IntegralOptions {
     #[arg(long)]
     antithetic: bool,
     /// Sample K equal strata evenly, a power of two up to 256 [default: 64]
-    #[arg(long, value_name = "K", value_parser = integer::<u32>, num_args = 0..=1, require_equals = true, default_missing_value = "64")]
+    #[arg(long, value_name = "K", value_parser = integer::<u32>, num_args = 0..=1, default_missing_value = "64")]
     stratify: Option<u32>,
     /// A control variate, and the value that integrating it would give
     #[arg(long = "control", value_name = "EXPR=MEAN", value_parser = control)]

@@ -82,9 +82,9 @@ fn arguments() -> Vec<OsString> {
     if arguments.iter().take(3).any(|word| word == "integrate" || word == "convergence") {
         for word in &mut arguments {
             let rest = word.to_str().and_then(|word| word.strip_prefix('-'));
-            if let Some(rest) =
-                rest.filter(|rest| !rest.is_empty() && !rest.starts_with(['-', 'g', 'n', 'o', 'h']))
-            {
+            if let Some(rest) = rest.filter(|rest| {
+                !matches!(*rest, "" | "h") && !rest.starts_with(['-', 'g', 'n', 'o'])
+            }) {
                 *word = format!(" -{rest}").into();
             }
         }

@@ -78,6 +78,16 @@ impl SourceOptions {
         self.skip.unwrap_or(0)
     }
 
+    /// Refuses a random seed for a job that `spans` several commands.
+    pub fn check_repeatable(&self, spans: bool) -> Result<()> {
+        if spans && matches!(self.seed, Some(Seed(None))) {
+            return Err(Error::Invalid(
+                "--seed random would differ for each shard or resumption; give a number".into(),
+            ));
+        }
+        Ok(())
+    }
+
     /// The source, with `--skip` counted in single draws.
     pub fn source(&self, launch: &Launch) -> Result<Source> {
         Ok(self.unskipped(launch)?.offset(self.skip()))
@@ -265,6 +275,10 @@ pub struct JobOptions {
 }
 
 impl JobOptions {
+    pub fn spans_commands(&self) -> bool {
+        self.shard.is_some() || self.checkpoint.is_some()
+    }
+
     pub fn runner(&self, launch: &Launch) -> Result<Runner> {
         let runner = self.backend.runner(launch)?;
         Ok(self

@@ -25,6 +25,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, launch: &Launch) -> Result<()> {
+        self.source.check_repeatable(self.job.spans_commands())?;
         launch.job(
             &Pi::new(self.source.source(launch)?, self.n).confidence(self.confidence),
             &self.job,

@@ -7,6 +7,7 @@ use super::options::{BackendOptions, SourceOptions, integer};
 use super::traffic::{RoadOptions, StudyOptions, densities};
 use leapstream::analysis::Analyze;
 use leapstream::battery::{Battery, DataBattery, Test, Tests};
+use leapstream::job::OutputFile;
 use leapstream::plot::Figure;
 use leapstream::traffic::Traffic;
 use leapstream::{Distribution, Error, Result, Sampler};
@@ -218,6 +219,10 @@ impl Args {
             Error::Invalid("name the picture with -o FILE.svg or -o FILE.png".into())
         })?;
         Figure::check_path(&path)?;
+        // A path that cannot be written shows before any long work.
+        if !path.exists() {
+            OutputFile::create(&path)?;
+        }
         let figure = match self.kind {
             Kind::Pairs(values) => values.points(launch, |uniforms, _| Figure::pairs(uniforms))?,
             Kind::Triples(values) => values.points(launch, Figure::triples)?,
@@ -227,6 +232,15 @@ impl Args {
             Kind::Histogram { dist, bins, values } => values.histogram(&dist, bins, launch)?,
             Kind::Correlogram { lags, values, backend } => {
                 values.correlogram(&lags, &backend, launch)?
+            }
+            Kind::Convergence { integral, .. } if integral.expressions.len() > 1 => {
+                return Err(Error::Invalid("a convergence picture shows one expression".into()));
+            }
+            Kind::Fundamental { road, .. } if road.vehicles.is_some() => {
+                return Err(Error::Invalid(
+                    "a fundamental diagram sweeps the density; give --sweep in place of --vehicles"
+                        .into(),
+                ));
             }
             Kind::Convergence { integral, backend } => {
                 let path = integral.integral(launch)?.convergence(&backend.runner(launch)?)?;

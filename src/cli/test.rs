@@ -1,8 +1,8 @@
 //! `leapstream test`
 
-use super::Launch;
 use super::data::{self, InputOptions};
 use super::options::{BankOptions, JobOptions, SourceOptions, integer, number};
+use super::{Launch, console};
 use leapstream::battery::{Battery, DataBattery, SecondLevel, Test, Tests};
 use leapstream::{Distribution, Error, Result};
 
@@ -51,7 +51,29 @@ pub struct Args {
 }
 
 impl Args {
+    fn warn_of_idle_options(&self) {
+        let runs =
+            |test| self.dist.is_none() && (self.tests.is_empty() || self.tests.contains(&test));
+        for (option, idle) in [
+            (
+                "--bins",
+                self.bins.is_some()
+                    && self.dist.is_none()
+                    && !runs(Test::Uniform)
+                    && !runs(Test::Serial),
+            ),
+            ("--dim", self.dim.is_some() && !runs(Test::Serial)),
+            ("--lags", self.lags.is_some() && !runs(Test::Autocorrelation)),
+        ] {
+            if idle {
+                console::remark("warning", format_args!("none of these tests uses {option}"));
+            }
+        }
+    }
+
     pub fn run(self, launch: &Launch) -> Result<()> {
+        self.source.check_repeatable(self.job.spans_commands())?;
+        self.warn_of_idle_options();
         let input = self.input.input(self.dist.as_ref().is_some_and(Distribution::is_integer))?;
         let mut tests =
             self.bins.into_iter().fold(Tests::only(&self.tests).alpha(self.alpha), Tests::bins);

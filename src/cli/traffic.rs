@@ -28,6 +28,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, launch: &Launch) -> Result<()> {
+        self.source.check_repeatable(self.job.spans_commands())?;
         let road = self.road.road()?;
         let mut job = self
             .study
@@ -42,8 +43,12 @@ impl Args {
 fn changed(road: Road, changes: &str) -> Result<Road> {
     let (mut cells, mut vehicles, mut vmax, mut slowdown) =
         (road.cells(), road.vehicles(), road.vmax(), road.slowdown());
+    let mut seen = std::collections::HashSet::new();
     for change in changes.split(',') {
         match change.split_once('=').map(|(key, value)| (key.trim(), value)) {
+            Some((key, _)) if !seen.insert(key) => {
+                return Err(Error::Invalid(format!("--versus gives {key} twice")));
+            }
             Some(("cells", value)) => cells = integer(value)?,
             Some(("vehicles", value)) => vehicles = integer(value)?,
             Some(("vmax", value)) => vmax = integer(value)?,
@@ -66,7 +71,7 @@ pub struct RoadOptions {
     cells: u64,
     /// Vehicles on it [default: one for every 5 cells]
     #[arg(long, value_name = "N", value_parser = integer::<u64>)]
-    vehicles: Option<u64>,
+    pub vehicles: Option<u64>,
     /// The top speed, in cells a step
     #[arg(long, value_name = "V", value_parser = integer::<u64>, default_value = "5")]
     vmax: u64,

@@ -44,6 +44,9 @@ pub struct Generate {
     dist: Option<Distribution>,
     #[serde(skip)]
     shard: Option<Shard>,
+    /// The draws that a value took when values were skipped.
+    #[serde(skip)]
+    skipped_by: Option<u32>,
 }
 
 /// A record of what was written. It does not depend on the format.
@@ -55,7 +58,7 @@ pub struct Generated {
     /// The values in a row.
     pub columns: u64,
     /// The type of a value, as NumPy names it.
-    pub dtype: &'static str,
+    pub dtype: String,
     /// The CRC-32 of the values in binary.
     pub crc32: String,
     /// The values, where there are at most 1,000. Unsigned 64-bit ones are strings.
@@ -73,7 +76,15 @@ impl Generate {
 
     /// f64 uniforms until the writer fails.
     pub fn endless(source: Source) -> Self {
-        Self { source, n: None, columns: None, values: ValueType::F64, dist: None, shard: None }
+        Self {
+            source,
+            n: None,
+            columns: None,
+            values: ValueType::F64,
+            dist: None,
+            shard: None,
+            skipped_by: None,
+        }
     }
 
     /// Chooses the type of the values.
@@ -102,8 +113,9 @@ impl Generate {
         if values == 0 {
             return Ok(self);
         }
-        let draws = values.saturating_mul(self.recipe()?.draws_each(&self.source).into());
-        Ok(Self { source: self.source.shifted(0, 0, draws)?, ..self })
+        let each = self.recipe()?.draws_each(&self.source);
+        let source = self.source.shifted(0, 0, values.saturating_mul(each.into()))?;
+        Ok(Self { source, skipped_by: Some(each), ..self })
     }
 
     /// Writes the values.
@@ -128,7 +140,12 @@ impl Generate {
     }
 
     fn recipe(&self) -> Result<Recipe> {
-        Recipe::new(self.values, self.dist.as_ref())
+        let recipe = Recipe::new(self.values, self.dist.as_ref())?;
+        ensure!(
+            self.skipped_by.is_none_or(|each| each == recipe.draws_each(&self.source)),
+            "choose the type and the distribution before skipping values"
+        );
+        Ok(recipe)
     }
 
     fn outline(&self, recipe: &Recipe, columns: Columns) -> Result<Outline> {
@@ -142,8 +159,7 @@ impl Generate {
             draws,
         )?;
         self.shard.map_or(Ok(()), |_| outline.check_divisible("shards"))?;
-        // Every value has to come back to the host, which a processor does not need to wait for.
-        Ok(Outline { exact_gpu_draws: 0, ..outline })
+        Ok(outline)
     }
 
     fn run(
@@ -208,7 +224,7 @@ impl Generate {
         let generated = Generated {
             n,
             columns: width,
-            dtype: element.dtype(),
+            dtype: element.dtype().into(),
             crc32: format!("{:08x}", crc.finalize()),
             values: listed,
         };

@@ -18,8 +18,8 @@ pub struct AdapterSummary {
     pub software: bool,
 }
 
-impl From<wgpu::AdapterInfo> for AdapterSummary {
-    fn from(info: wgpu::AdapterInfo) -> Self {
+impl AdapterSummary {
+    pub(super) fn of(info: wgpu::AdapterInfo) -> Self {
         Self {
             name: info.name,
             api: info.backend.to_string(),
@@ -102,7 +102,7 @@ impl Gpu {
 
     /// The adapters of this machine, best first.
     pub fn adapters() -> Vec<AdapterSummary> {
-        all().iter().map(|adapter| adapter.get_info().into()).collect()
+        all().iter().map(|adapter| AdapterSummary::of(adapter.get_info())).collect()
     }
 
     /// A discrete GPU, if one is there and opens. Others may well be slower than the processor.

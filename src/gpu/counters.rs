@@ -71,7 +71,9 @@ impl Reducer {
         }
         let (handled, expected) = (handled(&counters), std::mem::take(&mut self.expected));
         if handled != expected {
-            return Err(Error::Gpu(format!("a kernel handled {handled} of {expected} items")));
+            return Err(Error::Gpu(format!(
+                "a kernel handled {handled} of {expected} items, as if the driver had cut its loops short; run this on the CPU"
+            )));
         }
         Ok(counters)
     }

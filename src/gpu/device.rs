@@ -43,7 +43,7 @@ impl Gpu {
     /// Works on a device of yours. Default limits and no optional feature are enough, and work past
     /// a lower limit is split. Your error handlers are left alone.
     pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        let (limits, adapter) = (device.limits(), device.adapter_info().into());
+        let (limits, adapter) = (device.limits(), AdapterSummary::of(device.adapter_info()));
         let (kernels, in_flight) = Default::default();
         Self(Arc::new(Shared { device, queue, limits, adapter, kernels, in_flight }))
     }

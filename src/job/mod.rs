@@ -87,9 +87,10 @@ pub struct Outline {
     pub tally: Tally,
     /// What is unwise about the job. They are shown before it runs.
     pub warnings: Vec<String>,
-    /// The draws of the whole job if a GPU gives the very same result, else 0. A runner that is
-    /// left to choose looks for a GPU when they are many.
-    pub exact_gpu_draws: u128,
+    /// Whether the job runs well on a GPU, with the very same result. A runner that is left to choose
+    /// then looks for one if the draws are many.
+    pub suits_gpu: bool,
+    pub(crate) draws: u128,
     /// Why the range must be run in order by one worker, if it must.
     pub in_order: Option<String>,
     /// Whether [`Plan::next_stop`] may end it early.
@@ -103,13 +104,14 @@ impl Outline {
             indices,
             tally,
             warnings: Vec::new(),
-            exact_gpu_draws: 0,
+            suits_gpu: false,
+            draws: 0,
             in_order: None,
             staged: false,
         }
     }
 
-    /// Notes that the job takes `draws` from each column of a source, the same on a GPU.
+    /// Notes that the job takes `draws` from each column of a source.
     pub fn drawing(
         mut self,
         source: &crate::Source,
@@ -122,8 +124,7 @@ impl Outline {
             }
         }
         if source.generator().jumps() {
-            self.exact_gpu_draws =
-                self.exact_gpu_draws.saturating_add(draws.saturating_mul(columns.count().into()));
+            self.draws = self.draws.saturating_add(draws.saturating_mul(columns.count().into()));
         } else {
             self.in_order = Some(format!("no jump-ahead exists for {}", source.generator()));
         }

@@ -23,7 +23,7 @@ const LANES: usize = 16;
 /// # Ok::<(), leapstream::Error>(())
 /// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(try_from = "Unchecked")]
 pub struct Moments {
     count: u64,
     sums: Vec<ExactSum>,
@@ -31,6 +31,27 @@ pub struct Moments {
     products: Vec<ExactSum>,
     /// The least and the greatest value of each quantity.
     extremes: Vec<(f64, f64)>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Unchecked {
+    count: u64,
+    sums: Vec<ExactSum>,
+    products: Vec<ExactSum>,
+    extremes: Vec<(f64, f64)>,
+}
+
+impl TryFrom<Unchecked> for Moments {
+    type Error = &'static str;
+
+    fn try_from(
+        Unchecked { count, sums, products, extremes }: Unchecked,
+    ) -> Result<Self, Self::Error> {
+        let fits = products.len() == triangle(sums.len(), 0) && extremes.len() == sums.len();
+        fits.then_some(Self { count, sums, products, extremes })
+            .ok_or("the moments' parts differ in width")
+    }
 }
 
 fn triangle(i: usize, j: usize) -> usize {
@@ -128,10 +149,6 @@ impl Moments {
 
     pub(crate) fn width(&self) -> usize {
         self.sums.len()
-    }
-
-    pub(super) fn shape(&self) -> [usize; 3] {
-        [self.sums.len(), self.products.len(), self.extremes.len()]
     }
 
     fn widen(&mut self, i: usize, (least, greatest): (f64, f64)) {

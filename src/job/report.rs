@@ -37,7 +37,7 @@ pub struct Run {
     /// MPI ranks, or merged parts.
     pub ranks: usize,
     /// The version of leapstream.
-    pub version: &'static str,
+    pub version: String,
     /// Wall-clock time.
     pub seconds: f64,
     /// What was unwise or doubtful about the job.
@@ -46,7 +46,7 @@ pub struct Run {
 
 impl Run {
     pub(crate) fn new(backend: &str, device: String) -> Self {
-        let version = env!("CARGO_PKG_VERSION");
+        let version = env!("CARGO_PKG_VERSION").into();
         Self {
             backend: backend.into(),
             device,
@@ -70,6 +70,14 @@ impl<T> Report<T> {
 
     pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Report<U> {
         Report::new(self.job, convert(self.result), self.run)
+    }
+}
+
+impl<T: Serialize> Report<T> {
+    /// The report as JSON on one line, which [`Merger`](super::Merger) and [`verify`](crate::verify) read.
+    pub fn to_json(&self) -> Result<String> {
+        serde_json::to_string(self)
+            .map_err(|error| invalid!("the report cannot be written: {error}"))
     }
 }
 

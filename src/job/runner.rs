@@ -206,7 +206,8 @@ impl Runner {
 fn automatic(outline: &Outline) -> Backend {
     // Below this, starting a driver and compiling would cost more than they save.
     #[cfg(feature = "gpu")]
-    if let Some(gpu) = (outline.exact_gpu_draws >> 36 > 0).then(Gpu::discrete).flatten() {
+    if let Some(gpu) = (outline.suits_gpu && outline.draws >> 36 > 0).then(Gpu::discrete).flatten()
+    {
         return gpu.into();
     }
     Cpu::default().into()

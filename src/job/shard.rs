@@ -115,7 +115,7 @@ impl Runner {
 /// let mut merger = Merger::new();
 /// for index in [2, 0, 1] {
 ///     let part = Runner::new().run_shard(&job, Shard::new(index, 3)?)?;
-///     merger.add(&format!("part {index}"), &serde_json::to_vec(&part).unwrap())?;
+///     merger.add(&format!("part {index}"), part.to_json()?.as_bytes())?;
 /// }
 /// assert_eq!(merger.finish(&job)?.result, Runner::new().run(&job)?.result);
 /// # Ok::<(), leapstream::Error>(())
@@ -158,7 +158,7 @@ impl Merger {
         );
         let tally = Tally::deserialize(&part["tally"])
             .map_err(|error| invalid!("it is damaged: {error}"))?;
-        job.as_object_mut().map(|fields| fields.shift_remove("shard"));
+        job.as_object_mut().into_iter().for_each(|fields| fields.retain(|key, _| key != "shard"));
         if let Some((first_job, sum)) = &mut self.merged {
             let first = self.names.values().next().map_or("", String::as_str);
             if let Some(difference) = report::job_difference(&job, first_job) {

@@ -24,7 +24,7 @@ impl Tally {
 
     pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
         (self.counts.len(), self.sums.len()) == (other.counts.len(), other.sums.len())
-            && self.moments.iter().map(Moments::shape).eq(other.moments.iter().map(Moments::shape))
+            && self.moments.iter().map(Moments::width).eq(other.moments.iter().map(Moments::width))
     }
 
     /// An empty tally of the same shape.

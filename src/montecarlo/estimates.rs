@@ -26,7 +26,7 @@ pub struct Quantity {
     /// negative where the method does harm.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variance_saved: Option<f64>,
-    /// Where f32 was used: how far the estimate may lie from the CPU's.
+    /// Where f32 was used: how far `verify` lets the estimate lie from the CPU's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tolerance: Option<f64>,
 }
@@ -41,7 +41,7 @@ pub struct Estimates {
     /// The samples: evaluations of the integrand, or calls of the model.
     pub n: u64,
     /// `f64`, or `f32` if any part ran on a GPU.
-    pub precision: &'static str,
+    pub precision: String,
     /// Every quantity, the first included.
     pub quantities: Vec<Quantity>,
     /// The covariances of single samples of the quantities.
@@ -162,7 +162,7 @@ impl Evidence<'_> {
         Ok(Estimates {
             first: quantities[0].value,
             n,
-            precision: if self.in_f32 { "f32" } else { "f64" },
+            precision: if self.in_f32 { "f32" } else { "f64" }.into(),
             covariance: matrix(Moments::covariance),
             correlation: matrix(Moments::correlation),
             quantities,
@@ -184,7 +184,7 @@ impl fmt::Display for Estimates {
             if let Some(tolerance) = quantity.tolerance {
                 writeln!(
                     formatter,
-                    "  computed in f32; within {tolerance:.1e} of the CPU's estimate"
+                    "  computed in f32; `verify` checks that it is within {tolerance:.1e} of the CPU's estimate"
                 )?;
             }
         }

@@ -30,7 +30,7 @@ const LEAST_FOR_TARGET: u64 = 1000;
 ///
 /// let job = Integral::new(Source::default(), 100_000)
 ///     .variable("z", Distribution::normal(0.0, 1.0)?)
-///     .function(|point| point[0].max(0.0))
+///     .function("positive part", |point| point[0].max(0.0))
 ///     .antithetic();
 /// let found = Runner::new().run(&job)?.result;
 /// assert!((found.first.estimate - 0.39894).abs() < 0.01);
@@ -44,6 +44,9 @@ pub struct Integral {
     n: u64,
     /// `None` stands for the next closure.
     expressions: Vec<Option<String>>,
+    /// The name of each closure.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    functions: Vec<String>,
     #[serde(skip)]
     closures: Vec<Closure>,
     variables: Vec<(String, Distribution)>,
@@ -59,12 +62,13 @@ pub struct Integral {
 impl Integral {
     /// Takes `n` evaluations, rounded up to whole pairs and sets of strata.
     pub fn new(source: Source, n: u64) -> Self {
-        let (expressions, closures, variables, over, controls) = Default::default();
+        let (expressions, functions, closures, variables, over, controls) = Default::default();
         let confidence = Estimate::DEFAULT_CONFIDENCE;
         Self {
             source,
             n,
             expressions,
+            functions,
             closures,
             variables,
             over,
@@ -83,9 +87,13 @@ impl Integral {
     }
 
     /// Adds a quantity as a function of the variables at one point. A report cannot hold a closure,
-    /// so give each such job its own checkpoint file.
-    pub fn function(self, function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self {
-        self.block_function(move |variables, values| {
+    /// so the name is also what tells its parts and checkpoints from those of another.
+    pub fn function(
+        self,
+        name: &str,
+        function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.block_function(name, move |variables, values| {
             let mut point = vec![0.0; variables.len()];
             for (index, value) in values.iter_mut().enumerate() {
                 point.iter_mut().zip(variables).for_each(|(x, variable)| *x = variable[index]);
@@ -97,9 +105,11 @@ impl Integral {
     /// [`Self::function`] for many points at once: a slice for each variable, and the values to write.
     pub fn block_function(
         mut self,
+        name: &str,
         function: impl Fn(&[&[f64]], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
         self.expressions.push(None);
+        self.functions.push(name.to_owned());
         self.closures.push(Arc::new(function));
         self
     }
@@ -227,7 +237,7 @@ impl Integral {
                     .iter()
                     .fold(value, |value, &weight| program.binary(Binary::Mul, value, weight)),
             );
-            names.push(text.map_or(format!("function {closures}"), |text| excerpt(text)));
+            names.push(excerpt(text.unwrap_or_else(|| &self.functions[closures - 1])));
         }
         Ok((Integrand { program, outputs, variates, closures: self.closures.clone() }, names))
     }
@@ -342,7 +352,7 @@ impl Plan for Prepared<'_> {
         );
         let outline = Outline::new(points.div_ceil(BLOCK as u64), self.design.empty_tally())
             .drawing(source, Columns::ONE, draws)?;
-        Ok(Outline { exact_gpu_draws: 0, staged, ..outline })
+        Ok(Outline { staged, ..outline })
     }
 
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {
@@ -350,7 +360,8 @@ impl Plan for Prepared<'_> {
         let least = sweep.backend().least_chunk() / block_draws;
         #[cfg(feature = "gpu")]
         if let Some(gpu) = sweep.gpu() {
-            return sweep.share(least, || super::on_gpu::DeviceWorker::new(&gpu, &self.design));
+            return sweep
+                .share(least, || super::on_gpu::DeviceWorker::new(&gpu, &self.design, least));
         }
         sweep.share(least / 4, || PointWorker::new(&self.design, cpu))
     }
@@ -365,6 +376,12 @@ impl Plan for Prepared<'_> {
 
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Estimates> {
         let estimates = self.evidence(tally).estimates(self.job.confidence, warnings)?;
+        let Integrand { program, outputs, .. } = &self.design.integrand;
+        for (quantity, &output) in estimates.quantities.iter().zip(outputs) {
+            if quantity.value.std_error == 0.0 && program.value(output).is_none() {
+                warnings.push(format!("every observation of {} was the same, so the standard error of 0 says nothing of values too rare to have been sampled", quantity.name));
+            }
+        }
         if let Some(target) = self.job.target_error {
             let draws = u128::from(estimates.n / self.design.mirrors as u64)
                 * u128::from(self.design.draws_per_point());

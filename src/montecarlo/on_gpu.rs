@@ -1,6 +1,7 @@
 //! An integral on the GPU, in f32. Evaluation and reduction stay on the device.
 
 use super::estimates::f32_tolerance;
+use super::evaluator::BLOCK;
 use super::program::Node;
 use super::sampling::{Design, PointWorker};
 use crate::cpu::Cpu;
@@ -20,6 +21,7 @@ const HUGE: f64 = (1u128 << 126) as f64;
 /// Drivers take minutes over much longer shaders.
 const MOST_NODES: usize = 2048;
 const COUNTERS_PER_SUM: usize = 64;
+const PILOT_BLOCKS: u64 = 256;
 
 pub(super) struct DeviceWorker<'a> {
     design: &'a Design,
@@ -28,14 +30,18 @@ pub(super) struct DeviceWorker<'a> {
     /// Each output is summed as its distance from a centre, in a unit that is a power of two.
     centres: Vec<f64>,
     units: Vec<f64>,
+    /// The blocks whose sums are read back together. Being fixed, they keep the clock out of the rounding.
+    stretch: u64,
 }
 
 impl<'a> DeviceWorker<'a> {
-    pub fn new(gpu: &Gpu, design: &'a Design) -> Result<Self> {
+    pub fn new(gpu: &Gpu, design: &'a Design, stretch: u64) -> Result<Self> {
         let mut shader = evaluation(design)?;
-        // The first block, in f64, gives the centres and shows whether f32 can do this integrand.
+        // The first blocks, in f64, give the centres and show whether f32 can do this integrand.
+        let blocks = (PILOT_BLOCKS / design.integrand.dimensions() as u64)
+            .clamp(1, design.points.div_ceil(BLOCK as u64));
         let mut pilot = design.empty_tally();
-        PointWorker::new(design, Cpu::default())?.run(0..1, &mut pilot)?;
+        PointWorker::new(design, Cpu::default())?.run(0..blocks, &mut pilot)?;
         let (exact, outputs) =
             (&pilot.moments[pilot.moments.len() - 1], design.integrand.outputs.len());
         let centres: Vec<f64> = (0..outputs).map(|i| f64::from(exact.mean(i) as f32)).collect();
@@ -69,10 +75,11 @@ impl<'a> DeviceWorker<'a> {
             reducer,
             centres,
             units,
+            stretch,
         };
 
         let mut trial = design.empty_tally();
-        worker.run(0..1, &mut trial)?;
+        worker.run(0..blocks, &mut trial)?;
         (0..outputs).try_for_each(|i| {
             check_resolved(&design.names[i], exact, &trial.moments[trial.moments.len() - 1], i)
         })?;
@@ -202,13 +209,12 @@ fn evaluation(design: &Design) -> Result<Shader> {
 
 impl Worker for DeviceWorker<'_> {
     fn run(&mut self, blocks: Range<u64>, tally: &mut Tally) -> Result<()> {
-        /// The kernel numbers its observations in 32 bits.
-        const STRETCH: u64 = 1 << 30;
         let (design, outputs) = (self.design, self.centres.len());
         let (points, strata) = (design.points_of(blocks), design.strata as u64);
         let draws = design.draws_per_point() * strata;
-        for first in (points.start / strata..points.end / strata).step_by(STRETCH as usize) {
-            let count = STRETCH.min(points.end / strata - first);
+        let stretch = self.stretch * BLOCK as u64 / strata;
+        for first in (points.start / strata..points.end / strata).step_by(stretch as usize) {
+            let count = stretch.min(points.end / strata - first);
             self.feed.each_batch(
                 first * draws..(first + count) * draws,
                 [1, draws, 0],

@@ -68,7 +68,7 @@ impl Plan for Points<'_> {
     type Output = PiEstimate;
 
     fn outline(&self) -> Result<Outline> {
-        Outline::new(self.0.n, Tally::new(1, &[])).drawing(
+        Outline { suits_gpu: true, ..Outline::new(self.0.n, Tally::new(1, &[])) }.drawing(
             &self.0.source,
             Columns::ONE,
             2 * u128::from(self.0.n),

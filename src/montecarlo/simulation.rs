@@ -47,6 +47,7 @@ pub struct Simulation<F, const N: usize> {
     n: u64,
     names: Vec<String>,
     confidence: f64,
+    on_streams: bool,
     #[serde(skip)]
     model: F,
 }
@@ -55,13 +56,26 @@ impl<F: Fn(&mut Stream) -> [f64; N] + Sync, const N: usize> Simulation<F, N> {
     /// Runs `model` on `n` substreams.
     pub fn new(source: Source, n: u64, model: F) -> Self {
         let names = (0..N).map(|index| format!("value {index}")).collect();
-        Self { source, n, names, confidence: Estimate::DEFAULT_CONFIDENCE, model }
+        Self {
+            source,
+            n,
+            names,
+            confidence: Estimate::DEFAULT_CONFIDENCE,
+            on_streams: false,
+            model,
+        }
     }
 
     /// Names the values. A report cannot hold the model, so the names are also what tells the parts
     /// and checkpoints of one model from those of another.
     pub fn names(self, names: [&str; N]) -> Self {
         Self { names: names.map(str::to_owned).to_vec(), ..self }
+    }
+
+    /// Gives each sample a stream in place of a substream. The model may then move on to the next
+    /// substream for each source of randomness.
+    pub fn on_streams(self) -> Self {
+        Self { on_streams: true, ..self }
     }
 
     /// Sets the level of the intervals.
@@ -93,16 +107,15 @@ struct Samples<'a, F, const N: usize>(&'a Simulation<F, N>);
 impl<F: Fn(&mut Stream) -> [f64; N] + Sync, const N: usize> Plan for Samples<'_, F, N> {
     type Output = Estimates;
 
-    /// Count 0 is of the samples that ran past the end of their substream.
+    /// Count 0 is of the samples that left their substream.
     fn outline(&self) -> Result<Outline> {
-        let Simulation { source, n, .. } = self.0;
-        let outline =
-            Outline::new(*n, Tally::new(1, &[N])).drawing(source, Columns::Substreams(*n), 1)?;
-        Ok(Outline { exact_gpu_draws: 0, ..outline })
+        let Simulation { ref source, n, on_streams, .. } = *self.0;
+        let columns = if on_streams { Columns::Streams(n) } else { Columns::Substreams(n) };
+        Outline::new(n, Tally::new(1, &[N])).drawing(source, columns, 1)
     }
 
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {
-        let (Simulation { source, model, .. }, cpu) = (self.0, sweep.cpu());
+        let (Simulation { source, model, on_streams, .. }, cpu) = (self.0, sweep.cpu());
         ensure!(
             matches!(sweep.backend(), Backend::Cpu(_)),
             "a closure cannot run on the GPU; gpu::Include serves a kernel of your own"
@@ -110,17 +123,20 @@ impl<F: Fn(&mut Stream) -> [f64; N] + Sync, const N: usize> Plan for Samples<'_,
         let (_, first_substream, offset) = source.address();
         let length = u128::try_from(source.layout()?.substream.total()).unwrap_or(u128::MAX);
         let run = |samples: Range<u64>, tally: &mut Tally| {
-            let open =
-                |sample: u64| source.shifted(0, sample, 0)?.open().map(|stream| stream.on(cpu));
+            let open = |sample: u64| {
+                let (streams, substreams) = if *on_streams { (sample, 0) } else { (0, sample) };
+                source.shifted(streams, substreams, 0)?.open().map(|stream| stream.on(cpu))
+            };
             let mut stream = open(samples.start)?;
             for sample in samples.clone() {
                 tally.moments[0]
                     .add(&model(&mut stream))
                     .map_err(|error| invalid!("sample {sample}: {error}"))?;
-                tally.counts[0] += u64::from(stream.offset() > length);
+                let stayed = !on_streams && stream.substream() == first_substream + sample;
+                tally.counts[0] += u64::from(stream.offset() > length || !(stayed || *on_streams));
                 if sample + 1 == samples.end {
                     break;
-                } else if stream.substream() == first_substream + sample {
+                } else if stayed {
                     stream.next_substream()?;
                     stream.seek(offset)?;
                     stream.set_antithetic(source.is_antithetic());
@@ -136,7 +152,7 @@ impl<F: Fn(&mut Stream) -> [f64; N] + Sync, const N: usize> Plan for Samples<'_,
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Estimates> {
         if tally.counts[0] > 0 {
             warnings.push(format!(
-                "{} samples ran past the end of their substream and repeat numbers of the next",
+                "{} samples left their substream and repeat the numbers of another",
                 tally.counts[0]
             ));
         }

@@ -118,6 +118,11 @@ impl Figure {
             }
         }
         ensure!(total > 0, "a histogram needs at least one value");
+        ensure!(
+            counts.iter().sum::<u64>() > total / 10,
+            "nearly all the values lie outside {start} to {}, where their distribution lies; give the right one (--dist)",
+            edge(bins)
+        );
         let seen: Vec<f64> =
             counts.iter().map(|&count| count as f64 / total as f64 / width).collect();
         let expected = (0..bins).map(|bin| {

@@ -27,6 +27,7 @@ pub(super) enum Axis {
 /// The columns of a bank: successive streams, or successive substreams of one stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Columns {
     /// This many streams, each at the source's substream and offset.
     Streams(u64),
@@ -90,7 +91,7 @@ impl Columns {
 /// # Ok::<(), leapstream::Error>(())
 /// ```
 ///
-/// It holds up to 2^23 columns, and implements serde's traits as [`Stream`](super::Stream) does.
+/// It holds up to 2^23 columns and 1 GiB of states, and implements serde's traits as [`Stream`](super::Stream) does.
 pub struct Bank {
     plan: Arc<Plan>,
     columns: Columns,

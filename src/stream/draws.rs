@@ -36,11 +36,13 @@ pub trait Uniform: Fill {}
 impl<T: Fill> Uniform for T {}
 
 pub trait Fill: bytemuck::Pod + Send + Sync {
+    #[doc(hidden)]
     fn draws_each(_mapping: &Mapping) -> usize {
         1
     }
 
     /// `out` holds whole rows.
+    #[doc(hidden)]
     fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [Self]);
 }
 

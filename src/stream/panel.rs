@@ -66,7 +66,7 @@ impl Panel {
     fn position(&self) -> Lanes {
         let (generator, words) = (self.plan.source.generator(), self.origin.len());
         let level = self.converter.cpu.level();
-        if level.is_some() && self.columns < COLUMN_GROUP {
+        if level.is_some() && self.columns < COLUMN_GROUP || !generator.jumps() {
             let plain = self.plan.source.clone().antithetic(false);
             let open = |origin: &[u64]| {
                 let mut stream = Stream::at_origin(&plain, origin.to_vec(), self.converter.cpu);

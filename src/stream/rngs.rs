@@ -1,8 +1,8 @@
 //! The modern generators as types that `rand` can seed.
 //!
-//! `seed_from_u64` gives the stream of [`Stream::new`] with that seed. `from_seed` reads its eight
-//! bytes as that number, little-endian. For any other generator or address, use a [`Stream`], which
-//! implements the same `Rng` trait.
+//! `seed_from_u64` gives the stream of [`Stream::new`] with that seed. `from_seed` reads its bytes
+//! as the words of [`Source::state`], little-endian, and takes words that are not a valid state as a
+//! seed. For any other generator or address, use a [`Stream`], which implements the same `Rng` trait.
 //!
 //! ```
 //! use leapstream::rngs::Philox4x32;
@@ -12,7 +12,7 @@
 //! assert!((1..=6).contains(&rng.random_range(1..=6)));
 //! ```
 
-use super::Stream;
+use super::{Source, Stream};
 use rand_core::{Infallible, SeedableRng, TryRng};
 
 impl TryRng for Stream {
@@ -41,17 +41,32 @@ impl TryRng for Stream {
     }
 }
 
+fn from_bytes(spec: &str, bytes: &[u8], word_bytes: usize) -> Stream {
+    let word = |bytes: &[u8]| bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+    let (words, source): (Vec<u64>, _) = (
+        bytes.chunks(word_bytes).map(word).collect(),
+        Source::new(spec.parse().expect("a listed generator")),
+    );
+    let folded = words.iter().fold(0u64, |seed, word| seed.rotate_left(11) ^ word);
+    source
+        .clone()
+        .state(&words)
+        .open()
+        .or_else(|_| source.seed(folded).open())
+        .expect("a modern generator takes every seed")
+}
+
 macro_rules! seedable {
-    ($($name:ident $spec:literal),+) => {$(
+    ($($name:ident $spec:literal $words:literal x $word_bytes:literal),+) => {$(
         #[doc = concat!("A [`Stream`] of `", $spec, "`.")]
         #[derive(Clone, Debug)]
         pub struct $name(Stream);
 
         impl SeedableRng for $name {
-            type Seed = [u8; 8];
+            type Seed = [u8; $words * $word_bytes];
 
-            fn from_seed(seed: [u8; 8]) -> Self {
-                Self::seed_from_u64(u64::from_le_bytes(seed))
+            fn from_seed(seed: Self::Seed) -> Self {
+                Self(from_bytes($spec, &seed, $word_bytes))
             }
 
             fn seed_from_u64(seed: u64) -> Self {
@@ -76,4 +91,9 @@ macro_rules! seedable {
     )+};
 }
 
-seedable!(Philox4x32 "philox4x32", Mrg32k3a "mrg32k3a", Xoshiro256pp "xoshiro256pp", Pcg32 "pcg32");
+seedable! {
+    Philox4x32 "philox4x32" 2 x 4,
+    Mrg32k3a "mrg32k3a" 6 x 4,
+    Xoshiro256pp "xoshiro256pp" 4 x 8,
+    Pcg32 "pcg32" 2 x 8
+}

@@ -52,6 +52,9 @@ pub struct Stream {
     unread: Range<usize>,
     scratch: Scratch,
     to_next_substream: Option<(Vec<u64>, u64)>,
+    /// For a generator that cannot jump: the offset and state of the last seek forward, from which a
+    /// short step back can start.
+    bookmark: Option<(u128, Vec<u64>)>,
 }
 
 impl Stream {
@@ -81,6 +84,7 @@ impl Stream {
             unread: 0..0,
             scratch: Scratch::default(),
             to_next_substream: None,
+            bookmark: None,
         };
         stream.set_antithetic(source.is_antithetic());
         stream.reset_substream();
@@ -286,6 +290,9 @@ impl Stream {
     fn jump_to(&mut self, offset: u128) {
         if self.twin.is_some() || offset < self.made {
             self.reset_substream();
+            if let Some((made, state)) = self.bookmark.clone().filter(|mark| mark.0 <= offset) {
+                self.resume_stepped(state, made);
+            }
         }
         self.source.generator().advance(&mut self.state, Distance::draws(offset - self.made));
         self.made = offset;
@@ -373,9 +380,13 @@ impl Draws for Stream {
     }
 
     fn seek_row(&mut self, offset: u128) {
+        let marks = offset >= self.made && !self.source.generator().jumps();
         match self.made.checked_sub(offset).filter(|&back| back <= self.unread.end as u128) {
             Some(back) => self.unread.start = self.unread.end - back as usize,
             None => self.jump_to(offset),
+        }
+        if marks {
+            self.bookmark = Some((offset, self.state.clone()));
         }
     }
 

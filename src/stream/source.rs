@@ -220,8 +220,13 @@ impl Source {
             let index = u128::from(first) + u128::from(more);
             ensure!(
                 index <= last.into(),
-                "{what} {index} is past the last {what} of {}, {last}",
-                self.generator
+                "{what} {index} is past the last {what} of {}, {last}{}",
+                self.generator,
+                if layout.substream.shift == 0 && what == "substream" {
+                    "; a shorter substream length gives more"
+                } else {
+                    ""
+                }
             );
         }
         Ok(())

@@ -13,7 +13,7 @@ use crate::error::{Result, invalid};
 pub fn parse_integer(text: &str) -> Result<u128> {
     parse_signed(text).ok().and_then(|value| u128::try_from(value).ok()).ok_or_else(|| {
         invalid!(
-            "'{}' is not a whole number from 0 to 2^127-1 (write 1000, 1_000, 1e9, 2^31-1 or 0xff)",
+            "'{}' must be a whole number, not negative or huge (write 1000, 1_000, 1e9, 2^31-1 or 0xff)",
             excerpt(text)
         )
     })
@@ -22,7 +22,11 @@ pub fn parse_integer(text: &str) -> Result<u128> {
 /// [`parse_integer`], with negative results allowed.
 pub(crate) fn parse_signed(text: &str) -> Result<i128> {
     let compact = text.trim().replace('_', "").replace("**", "^").to_ascii_lowercase();
-    sum(&compact).ok_or_else(|| invalid!("'{}' is not a whole number", excerpt(text)))
+    // The limit also bounds the recursion.
+    (compact.len() <= 1000)
+        .then(|| sum(&compact))
+        .flatten()
+        .ok_or_else(|| invalid!("'{}' is not a whole number", excerpt(text)))
 }
 
 fn sum(text: &str) -> Option<i128> {

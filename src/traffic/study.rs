@@ -237,9 +237,7 @@ impl Plan for Study<'_> {
             .drawing(&source.clone().substream(source.address().1), columns, 2 * vehicles)?
             .drawing(&dawdling(source, 0, 0)?, columns, vehicles * u128::from(warmup + steps))?;
         // A GPU takes a dispatch for every step, which only many vehicles at once can repay.
-        if vehicles * u128::from(replications) < 1 << 20 {
-            outline.exact_gpu_draws = 0;
-        }
+        outline.suits_gpu = vehicles * u128::from(replications) >= 1 << 20;
         Ok(outline)
     }
 

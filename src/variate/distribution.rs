@@ -74,6 +74,7 @@ impl Distribution {
             if !(range.0..=range.1).contains(&value) {
                 let allowed = match range {
                     FINITE => "finite".to_owned(),
+                    POSITIVE if value.is_subnormal() => "at least 2.3e-308".to_owned(),
                     POSITIVE => "positive and finite".to_owned(),
                     EXTENDED => "a number".to_owned(),
                     (least, greatest) => {
@@ -268,7 +269,8 @@ impl Distribution {
     /// # Ok::<(), leapstream::Error>(())
     /// ```
     pub fn from_quantile(quantile: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Result<Self> {
-        Self::checked("custom", &[], || {
+        let mut crc = crc32fast::Hasher::new();
+        let bare = Self::checked("custom", &[], || {
             let mut previous = f64::MIN;
             for u in (1..1024).map(|step| f64::from(step) / 1024.0) {
                 let x = quantile(u);
@@ -277,9 +279,12 @@ impl Distribution {
                     "an inverse CDF is finite and rises, but this is {x} at u={u}"
                 );
                 previous = x;
+                crc.update(&x.to_le_bytes());
             }
             continuous(Custom(quantile))
-        })
+        })?;
+        // This tells the parts and checkpoints of one closure from those of another.
+        Ok(Self { parameters: [("fingerprint", vec![crc.finalize().into()])].into(), ..bare })
     }
 
     /// Whether every value is a whole number, so that variates come as `i64`.
@@ -366,7 +371,7 @@ impl fmt::Debug for Distribution {
 impl PartialEq for Distribution {
     fn eq(&self, other: &Self) -> bool {
         match (&self.law, &other.law) {
-            (Law::Continuous(mine), Law::Continuous(theirs)) if self.parameters.is_empty() => {
+            (Law::Continuous(mine), Law::Continuous(theirs)) if self.name == "custom" => {
                 Arc::ptr_eq(mine, theirs)
             }
             _ => self.name == other.name && self.parameters == other.parameters,

@@ -24,9 +24,11 @@ pub trait Variate: Sealed {}
 impl<T: Sealed> Variate for T {}
 
 pub trait Sealed: bytemuck::Pod + Send + Sync {
+    #[doc(hidden)]
     const PRECISION: Precision;
 
     /// An `f64` holds every variate exactly.
+    #[doc(hidden)]
     fn from_f64(value: f64) -> Self;
 }
 

@@ -5,8 +5,7 @@
 //! use leapstream::{Cpu, Source, job::Runner, montecarlo::Pi, verify};
 //!
 //! let report = Runner::new().run(&Pi::new(Source::default(), 10_000))?;
-//! let json = serde_json::to_vec(&report).unwrap();
-//! verify::repeat(&json, &Runner::new().backend(Cpu::REFERENCE))?;
+//! verify::repeat(report.to_json()?.as_bytes(), &Runner::new().backend(Cpu::REFERENCE))?;
 //! # Ok::<(), leapstream::Error>(())
 //! ```
 

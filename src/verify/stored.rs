@@ -127,6 +127,18 @@ fn rounded_difference(claimed: &mut Value, found: &mut Value) -> Option<(String,
         .map(|q| f32_tolerance(number(q, "estimate"), number(q, "sd"), number(q, "std_error")))
         .collect();
     let sds: Vec<f64> = quantities.iter().map(|quantity| number(quantity, "sd")).collect();
+    for (index, &want) in tolerances.iter().enumerate() {
+        if let Some(stated) = claimed["quantities"][index]["tolerance"]
+            .as_f64()
+            .filter(|stated| (stated - want).abs() > 0.1 * want)
+        {
+            return Some((
+                format!("quantities.{index}.tolerance"),
+                stated.to_string(),
+                want.to_string(),
+            ));
+        }
+    }
     for result in [&mut *claimed, &mut *found] {
         result["precision"] = Value::Null;
         for quantity in result["quantities"]

@@ -195,6 +195,17 @@ fn each_test_rejects_a_source_that_is_bad_in_its_way() {
 }
 
 #[test]
+fn a_fit_does_not_hold_f32_s_coarseness_against_a_generator() {
+    for spec in
+        ["normal:mean=1e6", "normal:mean=1e9", "uniform:low=1e6,high=1000001", "beta:a=0.1,b=0.1"]
+    {
+        let job =
+            Battery::new(source("philox4x32"), 300_000, Tests::all().fit(spec.parse().unwrap()));
+        assert!(run(&job).tests[0].p_value > 1e-3, "{spec}");
+    }
+}
+
+#[test]
 fn correlated_streams_fail_when_interleaved() {
     let spaced = source("lcg:a=69069,c=1,m=2^32").stream_length(1 << 30);
     let alone = Battery::new(spaced, 200_000, Tests::only(&[Test::Serial]));
@@ -221,6 +232,9 @@ fn thin_samples_warn_and_a_whole_period_is_too_good() {
         Runner::new().run(&Battery::new(source("pcg32"), 3000, Tests::all().bins(64))).unwrap();
     let warnings = report.run.warnings.join("\n");
     assert!(warnings.contains("fewer than 5") && warnings.contains("4000 values"), "{warnings}");
+    let thin =
+        SecondLevel::new(Battery::new(source("pcg32"), 100, Tests::only(&[Test::Mean])), 200);
+    assert!(Runner::new().run(&thin).unwrap().run.warnings[0].contains("nearly uniform"));
     let whole =
         Battery::new(source("lcg:a=69069,c=1,m=2^16"), 1 << 16, Tests::only(&[Test::Uniform]));
     assert_eq!(run(&whole).verdict, Verdict::TooGood);

@@ -39,6 +39,11 @@ fn files_as_people_save_them_read_like_a_clean_one() {
         input("a,b\n\"0.86\",\"0.11\"\n,\n0.25, 0.03\n5e-1,7.0E-01\n"),
         input("a;b;c\n0,86;0,11;0,25\n0,03;0,5;0,7\n"),
         input("0.86\t0.11\t0.25\n  0.03\t.5\t+0.7\n"),
+        input(",0\n0,0.86\n1,0.11\n2,0.25\n3,0.03\n4,0.5\n5,0.7\n").column("2"),
+        input(
+            CLEAN.lines().fold("name,u\n".to_owned(), |text, u| format!("{text}\"a, b\nc\",{u}\n")),
+        )
+        .column("u"),
         input("0.86 0.11  0.25 0.03 0.5\n0.7"),
         input(",u\n0,0.86\n1,0.11\n2,0.25\n3,0.03\n4,0.5\n5,0.7\n").column("u"),
         input("\"a, b\",0.86\nc,0.11\nd,0.25\ne,0.03\nf,0.5\ng,0.7\n").column("2"),
@@ -81,6 +86,28 @@ fn headings_and_a_row_of_totals_are_pointed_out() {
         input("Speeds\ncar,kmh\na,50\nb,60\nTotal,110\n").column("kmh").read_all().unwrap();
     assert_eq!((values.len(), notes.len()), (3, 3));
     assert!(notes[0].contains("'Speeds'") && notes[2].contains("line 5"), "{notes:?}");
+}
+
+#[test]
+fn a_failure_that_rounding_explains_says_so() {
+    let mut stream = source("pcg32").open().unwrap();
+    for (places, warns) in [(4, true), (9, false)] {
+        let text: String =
+            (0..200_000).map(|_| format!("{:.places$}\n", stream.next_f64())).collect();
+        let report = Runner::new().run(&DataBattery::new(input(text), Tests::all())).unwrap();
+        assert_eq!(report.run.warnings.concat().contains("decimal place"), warns);
+    }
+}
+
+#[test]
+fn a_column_of_an_npy_file_is_found_in_either_order() {
+    for (order, want) in [("False", [2.0, 4.0, 6.0]), ("True", [4.0, 5.0, 6.0])] {
+        let header = format!("{{'descr': '<f8', 'fortran_order': {order}, 'shape': (3, 2), }}\n");
+        let mut bytes =
+            [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes()].concat();
+        bytes.extend((1..=6).flat_map(|value| f64::from(value).to_le_bytes()));
+        assert_eq!(input(bytes).column("2").read_all().unwrap().0, want);
+    }
 }
 
 fn written(values: ValueType, format: Format) -> Vec<u8> {

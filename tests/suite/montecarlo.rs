@@ -95,7 +95,7 @@ fn every_operation_matches_the_standard_library() {
     for (index, expression) in OPERATIONS.into_iter().enumerate() {
         let found = same_on(
             &cpu_runners(),
-            &unit(expression).function(move |point| by_hand(point[0])[index]),
+            &unit(expression).function("by hand", move |point| by_hand(point[0])[index]),
         );
         assert!(
             (found.first.estimate - found.quantities[1].value.estimate).abs() < 1e-13,
@@ -127,12 +127,27 @@ fn the_gpu_says_that_it_used_f32_and_is_within_its_tolerance() {
 }
 
 #[test]
+fn loops_that_a_driver_cuts_short_never_give_a_wrong_number() {
+    let names = ["a", "b", "c", "d", "f", "g", "h", "i"];
+    let job = integral(&format!("{} > 230000", names.join("+")), &[]).stratify(256).antithetic();
+    let job =
+        names.iter().fold(job, |job, name| job.variable(name, "geometric:p=1e-4".parse().unwrap()));
+    for runner in gpu_runners() {
+        match runner.run(&job) {
+            Ok(report) => drop(verify::repeat(json(&report).as_bytes(), &Runner::new()).unwrap()),
+            refusal => assert_refused(refusal, "cut its loops short"),
+        }
+    }
+}
+
+#[test]
 fn a_huge_mean_leaves_the_variance_right() {
     let (plain, shifted) = (run(&unit("x")).first, run(&unit("1e9 + x")).first);
     assert!((shifted.std_error / plain.std_error - 1.0).abs() < 1e-6);
     assert!((shifted.estimate - 1e9 - plain.estimate).abs() < 1e-6);
     for runner in gpu_runners() {
         assert_refused(runner.run(&unit("1e9 + x")), "f32");
+        assert_refused(runner.run(&unit("(1 - cos(x)) / x^2")), "f32");
     }
 }
 
@@ -158,7 +173,8 @@ fn a_divergent_integral_warns_and_a_tame_one_does_not() {
     for runner in gpu_runners().into_iter().chain([Runner::new()]) {
         let warnings = |expression| runner.run(&unit(expression)).unwrap().run.warnings.join("\n");
         assert!(warnings("1/x").contains("dominate"));
-        assert_eq!(warnings("log(x)"), "");
+        assert!(warnings("x < 1e-9").contains("too rare"));
+        assert_eq!(warnings("log(x)") + &warnings("2"), "");
     }
 }
 
@@ -216,8 +232,8 @@ fn a_target_stops_at_the_same_count_everywhere() {
 #[test]
 fn closures_give_the_bits_of_the_expression() {
     let job = integral("x*y", &[("x", "0", "2"), ("y", "0", "x")])
-        .function(|point| point[0] * point[1])
-        .block_function(|variables, values| {
+        .function("a", |point| point[0] * point[1])
+        .block_function("b", |variables, values| {
             (0..values.len()).for_each(|i| values[i] = variables[0][i] * variables[1][i])
         });
     let found = same_on(&cpu_runners(), &job);
@@ -235,5 +251,15 @@ fn each_sample_of_a_simulation_has_its_own_substream() {
         assert_eq!(found.first.estimate, alone.sum::<f64>() / 2048.0);
         assert_near(found.first, 100.0);
     }
+    let second_source =
+        |stream: &mut Stream| [stream.next_substream().map(|()| stream.next_u32().into()).unwrap()];
+    let job = Simulation::new(Source::default(), 64, second_source);
+    assert!(Runner::new().run(&job).unwrap().run.warnings[0].contains("left their substream"));
+    let alone = (0..64)
+        .map(|stream| second_source(&mut Source::default().stream(stream).open().unwrap())[0]);
+    assert_eq!(
+        same_on(&cpu_runners(), &job.on_streams()).first.estimate,
+        alone.sum::<f64>() / 64.0
+    );
     assert_refused(simulate(&Source::default(), 10, |_| [f64::NAN]), "sample 0");
 }

@@ -149,7 +149,7 @@ fn check_bank<T: Uniform + Default + PartialEq + Debug>(
         for column in [0, width / 2, width - 1] {
             let alone = match columns {
                 Columns::Streams(_) => source.shifted(column as u64, 0, 0),
-                Columns::Substreams(_) => source.shifted(0, column as u64, 0),
+                _ => source.shifted(0, column as u64, 0),
             };
             let got: Vec<T> = got.iter().copied().skip(column).step_by(width).collect();
             assert_same(
@@ -300,6 +300,12 @@ fn rand_sees_the_published_generators() {
         ours.sample::<f64, _>(rand_distr::StandardNormal),
         theirs.sample::<f64, _>(rand_distr::StandardNormal)
     );
+
+    for seed in [[0; 32], std::array::from_fn(|index| index as u8)] {
+        let theirs = rand_xoshiro::Xoshiro256PlusPlus::from_seed(seed).next_u64();
+        assert_eq!(leapstream::rngs::Xoshiro256pp::from_seed(seed).next_u64(), theirs);
+    }
+    assert!(leapstream::rngs::Mrg32k3a::from_seed([255; 24]).next_f64() < 1.0);
 
     let mut theirs = rand_pcg::Pcg32::new(42, 54);
     theirs.advance(1 << 50);

@@ -213,6 +213,14 @@ fn single_draws_fills_skips_and_banks_agree() {
 }
 
 #[test]
+fn box_muller_steps_back_within_a_generator_that_cannot_jump() {
+    let (sampler, source) = (sampler::<f64>("boxmuller"), source(STEPPED[2]));
+    let mut stream = source.clone().offset(1).open().unwrap();
+    let singly: Vec<f64> = (0..300_000).map(|_| sampler.draw(&mut stream)).collect();
+    assert_same(&singly, &variates(&sampler, &source, 300_001)[1..], "boxmuller");
+}
+
+#[test]
 fn antithetic_variates_mirror_each_other() {
     for source in MODERN.map(source) {
         let both = [false, true].map(|flag| {
@@ -389,6 +397,7 @@ fn bad_parameters_are_refused() {
 fn a_user_s_inverse_cdf_is_served_like_ours() {
     let ramp = Distribution::from_quantile(f64::sqrt).unwrap();
     assert!(worst_f32_error(&ramp, &Sampler::new(&ramp).unwrap(), 100) <= 1.0);
+    assert_ne!(ramp.to_string(), Distribution::from_quantile(f64::cbrt).unwrap().to_string());
     let mut stream = Source::default().open().unwrap();
     let want: Vec<f64> = (0..500).map(|_| stream.next_f64().sqrt()).collect();
     assert_same(&variates(&Sampler::new(&ramp).unwrap(), &Source::default(), 500), &want, "f64");

@@ -25,11 +25,22 @@ pub(super) struct Binary<'a> {
     pub promised: Option<u64>,
     /// The column to take, from 0, and the length of a row.
     pub column: (u64, u64),
+    /// How many values of a column lie together.
+    pub run: u64,
 }
 
 impl<'a> Binary<'a> {
     pub fn new(input: &'a Input, bytes: BufReader<Bytes>, element: Element) -> Self {
-        Self { input, bytes, element, read: 0, big_endian: false, promised: None, column: (0, 1) }
+        Self {
+            input,
+            bytes,
+            element,
+            read: 0,
+            big_endian: false,
+            promised: None,
+            column: (0, 1),
+            run: 1,
+        }
     }
 
     fn bits<const SIZE: usize>(&mut self) -> Result<Option<u64>> {
@@ -87,7 +98,7 @@ impl Numbers for Binary<'_> {
             let Some(bits) = (if narrow { self.bits::<4>()? } else { self.bits::<8>()? }) else {
                 return Ok(None);
             };
-            if self.column.1 == 1 || (self.read - 1) % self.column.1 == self.column.0 {
+            if self.column.1 == 1 || (self.read - 1) / self.run % self.column.1 == self.column.0 {
                 break bits;
             }
         };

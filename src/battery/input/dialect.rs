@@ -156,22 +156,22 @@ impl Dialect {
         }
         if column.is_none() {
             refuse_index(input, &data)?;
-            if let [(line, first), (_, second), ..] = &data[..]
-                && preamble == 0
-                && second.iter().all(|field| field.parse::<i64>().is_err())
-                && first.iter().zip(0..).all(|(field, number)| *field == number.to_string())
-            {
-                ensure!(
-                    first.len() == 1,
-                    "{}: '{}' could be column numbers or values; remove that line if it is a header",
-                    at(*line),
-                    first.join(" ")
-                );
-                notes.push(format!(
-                    "{}: took '0' as a value; remove that line if it is a header",
-                    at(*line)
-                ));
-            }
+        }
+        if let [(line, first), (_, second), ..] = &data[..]
+            && preamble == 0
+            && second.iter().all(|field| field.parse::<i64>().is_err())
+            && first.iter().zip(0..).all(|(field, number)| *field == number.to_string())
+        {
+            ensure!(
+                first.len() == 1,
+                "{}: '{}' could be column numbers or values; remove that line if it is a header",
+                at(*line),
+                first.join(" ")
+            );
+            notes.push(format!(
+                "{}: took '0' as a value; remove that line if it is a header",
+                at(*line)
+            ));
         }
         Ok(Self { delimiter, decimal, preamble: preamble as u64, column, notes })
     }
@@ -204,7 +204,10 @@ fn find_column(
                 || is_all_data(line)
         };
         return Ok((
-            rows.iter().zip(lines).position(is_row).unwrap_or(0),
+            rows.iter()
+                .zip(lines)
+                .position(|both| is_row(both) && !numbers_columns(both.0))
+                .unwrap_or(0),
             Some((number - 1, usize::MAX)),
         ));
     }
@@ -235,6 +238,13 @@ fn find_column(
         excerpt(column)
     );
     Ok((header + 1, Some((places[0], names.len()))))
+}
+
+/// The header that pandas writes above an index and unnamed columns.
+fn numbers_columns(row: &[String]) -> bool {
+    row.len() > 1
+        && row[0].is_empty()
+        && row[1..].iter().zip(0..).all(|(field, number)| *field == number.to_string())
 }
 
 /// A column that counts up beside others is an index, which nobody means to test.

@@ -48,10 +48,11 @@ pub(super) fn open(input: &Input, mut bytes: BufReader<Bytes>) -> Result<Binary<
     let sizes = between("'shape':(", ')').ok_or_else(damaged)?.split_terminator(',');
     let shape =
         sizes.map(|size| size.parse().map_err(|_| damaged())).collect::<Result<Vec<u64>>>()?;
+    let by_columns = header.contains("'fortran_order':True")
+        && shape.iter().filter(|&&size| size > 1).count() > 1;
     ensure!(
-        !header.contains("'fortran_order':True")
-            || shape.iter().filter(|&&size| size > 1).count() < 2,
-        "{input} is stored column by column; save numpy.ascontiguousarray of it"
+        !by_columns || input.column.is_some() && shape.len() == 2,
+        "{input} is stored column by column; give --column, or save numpy.ascontiguousarray of it"
     );
 
     let mut numbers = Binary::new(input, bytes, element);
@@ -68,6 +69,7 @@ pub(super) fn open(input: &Input, mut bytes: BufReader<Bytes>) -> Result<Binary<
             })? - 1,
             width,
         );
+        numbers.run = if by_columns { shape[0] } else { 1 };
     }
     Ok(numbers)
 }

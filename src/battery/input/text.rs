@@ -53,7 +53,7 @@ pub(super) fn open<'a>(
         "{input} is not text in UTF-8 or UTF-16. For raw numbers give --format binary with --as u32, u64, f32 or \
          f64; unpack an archive, and save a spreadsheet as CSV"
     );
-    let text = String::from_utf8_lossy(&sample).replace("\r\n", "\n");
+    let text = with_rows_on_one_line(&String::from_utf8_lossy(&sample).replace("\r\n", "\n"));
     let mut lines: Vec<&str> = text.split(['\n', '\r']).collect();
     if sample.len() as u64 == SAMPLE_BYTES && lines.iter().filter(|line| line.len() > 1).count() > 4
     {
@@ -63,6 +63,28 @@ pub(super) fn open<'a>(
     let mut fields = Fields::new(BufReader::new(bytes), dialect.delimiter);
     fields.skip_lines(dialect.preamble).map_err(|error| input.unreadable(error))?;
     Ok(Text { input, fields, dialect, line: 0, index: 0, filled: false, gap: false, summary: None })
+}
+
+/// Moves the line ends inside a quoted field to the end of its row, so that lines keep their numbers.
+fn with_rows_on_one_line(text: &str) -> String {
+    let (mut joined, mut quoted, mut moved) = (String::new(), false, 0);
+    for (at, character) in text.char_indices() {
+        match character {
+            '"' if quoted => quoted = false,
+            '"' => {
+                quoted = (at == 0 || text[..at].ends_with(['\n', ',', ';', '\t', '"']))
+                    && text[at + 1..].contains('"')
+            }
+            '\n' if quoted => {
+                moved += 1;
+                continue;
+            }
+            '\n' => joined.extend(std::iter::repeat_n('\n', std::mem::take(&mut moved))),
+            _ => {}
+        }
+        joined.push(character);
+    }
+    joined
 }
 
 /// The field with a point and an ASCII minus. `None` if it has the other decimal mark.
