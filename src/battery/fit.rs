@@ -3,7 +3,7 @@
 use crate::error::{Result, ensure};
 use crate::variate::{Distribution, Law};
 
-const DEFAULT_BINS: u64 = 256;
+const DEFAULT_BINS: u64 = 100;
 
 /// Whether a fit of `n` values stays blind to their being off by `error(x)`: that must add much less
 /// to chi-square than its standard deviation.
@@ -43,7 +43,7 @@ impl Cells {
             (matches!(distribution.law, Law::Discrete(_)), distribution.support());
         if discrete && bins.is_none() {
             shares.extend(
-                (9..24).map(|bits| libm::scalbn(1.0, -bits)).flat_map(|tail| [tail, 1.0 - tail]),
+                (7..24).map(|bits| libm::scalbn(1.0, -bits)).flat_map(|tail| [tail, 1.0 - tail]),
             );
         }
         let round = |x: f64| if in_f32 { f64::from(x as f32) } else { x };

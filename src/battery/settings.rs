@@ -116,7 +116,7 @@ impl Tests {
     }
 
     /// Sets the bins, on each axis for the serial test, up to 2^24 cells in all. By default there
-    /// are up to 4,096 cells (256 for a fit), and fewer where a cell would expect under 8 values.
+    /// are up to 4,096 cells (100 for a fit), and fewer where a cell would expect under 8 values.
     pub fn bins(self, bins: u64) -> Self {
         Self { bins: Some(bins), ..self }
     }
