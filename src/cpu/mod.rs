@@ -138,6 +138,12 @@ pub(crate) trait Twin: Send + Sync {
     /// `out` holds whole rows, and a multiple of [`Self::granule`] values.
     fn fill(&mut self, level: Level, out: RawMut);
 
+    /// [`Self::fill`] with the upper halves of 64-bit values, if the twin makes those faster alone.
+    /// Returns whether it did.
+    fn fill_upper_halves(&mut self, _level: Level, _out: &mut [u32]) -> bool {
+        false
+    }
+
     /// A divisor of [`raw::block_len`].
     fn granule(&self) -> usize {
         1

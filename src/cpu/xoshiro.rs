@@ -1,11 +1,12 @@
 //! The xoshiro256++ twin.
 
+use super::lanes::LOW_HALF;
 use super::raw::{RawMut, block_len};
 use super::{COLUMN_GROUP, Twin};
 use crate::generator::Generator;
 use crate::generator::layout::Distance;
 use crate::generator::xoshiro::{Xoshiro, four};
-use fearless_simd::{Level, dispatch, i64x4, mask64x4, prelude::*, u8x32, u64x4};
+use fearless_simd::{Level, dispatch, i64x4, mask64x4, prelude::*, u8x32, u32x8, u64x4};
 
 /// One sequence is cut into this many pieces a block, each made by a lane.
 const PIECES: usize = 4;
@@ -76,7 +77,7 @@ struct Pieces {
 impl Pieces {
     /// The pieces pass through the states that the jump sums, so it costs next to nothing.
     #[inline(always)]
-    fn block<S: Simd>(&mut self, simd: S, out: &mut [u64; PIECES * PIECE_LEN]) {
+    fn block<S: Simd, T: Stored>(&mut self, simd: S, out: &mut [T; PIECES * PIECE_LEN]) {
         let mut words = [u64x4::splat(simd, 0); 4];
         let mut jumped = words;
         for (vector, lanes) in words.iter_mut().zip(self.states) {
@@ -92,11 +93,11 @@ impl Pieces {
                 }
                 *row = step(&mut words);
             }
-            store_columns(simd, rows, &mut out[start..]);
+            T::store_columns(simd, rows, &mut out[start..]);
         }
         for start in (DEGREE / 4..PIECE_LEN / 4).map(|quad| 4 * quad) {
             let rows = [step(&mut words), step(&mut words), step(&mut words), step(&mut words)];
-            store_columns(simd, rows, &mut out[start..]);
+            T::store_columns(simd, rows, &mut out[start..]);
         }
         for (lanes, vector) in self.states.iter_mut().zip(jumped) {
             *lanes = vector.to_array();
@@ -104,14 +105,34 @@ impl Pieces {
     }
 }
 
-/// Writes four successive values of each piece. Whole halves move, as single lanes are slow to cross.
-#[inline(always)]
-fn store_columns<S: Simd>(simd: S, [a, b, c, d]: [u64x4<S>; 4], out: &mut [u64]) {
-    let (early, late) = (zip_in_halves(simd, a, b), zip_in_halves(simd, c, d));
-    for (piece, (early, late)) in early.into_iter().zip(late).enumerate() {
-        let (early, late) = (early.split(), late.split());
-        early.0.combine(late.0).store_slice(&mut out[piece * PIECE_LEN..][..4]);
-        early.1.combine(late.1).store_slice(&mut out[(piece + 2) * PIECE_LEN..][..4]);
+/// A whole value, or its upper half.
+trait Stored: Sized {
+    /// Writes four successive values of each piece. Whole halves of vectors move, as single lanes are
+    /// slow to cross.
+    fn store_columns<S: Simd>(simd: S, rows: [u64x4<S>; 4], out: &mut [Self]);
+}
+
+impl Stored for u64 {
+    #[inline(always)]
+    fn store_columns<S: Simd>(simd: S, [a, b, c, d]: [u64x4<S>; 4], out: &mut [u64]) {
+        let (early, late) = (zip_in_halves(simd, a, b), zip_in_halves(simd, c, d));
+        for (piece, (early, late)) in early.into_iter().zip(late).enumerate() {
+            let (early, late) = (early.split(), late.split());
+            early.0.combine(late.0).store_slice(&mut out[piece * PIECE_LEN..][..4]);
+            early.1.combine(late.1).store_slice(&mut out[(piece + 2) * PIECE_LEN..][..4]);
+        }
+    }
+}
+
+impl Stored for u32 {
+    #[inline(always)]
+    fn store_columns<S: Simd>(simd: S, [a, b, c, d]: [u64x4<S>; 4], out: &mut [u32]) {
+        let (early, late) = (a >> 32 | b & !LOW_HALF, c >> 32 | d & !LOW_HALF);
+        for (piece, both) in zip_in_halves(simd, early, late).into_iter().enumerate() {
+            let (first, second) = both.bitcast::<u32x8<S>>().split();
+            first.store_slice(&mut out[piece * PIECE_LEN..][..4]);
+            second.store_slice(&mut out[(piece + 2) * PIECE_LEN..][..4]);
+        }
     }
 }
 
@@ -133,8 +154,15 @@ fn zip_in_halves<S: Simd>(simd: S, a: u64x4<S>, b: u64x4<S>) -> [u64x4<S>; 2] {
 impl Twin for Pieces {
     fn fill(&mut self, level: Level, out: RawMut) {
         for block in out.cast().as_chunks_mut().0 {
+            dispatch!(level, simd => self.block::<_, u64>(simd, block));
+        }
+    }
+
+    fn fill_upper_halves(&mut self, level: Level, out: &mut [u32]) -> bool {
+        for block in out.as_chunks_mut().0 {
             dispatch!(level, simd => self.block(simd, block));
         }
+        true
     }
 
     fn granule(&self) -> usize {

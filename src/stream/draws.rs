@@ -15,6 +15,9 @@ pub trait Draws: Send {
     /// `out` holds whole rows, in the generator's own width.
     fn fill_rows(&mut self, out: RawMut);
 
+    /// Writes as many words as it can without making raw values, and returns how many.
+    fn fill_words_directly(&mut self, out: &mut [u32]) -> usize;
+
     /// The offset of the next row in each column's substream.
     fn row(&self) -> u128;
 
@@ -98,7 +101,8 @@ impl Fill for u32 {
         if draws.converter().mapping.m == Modulus::TWO_TO_32 {
             draws.fill_rows(RawMut::Narrow(out));
         } else {
-            convert_passes(draws, 1, out, Converter::words);
+            let done = draws.fill_words_directly(out);
+            convert_passes(draws, 1, &mut out[done..], Converter::words);
         }
     }
 }

@@ -146,6 +146,19 @@ impl Draws for Panel {
         }
     }
 
+    fn fill_words_directly(&mut self, out: &mut [u32]) -> usize {
+        let done = match &mut self.lanes {
+            Some(Lanes::Sequences(streams))
+                if self.columns == 1 && !self.plan.source.is_antithetic() =>
+            {
+                streams[0].fill_words_directly(out)
+            }
+            _ => 0,
+        };
+        self.row += done as u128;
+        done
+    }
+
     fn row(&self) -> u128 {
         self.row
     }

@@ -375,6 +375,19 @@ impl Draws for Stream {
         }
     }
 
+    fn fill_words_directly(&mut self, out: &mut [u32]) -> usize {
+        let (Some(twin), Some(level)) = (&mut self.twin, self.converter.cpu.level()) else {
+            return 0;
+        };
+        let is_ready = self.plain_bits == 64 && self.unread.is_empty();
+        let len = if is_ready { out.len() - out.len() % twin.granule() } else { 0 };
+        if len == 0 || !twin.fill_upper_halves(level, &mut out[..len]) {
+            return 0;
+        }
+        (self.made, self.unread) = (self.made + len as u128, 0..0);
+        len
+    }
+
     fn row(&self) -> u128 {
         self.offset()
     }

@@ -26,7 +26,8 @@ fn check_fills<T: Copy + Default + PartialEq + Debug>(
 ) {
     let want = stepped(source, lengths().iter().sum(), next);
     for cpu in cpus() {
-        for lengths in [lengths(), lengths().into_iter().rev().collect()] {
+        let whole_blocks = vec![2048, 4096, want.len() - 6144];
+        for lengths in [lengths(), lengths().into_iter().rev().collect(), whole_blocks] {
             let (mut stream, mut got) = (source.open().unwrap().on(cpu), Vec::new());
             for len in lengths {
                 let start = got.len();

@@ -52,6 +52,12 @@ fn every_shape_of_study_is_the_same_everywhere() {
             &study(cells, vehicles, 5, 0.25).warmup(3).steps(steps).replications(replications),
         );
     }
+    same_on(
+        &runners,
+        &Traffic::new(source("xoshiro256pp"), Road::new(5000, 999, 5, 0.25).unwrap())
+            .warmup(0)
+            .steps(9),
+    );
     for (spec, slowdown) in
         [("xoshiro256pp", 0.0), ("mrg32k3a", 1.0), ("pcg32", 0.5), ("payne", 0.1)]
     {
