@@ -124,7 +124,7 @@ pub fn cases() -> Vec<Case> {
                     Integral::new(philox(), N / 2).expression("exp(exp(x))").over("x", 0, 1),
                 )
             }),
-            case(name("traffic"), move || traffic("philox4x32", threads, 4)),
+            case(name("traffic"), move || traffic("philox4x32", threads, 16)),
         ]);
     }
     cases
