@@ -1,5 +1,6 @@
 //! The cells of a goodness-of-fit test.
 
+use super::settings::MOST_FIT_BINS;
 use crate::error::{Result, ensure};
 use crate::variate::{Distribution, Law};
 
@@ -13,13 +14,15 @@ pub(super) fn overlooks(
     n: u64,
     error: impl Fn(f64) -> f64,
 ) -> bool {
-    let count = bins.unwrap_or(DEFAULT_BINS).clamp(4, 4096) as f64;
+    if matches!(distribution.law, Law::Discrete(_)) {
+        return true;
+    }
+    let count = bins.unwrap_or(DEFAULT_BINS).clamp(4, MOST_FIT_BINS) as f64;
     let edges: Vec<f64> = (1..count as u32)
         .map(|edge| distribution.inner_quantile(f64::from(edge) / count))
         .collect();
     let shifts = edges.array_windows().map(|&[low, high]| error(low) / (high - low));
-    matches!(distribution.law, Law::Discrete(_))
-        || n as f64 * shifts.map(|shift| shift * shift).sum::<f64>() / count <= count.sqrt()
+    n as f64 * shifts.map(|shift| shift * shift).sum::<f64>() / count <= count.sqrt()
 }
 
 pub(super) fn resolves_f32(distribution: &Distribution, bins: Option<u64>, n: u64) -> bool {

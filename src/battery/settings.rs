@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
 
 pub(super) const MOST_CELLS: u64 = 1 << 24;
-const MOST_FIT_BINS: u64 = 4096;
+pub(super) const MOST_FIT_BINS: u64 = 4096;
 const LONGEST_LAG: u64 = 1 << 16;
 const MOST_LAGS: usize = 256;
 

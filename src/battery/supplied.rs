@@ -12,7 +12,6 @@ use crate::generator::mapping::{Mapping, Style};
 use crate::job::{Backend, Job, Outline, Plan, Sweep, Tally};
 use crate::math::modular::Modulus;
 use serde::{Deserialize, Serialize};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 /// Numbers with this many decimal places are not taken as rounded.
@@ -57,41 +56,42 @@ impl Job for DataBattery {
     type Output = Findings;
 
     fn plan(&self) -> Result<impl Plan<Output = Findings>> {
-        Ok(Reading {
-            job: self,
-            judge: Judge::new(&self.tests, false)?,
-            notes: Mutex::default(),
-            places: 0.into(),
-        })
+        Ok(Reading { job: self, judge: Judge::new(&self.tests, false)?, seen: Mutex::default() })
     }
 }
 
 struct Reading<'a> {
     job: &'a DataBattery,
     judge: Judge,
+    seen: Mutex<Seen>,
+}
+
+/// What reading showed of an input, beside its tally.
+#[derive(Default)]
+struct Seen {
     /// What the reader passed over.
-    notes: Mutex<Vec<String>>,
+    notes: Vec<String>,
     /// The most decimal places of a number, up to [`AMPLE_PLACES`].
-    places: AtomicU32,
+    places: u32,
 }
 
 /// Takes the values of a block: its first index, its length, and them with their lookahead. No
 /// values mean that the input has ended.
 type Sink<'a> = Box<dyn FnMut(u64, usize, Raw, &mut Tally) -> Result<()> + 'a>;
 
-impl Reading<'_> {
-    fn note_places(&self, value: f64) {
-        let suffice = |places: &u32| {
-            let scale = 10u64.pow(*places) as f64;
-            (value * scale).round() / scale == value
-        };
-        let places = (self.places.load(Relaxed)..AMPLE_PLACES).find(suffice);
-        self.places.store(places.unwrap_or(AMPLE_PLACES), Relaxed);
-    }
+/// The decimal places that write `value` exactly, from `least` up to [`AMPLE_PLACES`].
+fn decimal_places(value: f64, least: u32) -> u32 {
+    let suffice = |places: &u32| {
+        let scale = 10u64.pow(*places) as f64;
+        (value * scale).round() / scale == value
+    };
+    (least..AMPLE_PLACES).find(suffice).unwrap_or(AMPLE_PLACES)
+}
 
+impl Reading<'_> {
     /// Rounded numbers fall unevenly into cells, which chi-square would hold against their source.
-    fn are_too_coarse(&self, findings: &Findings) -> bool {
-        let steps = 10u64.pow(self.places.load(Relaxed));
+    fn are_too_coarse(&self, places: u32, findings: &Findings) -> bool {
+        let steps = 10u64.pow(places);
         // The typical distance from the edge of a cell to the nearest boundary of rounding.
         let error = 0.4 / steps as f64;
         let shows = |bins: u64| match &self.job.tests.dist {
@@ -102,20 +102,18 @@ impl Reading<'_> {
                     && findings.n as f64 * shift * shift > (bins as f64).sqrt()
             }
         };
-        steps < 10u64.pow(AMPLE_PLACES)
+        places < AMPLE_PLACES
             && findings.tests.iter().any(|test| test.rejected && test.bins.is_some_and(shows))
     }
 
-    /// The raw value that stands for the next number: itself, or its cell in a fit.
-    fn next_raw(&self, numbers: &mut dyn Numbers) -> Result<Option<u64>> {
+    /// The raw value that stands for the next number: itself, or its cell in a fit. Raises
+    /// `places` to that number's.
+    fn next_raw(&self, numbers: &mut dyn Numbers, places: &mut u32) -> Result<Option<u64>> {
         let Some(number) = numbers.next()? else { return Ok(None) };
         let value = number.value;
         // A raw word is a fraction of its modulus, not the whole number that it looks like.
-        self.note_places(if self.judge.cells.is_none() && value > 1.0 {
-            f64::MIN_POSITIVE
-        } else {
-            value
-        });
+        let is_word = self.judge.cells.is_none() && value > 1.0;
+        *places = if is_word { AMPLE_PLACES } else { decimal_places(value, *places) };
         match self.job.tests.dist.as_ref().zip(self.judge.cells.as_ref()) {
             Some((distribution, cells)) if distribution.can_give(value) => Ok(Some(cells.of(value) as u64)),
             Some((distribution, _)) => {
@@ -180,10 +178,11 @@ impl Plan for Reading<'_> {
         let (wanted, limit) =
             (block + self.judge.probes.lookahead() as usize, self.job.n.unwrap_or(u64::MAX));
         let (mut values, mut start, mut ended) = (Vec::with_capacity(wanted), 0, false);
+        let mut places = 0;
         loop {
             while values.len() < wanted && !ended {
                 let next = if start + (values.len() as u64) < limit {
-                    self.next_raw(&mut *numbers)?
+                    self.next_raw(&mut *numbers, &mut places)?
                 } else {
                     None
                 };
@@ -214,16 +213,18 @@ impl Plan for Reading<'_> {
         notes.extend(self.job.n.filter(|&n| start < n).map(|n| {
             format!("{} ended after {start} of the {n} values that were asked for", self.job.input)
         }));
-        *self.notes.lock().unwrap_or_else(PoisonError::into_inner) = notes;
+        *self.seen.lock().unwrap_or_else(PoisonError::into_inner) = Seen { notes, places };
         sweep.complete(1);
         Ok(())
     }
 
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Findings> {
-        warnings.append(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner));
+        let Seen { notes, places } =
+            std::mem::take(&mut *self.seen.lock().unwrap_or_else(PoisonError::into_inner));
+        warnings.extend(notes);
         let findings = self.judge.findings(tally, warnings)?;
-        if self.are_too_coarse(&findings) {
-            warnings.push(format!("the numbers have only {} decimal place(s), and that rounding alone can fail so many bins; use fewer --bins", self.places.load(Relaxed)));
+        if self.are_too_coarse(places, &findings) {
+            warnings.push(format!("the numbers have only {places} decimal place(s), and that rounding alone can fail so many bins; use fewer --bins"));
         }
         Ok(findings)
     }

@@ -4,9 +4,11 @@ use super::lanes::LOW_HALF;
 use super::raw::{RawMut, block_len};
 use super::{COLUMN_GROUP, Twin};
 use crate::generator::Generator;
+use crate::generator::family::Leap;
 use crate::generator::layout::Distance;
 use crate::generator::xoshiro::{Xoshiro, four};
 use fearless_simd::{Level, dispatch, i64x4, mask64x4, prelude::*, u8x32, u32x8, u64x4};
+use std::sync::OnceLock;
 
 /// One sequence is cut into this many pieces a block, each made by a lane.
 const PIECES: usize = 4;
@@ -171,18 +173,22 @@ impl Twin for Pieces {
 }
 
 pub(super) fn twin(generator: &Generator, states: &[&[u64]]) -> Box<dyn Twin> {
+    static JUMPS: OnceLock<[Vec<u64>; 2]> = OnceLock::new();
     let [state] = states else {
         let group = |states: &[&[u64]]| {
             Group(std::array::from_fn(|word| std::array::from_fn(|column| states[column][word])))
         };
         return Box::new(Columns(states.chunks(COLUMN_GROUP).map(group).collect()));
     };
+    let [to_next_piece, to_next_block] = JUMPS.get_or_init(|| {
+        [PIECE_LEN, PIECES * PIECE_LEN]
+            .map(|draws| generator.jump(&Xoshiro, Distance::draws(draws as u128)))
+    });
     let mut states = [four(state); PIECES];
     for piece in 1..PIECES {
         states[piece] = states[piece - 1];
-        generator.advance(&mut states[piece], Distance::draws(PIECE_LEN as u128));
+        Xoshiro.apply(to_next_piece, &mut states[piece]);
     }
-    let block = generator.jump(&Xoshiro, Distance::draws((PIECES * PIECE_LEN) as u128));
     let states = std::array::from_fn(|word| states.map(|state| state[word]));
-    Box::new(Pieces { states, to_next_block: four(&block) })
+    Box::new(Pieces { states, to_next_block: four(to_next_block) })
 }

@@ -158,7 +158,9 @@ impl Merger {
         );
         let tally = Tally::deserialize(&part["tally"])
             .map_err(|error| invalid!("it is damaged: {error}"))?;
-        job.as_object_mut().into_iter().for_each(|fields| fields.retain(|key, _| key != "shard"));
+        if let Some(fields) = job.as_object_mut() {
+            fields.retain(|key, _| key != "shard");
+        }
         if let Some((first_job, sum)) = &mut self.merged {
             let first = self.names.values().next().map_or("", String::as_str);
             if let Some(difference) = report::job_difference(&job, first_job) {

@@ -30,7 +30,8 @@ pub(super) struct DeviceWorker<'a> {
     /// Each output is summed as its distance from a centre, in a unit that is a power of two.
     centres: Vec<f64>,
     units: Vec<f64>,
-    /// The blocks whose sums are read back together. Being fixed, they keep the clock out of the rounding.
+    /// The blocks whose sums are read back together. Being fixed, they keep the clock out of the
+    /// rounding. The kernel numbers their observations in 32 bits.
     stretch: u64,
 }
 

@@ -132,16 +132,16 @@ impl<F: Fn(&mut Stream) -> [f64; N] + Sync, const N: usize> Plan for Samples<'_,
                 tally.moments[0]
                     .add(&model(&mut stream))
                     .map_err(|error| invalid!("sample {sample}: {error}"))?;
-                let stayed = !on_streams && stream.substream() == first_substream + sample;
-                tally.counts[0] += u64::from(stream.offset() > length || !(stayed || *on_streams));
+                let strayed = !on_streams && stream.substream() != first_substream + sample;
+                tally.counts[0] += u64::from(strayed || stream.offset() > length);
                 if sample + 1 == samples.end {
                     break;
-                } else if stayed {
+                } else if *on_streams || strayed {
+                    stream = open(sample + 1)?;
+                } else {
                     stream.next_substream()?;
                     stream.seek(offset)?;
                     stream.set_antithetic(source.is_antithetic());
-                } else {
-                    stream = open(sample + 1)?;
                 }
             }
             Ok(())

@@ -173,7 +173,7 @@ pub fn check_jobs(backend: &Backend) -> Result<usize> {
                 .replications(40),
         ),
         Runner::new().backend(backend.clone()).run(&integral).and_then(|report| {
-            let json = serde_json::json!(report).to_string();
+            let json = report.to_json()?;
             super::repeat(json.as_bytes(), &Runner::new().backend(Cpu::REFERENCE)).map(drop)
         }),
     ];

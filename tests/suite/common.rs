@@ -1,8 +1,9 @@
 //! What the tests share.
 
+use leapstream::generate::{Format, Generate};
 #[cfg(feature = "gpu")]
 use leapstream::gpu::{Gpu, wgpu};
-use leapstream::job::{Job, Runner};
+use leapstream::job::{Estimate, Job, Runner};
 use leapstream::{Cpu, Source};
 use proptest::test_runner::{Config, RngSeed};
 
@@ -151,6 +152,18 @@ pub fn same_on<J: Job<Output: serde::Serialize>>(runners: &[Runner], job: &J) ->
 
 pub fn json(value: &impl serde::Serialize) -> String {
     serde_json::to_string(value).unwrap()
+}
+
+pub fn generated(job: &Generate, runner: &Runner, format: Format) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    job.write(runner, format, &mut bytes).unwrap();
+    bytes
+}
+
+/// Checks that an estimate is within four standard errors and `slack` of the truth.
+#[track_caller]
+pub fn assert_near(found: Estimate, want: f64, slack: f64) {
+    assert!((found.estimate - want).abs() <= 4.0 * found.std_error + slack, "{found}, not {want}");
 }
 
 /// Checks that there is an error, and that its message has these words.

@@ -111,12 +111,11 @@ fn a_column_of_an_npy_file_is_found_in_either_order() {
 }
 
 fn written(values: ValueType, format: Format) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    Generate::new(source("xoshiro256pp"), 100_003)
-        .values(values)
-        .write(&Runner::new(), format, &mut bytes)
-        .unwrap();
-    bytes
+    generated(
+        &Generate::new(source("xoshiro256pp"), 100_003).values(values),
+        &Runner::new(),
+        format,
+    )
 }
 
 #[test]

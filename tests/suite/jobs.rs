@@ -103,8 +103,7 @@ fn generated_parts_concatenate_to_the_whole() {
         Generate::new(source("payne"), 101).values(ValueType::Raw).columns(Columns::Streams(1100));
     for job in [plain.clone().variates("boxmuller".parse().unwrap()), plain, bank] {
         for format in [Format::Text, Format::Csv, Format::Binary, Format::Npy] {
-            let (mut whole, mut joined) = (Vec::new(), Vec::new());
-            job.write(&reference(), format, &mut whole).unwrap();
+            let (whole, mut joined) = (generated(&job, &reference(), format), Vec::new());
             for (index, runner) in (0..3).zip(cpu_runners().iter().cycle()) {
                 job.clone()
                     .shard(Shard::new(index, 3).unwrap())

@@ -15,11 +15,6 @@ fn unit(expression: &str) -> Integral {
     integral(expression, &[("x", "0", "1")])
 }
 
-#[track_caller]
-fn assert_near(found: Estimate, want: f64) {
-    assert!((found.estimate - want).abs() <= 4.0 * found.std_error, "{found}, not {want}");
-}
-
 /// Jobs with their true values, over every kind of domain and method.
 fn known() -> Vec<(Integral, f64)> {
     let names: Vec<String> = (0..64).map(|index| format!("x{index}")).collect();
@@ -54,7 +49,7 @@ fn known() -> Vec<(Integral, f64)> {
 #[test]
 fn known_integrals_have_the_same_bits_on_every_cpu_path() {
     for (job, want) in known() {
-        assert_near(same_on(&cpu_runners(), &job).first, want);
+        assert_near(same_on(&cpu_runners(), &job).first, want, 0.0);
     }
 }
 
@@ -249,7 +244,7 @@ fn each_sample_of_a_simulation_has_its_own_substream() {
         let alone = (0..2048)
             .map(|substream| model(&mut source.clone().substream(substream).open().unwrap())[0]);
         assert_eq!(found.first.estimate, alone.sum::<f64>() / 2048.0);
-        assert_near(found.first, 100.0);
+        assert_near(found.first, 100.0, 0.0);
     }
     let second_source =
         |stream: &mut Stream| [stream.next_substream().map(|()| stream.next_u32().into()).unwrap()];

@@ -1,16 +1,11 @@
 //! The ring road: known answers, and the same result on every back end.
 
 use crate::common::*;
-use leapstream::job::{Estimate, Runner};
+use leapstream::job::Runner;
 use leapstream::traffic::{Road, Traffic};
 
 fn study(cells: u64, vehicles: u64, vmax: u64, slowdown: f64) -> Traffic {
     Traffic::new(source("philox4x32"), Road::new(cells, vehicles, vmax, slowdown).unwrap())
-}
-
-#[track_caller]
-fn assert_near(found: Estimate, want: f64, slack: f64) {
-    assert!((found.estimate - want).abs() <= 4.0 * found.std_error + slack, "{found}, not {want}");
 }
 
 #[test]

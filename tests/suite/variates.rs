@@ -62,9 +62,7 @@ fn at_extremes<T: Variate + Default>(spec: &str) -> Vec<T> {
 }
 
 fn bytes(job: &Generate, runner: &Runner) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    job.write(runner, Format::Binary, &mut bytes).unwrap();
-    bytes
+    generated(job, runner, Format::Binary)
 }
 
 /// A source of one word, so that a test can pick it.

@@ -160,7 +160,7 @@ impl Dialect {
         if let [(line, first), (_, second), ..] = &data[..]
             && preamble == 0
             && second.iter().all(|field| field.parse::<i64>().is_err())
-            && first.iter().zip(0..).all(|(field, number)| *field == number.to_string())
+            && count_from_zero(first)
         {
             ensure!(
                 first.len() == 1,
@@ -240,11 +240,13 @@ fn find_column(
     Ok((header + 1, Some((places[0], names.len()))))
 }
 
+fn count_from_zero(fields: &[String]) -> bool {
+    fields.iter().zip(0..).all(|(field, number)| *field == number.to_string())
+}
+
 /// The header that pandas writes above an index and unnamed columns.
 fn numbers_columns(row: &[String]) -> bool {
-    row.len() > 1
-        && row[0].is_empty()
-        && row[1..].iter().zip(0..).all(|(field, number)| *field == number.to_string())
+    row.len() > 1 && row[0].is_empty() && count_from_zero(&row[1..])
 }
 
 /// A column that counts up beside others is an index, which nobody means to test.
