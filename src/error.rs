@@ -41,6 +41,10 @@ impl Error {
     pub(crate) fn io(context: impl std::fmt::Display) -> impl FnOnce(std::io::Error) -> Self {
         move |cause| Self::Io { context: context.to_string(), cause }
     }
+
+    pub(crate) fn out_of_memory(what: impl std::fmt::Display) -> Self {
+        Self::io(format_args!("cannot hold {what}"))(std::io::ErrorKind::OutOfMemory.into())
+    }
 }
 
 /// An [`Error::Invalid`] with a formatted message.

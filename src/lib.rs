@@ -29,6 +29,7 @@
 
 // Each module imports only from those above it.
 mod error;
+mod memo;
 
 mod text;
 

@@ -15,7 +15,7 @@ from ._bit_generator import Address, BitGenerator
 from ._generator import Generator, default_rng
 from ._integrate import integrate
 from ._jobs import analyze, sobol, test, traffic, verify
-from ._native import VERSION, GpuError, MismatchError
+from ._native import VERSION, DrawWarning, GpuError, MismatchError
 from ._result import JobWarning, Result
 
 __version__ = VERSION
@@ -24,6 +24,7 @@ __all__ = [
     "Address",
     "Bank",
     "BitGenerator",
+    "DrawWarning",
     "Generator",
     "GpuError",
     "JobWarning",

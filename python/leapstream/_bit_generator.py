@@ -3,15 +3,19 @@
 import copy
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from threading import RLock
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.random import SeedSequence
 
 from . import _seeding
-from ._arguments import whole
-from ._native import Engine
+from ._arguments import Size, whole
+from ._claims import Claims
+from ._native import DrawWarning, Engine
+from ._on_first_use import on_first_use
 from ._seeding import DEFAULT_GENERATOR, Seed
+from ._warnings import warn
 
 STATE_NAME = "leapstream"
 
@@ -87,7 +91,17 @@ class BitGenerator(np.random.BitGenerator):
         moved = BitGenerator.__new__(type(self))
         spawner = _seeding.at_address(self._root, stream, substream)
         moved._adopt(self._engine.at(stream, substream), self._root, spawner)
+        moved._claims = self._claims
         return moved
+
+    @on_first_use
+    def _claims(self) -> Claims:
+        return Claims()
+
+    @property
+    def lock(self) -> RLock:  # type: ignore[override]
+        """Hold this to keep other threads from drawing. The thread that holds it may still draw."""
+        return self._engine.lock()
 
     @property
     def generator(self) -> str:
@@ -128,16 +142,51 @@ class BitGenerator(np.random.BitGenerator):
         self._engine.load(json.dumps(value["state"]))
         self._root = root
 
-    def advance(self, delta: int) -> "BitGenerator":
-        """Passes over `delta` draws at once, and returns itself. A negative number goes back."""
+    def advance(self, delta: int, *, unit: Literal["doubles", "draws"] | None = None) -> "BitGenerator":
+        """Passes over `delta` units at once, and returns itself. A negative number goes back.
+
+        The `unit` "doubles" passes over what `random(delta)` would give, as NumPy's PCG64 does. The default is
+        "draws", of which a float64 takes two on the default generator.
+        """
         size = whole("delta", abs(delta), 127)
+        if self._chosen_unit("advance", unit, "doubles") == "doubles":
+            size = whole("the draws to pass", size * self._engine.draws_per_double(), 127)
         self._engine.advance(size if delta > 0 else -size)
         return self
+
+    def random_raw(  # type: ignore[override]
+        self, size: Size = None, output: bool = True, *, unit: Literal["uint64", "draws"] | None = None
+    ) -> Any:
+        """Raw random numbers, as uint64.
+
+        With the `unit` "uint64" each has 64 random bits, as from NumPy's PCG64. The default is "draws", which are
+        the generator's own values, and have 32 bits on the default generator.
+        """
+        if self._chosen_unit("random_raw", unit, "uint64") == "draws":
+            with self.lock:
+                return super().random_raw(size, output)  # type: ignore[call-overload]
+        words = np.empty(() if size is None else size, np.uint64)
+        self._engine.fill_integers(0, 2**64 - 1, words.reshape(-1), None)
+        if not output:
+            return None
+        return words.item() if size is None else words
+
+    def _chosen_unit(self, method: str, unit: str | None, numpys: str) -> str:
+        """The unit that was asked for. Leaving it out is a trap wherever draws are not NumPy's 64 bits."""
+        if unit not in (None, "draws", numpys):
+            raise ValueError(f"unit is {unit!r}, but must be {numpys!r} or 'draws'")
+        if unit is None and self._engine.modulus() != 2**64:
+            warn(
+                f"{method} counts in draws, and those of {self.generator} do not have the 64 bits of NumPy's default "
+                f"generator; pass unit={numpys!r} for NumPy's meaning, or unit='draws' to keep this one",
+                DrawWarning,
+            )
+        return unit or "draws"
 
     def jumped(self, jumps: int = 1) -> "BitGenerator":
         """A new bit generator that is this many streams farther on."""
         stream, substream, offset = self.address
-        return self._at(stream + whole("jumps", jumps), substream).advance(offset)
+        return self._at(stream + whole("jumps", jumps), substream).advance(offset, unit="draws")
 
     def spawn(self, n_children: int) -> list["BitGenerator"]:
         """New bit generators whose states are hashed from this one's seed, address and count of children."""

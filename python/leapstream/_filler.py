@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ._arguments import Shape, Size, check_out, shape_of
-from ._native import Engine
+from ._native import Engine, Refused
 
 FLOAT32 = np.dtype(np.float32)
 FLOAT64 = np.dtype(np.float64)
@@ -56,7 +56,7 @@ class Filler:
         def fill(values: NDArray[Any]) -> None:
             try:
                 self._fill(law, [_argument(array, values) for array in arrays], values.reshape(-1))
-            except ValueError as refusal:
+            except Refused as refusal:
                 values[...] = self._by_numpy(law, refusal, *parameters, size=values.shape)
 
         values = self._filled(fill, arrays, size, dtype, out)
@@ -66,7 +66,7 @@ class Filler:
         if values.dtype != FLOAT32:
             self._engine.fill(law, arguments, values, self._threads)
             return
-        with suppress(ValueError):
+        with suppress(Refused):
             self._engine.fill(law, arguments, values, self._threads)
             return
         # Only single parameters of moderate size have a float32 table.
@@ -107,7 +107,7 @@ class Filler:
         def fill(values: NDArray[Any]) -> None:
             try:
                 self._fill_integers(bounds[0], bounds[1], endpoint, values)
-            except ValueError as refusal:
+            except Refused as refusal:
                 options = {"size": values.shape, "dtype": kind, "endpoint": endpoint}
                 values[...] = self._by_numpy("integers", refusal, low, high, **options)
 
@@ -120,13 +120,15 @@ class Filler:
         is_single = low.ndim == high.ndim == 0
         kinds = "iubfO" if is_single else "iub"
         if low.dtype.kind not in kinds or high.dtype.kind not in kinds:
-            raise ValueError("the bounds must be whole numbers")
+            raise Refused("the bounds must be whole numbers")
+        if not (low.size and high.size and _is_finite(low) and _is_finite(high)):
+            raise Refused("the bounds must be finite, and there must be some")
         excluded = 0 if endpoint else 1
         allowed = _range_of(values.dtype)
         least = int(low if is_single else low.min())
         greatest = int(high if is_single else high.max()) - excluded
         if not (least in allowed and greatest in allowed and least <= greatest):
-            raise ValueError(f"low must be below high, and both must suit {values.dtype}")
+            raise Refused(f"low must be below high, and both must suit {values.dtype}")
 
         is_wide = values.itemsize == INT64.itemsize
         wide = values.reshape(-1).view(INT64) if is_wide else np.empty(values.size, INT64)
@@ -136,7 +138,7 @@ class Filler:
             lasts = _flat(high, values, INT64) - excluded
             self._engine.fill_between(_flat(low, values, INT64), lasts, wide, self._threads)
         else:
-            raise ValueError("arrays of bounds must rise from low to high, and fit int64")
+            raise Refused("arrays of bounds must rise from low to high, and fit int64")
         if not is_wide:
             values[...] = wide.reshape(values.shape)
 
@@ -145,17 +147,24 @@ def _is_single(values: NDArray[Any], size: Size, out: Out) -> bool:
     return size is None and out is None and values.ndim == 0
 
 
+def _is_finite(bound: NDArray[Any]) -> bool:
+    return bound.dtype.kind != "f" or bool(np.isfinite(bound))
+
+
 def _range_of(dtype: np.dtype[Any]) -> range:
     return range(2) if dtype.kind == "b" else range(np.iinfo(dtype).min, np.iinfo(dtype).max + 1)
 
 
 def _flat(parameter: NDArray[Any], values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
     """A parameter for each of the values, in memory that is not theirs."""
-    flat = np.require(np.broadcast_to(parameter, values.shape), dtype, ["C", "A"]).reshape(-1)
+    try:
+        flat = np.require(np.broadcast_to(parameter, values.shape), dtype, ["C", "A"]).reshape(-1)
+    except ValueError:
+        raise Refused(f"parameters of the shape {parameter.shape} do not fit the shape {values.shape}") from None
     return flat.copy() if np.may_share_memory(flat, values) else flat
 
 
 def _argument(parameter: NDArray[Any], values: NDArray[Any]) -> float | NDArray[np.float64]:
     if not np.can_cast(parameter.dtype, FLOAT64):
-        raise ValueError(f"a parameter must be a real number, not {parameter.dtype}")
+        raise Refused(f"a parameter must be a real number, not {parameter.dtype}")
     return float(parameter) if parameter.ndim == 0 else _flat(parameter, values, FLOAT64)

@@ -13,7 +13,8 @@ from ._bank import Bank
 from ._bit_generator import Address, BitGenerator
 from ._distributions import Distributions
 from ._filler import INT64_RANGE, Out
-from ._native import take_rows_in_place
+from ._native import Engine, take_rows_in_place
+from ._on_first_use import on_first_use
 from ._rare import RareDistributions
 from ._seeding import DEFAULT_GENERATOR, Seed, require_defaults
 
@@ -37,8 +38,15 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
         if not isinstance(bit_generator, BitGenerator):
             raise TypeError(f"a leapstream.BitGenerator is needed, not {type(bit_generator).__name__}")
         np.random.Generator.__init__(self, bit_generator)
-        self._engine = bit_generator._engine
         self._threads = thread_count(threads)
+        vars(self).pop("_engine", None)
+
+    @on_first_use
+    def _engine(self) -> Engine:
+        """The first draw asks for this, and so claims the stream. Later draws pay nothing."""
+        stream, substream, _ = self.address
+        self.bit_generator._claims.add_stream(stream, substream)
+        return self.bit_generator._engine
 
     @property
     def seed(self) -> Any:
@@ -60,12 +68,20 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
 
     def skip(self, values: int) -> "Generator":
         """Passes over what `random(values)` would give, at once, and returns itself."""
-        self.bit_generator.advance(whole("values", values, 126) * self._engine.draws_per_double())
+        self.bit_generator.advance(whole("values", values, 126), unit="doubles")
         return self
 
     def bank(self, streams: int) -> Bank:
-        """A `Bank` of this many streams. The first is a copy of this generator's, and the others follow it."""
-        return Bank(self._engine, streams, self._threads)
+        """A `Bank` of this many streams. The first is a copy of this generator's, and the others follow it.
+
+        For several banks that share no numbers, make each from a substream or a child of its own.
+        """
+        bank = Bank(self.bit_generator._engine, streams, self._threads)
+        first, substream, offset = self.address
+        self.bit_generator._claims.add_bank(range(first, first + len(bank)), substream, offset > 0)
+        # A further draw here would repeat the bank's first stream, so it must be claimed anew.
+        vars(self).pop("_engine", None)
+        return bank
 
     def spawn(self, n_children: int) -> list["Generator"]:  # type: ignore[override]
         """New generators that are independent of this one, of each other, and of all other children."""
@@ -83,7 +99,7 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
     def _shuffle_array(self, array: NDArray[Any], axis: int) -> None:
         """Every way gives the same order. The first two need no copy of the array."""
         is_plain = type(array) in (np.ndarray, np.memmap) and array.flags.carray and not array.dtype.hasobject
-        if is_plain and array.ndim == 1 and array.itemsize == 8:
+        if is_plain and array.ndim == 1 and array.itemsize == 8 and array.view(np.uint64).flags.aligned:
             self._engine.shuffle(array.view(np.uint64))
         elif is_plain and array.ndim > 1 and axis == 0 and array.nbytes > 0:
             take_rows_in_place(array.reshape(-1).view(np.uint8), self._order(len(array)).view(np.uint64))

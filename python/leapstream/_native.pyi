@@ -1,6 +1,7 @@
-"""The part that is written in Rust. Whatever it refuses raises ValueError, and draws nothing."""
+"""The part that is written in Rust. A draw that it refuses raises `Refused`, and draws nothing."""
 
 from collections.abc import Mapping, Sequence
+from threading import RLock
 from typing import Any, final
 
 import numpy as np
@@ -12,6 +13,8 @@ VERSION: str
 
 class GpuError(RuntimeError): ...
 class MismatchError(RuntimeError): ...
+class Refused(ValueError): ...
+class DrawWarning(UserWarning): ...
 
 @final
 class Engine:
@@ -20,6 +23,8 @@ class Engine:
     def __new__(cls, generator: str, seed: int | None, state: Sequence[int] | None) -> Engine: ...
     def attach(self, capsule: object) -> None:
         """Makes the capsule of a new NumPy bit generator draw from this engine, which it must keep alive."""
+    def lock(self) -> RLock:
+        """While a thread holds this, no other uses the engine."""
     def at(self, stream: int, substream: int) -> Engine:
         """A new engine at the start of another substream."""
     def bank(self, streams: int) -> Engine: ...

@@ -8,6 +8,13 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ._arguments import Size
 from ._filler import Filler, Out
+from ._native import DrawWarning
+from ._warnings import warn
+
+# NumPy's Poisson method takes differences of logarithms of factorials, which past this are off by 1e-3. Its
+# negative binomial is a Poisson count too. The others compute in float64, whose integers end at 2^53.
+GREATEST_SOUND_COUNTS = {"poisson": 1e11, "negative_binomial": 1e11, "binomial": 1e13, "geometric": 2.0**53}
+MOST_SOUND_TRIALS = 1e15
 
 
 class RareDistributions(Filler):
@@ -15,10 +22,19 @@ class RareDistributions(Filler):
 
     def _by_numpy(self, law: str, refusal: Exception, *arguments: Any, **options: Any) -> Any:
         try:
-            return getattr(np.random.Generator, law)(self, *arguments, **options)
+            values = getattr(np.random.Generator, law)(self, *arguments, **options)
         except Exception as error:
             # NumPy's exception says what is wrong. That the engine refused first would only confuse.
             raise error from None
+        if law in GREATEST_SOUND_COUNTS:
+            has_many_trials = law == "binomial" and np.max(arguments[0], initial=0) > MOST_SOUND_TRIALS
+            if has_many_trials or np.max(values, initial=0) > GREATEST_SOUND_COUNTS[law]:
+                warn(
+                    f"these {law} counts are past our limits, and NumPy's method loses digits at such sizes, so their "
+                    "spread or their last digits may be wrong; a normal distribution serves well for a huge count",
+                    DrawWarning,
+                )
+        return values
 
     def _rare_real(self, law: str, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
         if out is None and dtype is float64:

@@ -1,9 +1,10 @@
 """What a job returns."""
 
 import json
-import warnings
 from types import SimpleNamespace
 from typing import Any
+
+from ._warnings import warn
 
 
 class JobWarning(UserWarning):
@@ -55,8 +56,8 @@ class Result(SimpleNamespace):
 
 
 def reported(outcome: tuple[str, str]) -> Result:
-    """The result of a native job. Its warnings are raised at the caller of the job's function."""
+    """The result of a native job. Its warnings are raised."""
     result = Result(*outcome)
     for warning in getattr(result.run, "warnings", []):
-        warnings.warn(warning, JobWarning, stacklevel=3)
+        warn(warning, JobWarning)
     return result

@@ -78,8 +78,15 @@ fn is_real_scalar(item: &Bound<PyAny>) -> bool {
 /// A new array that `fill` has written, if `size` is a small count or a small shape.
 pub fn small_array<'py, T: Element>(
     size: &Bound<'py, PyAny>,
-    fill: impl FnOnce(&Bound<'py, PyArray1<T>>) -> Option<()>,
-) -> Option<Bound<'py, PyAny>> {
+    fill: impl FnOnce(&Bound<'py, PyArray1<T>>) -> PyResult<()>,
+) -> PyResult<Option<Bound<'py, PyAny>>> {
+    let Some(shape) = small_shape(size) else { return Ok(None) };
+    let flat = PyArray1::zeros(size.py(), shape.iter().product::<usize>(), false);
+    fill(&flat)?;
+    Ok(Some(if shape.len() == 1 { flat.into_any() } else { flat.reshape(shape)?.into_any() }))
+}
+
+fn small_shape(size: &Bound<PyAny>) -> Option<Vec<usize>> {
     let length = |item: &Bound<PyAny>| item.cast_exact::<PyInt>().ok()?.extract::<usize>().ok();
     let shape: Vec<usize> = match size.cast_exact::<PyTuple>() {
         Ok(tuple) if tuple.len() <= MOST_SMALL_AXES => {
@@ -88,13 +95,7 @@ pub fn small_array<'py, T: Element>(
         _ => vec![length(size)?],
     };
     let len = shape.iter().try_fold(1usize, |len, &axis| len.checked_mul(axis))?;
-    if !(1..=LONGEST_SMALL_ARRAY).contains(&len) {
-        return None;
-    }
-    let flat = PyArray1::zeros(size.py(), len, false);
-    let shaped =
-        if shape.len() == 1 { flat.as_any().clone() } else { flat.reshape(shape).ok()?.into_any() };
-    fill(&flat).map(|()| shaped)
+    (1..=LONGEST_SMALL_ARRAY).contains(&len).then_some(shape)
 }
 
 /// Makes row i of some bytes the row that was at `order[i]`, with no second copy of them. It follows each

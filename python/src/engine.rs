@@ -1,13 +1,12 @@
 //! A stream or a bank that Python's threads can share.
-//!
-//! NumPy's own code draws through [`bit_generator`](crate::bit_generator), and may wait for the lock
-//! while it holds the GIL. So nothing here waits for the GIL while it holds the lock.
 
 use crate::arrays::{Argument, PlainNumbers, slice_of, small_array, writable};
-use crate::errors::OrRaise;
+use crate::errors::{OrRaise, Refused, refusal};
 use crate::kernel::{Integers, Kernel, Uniforms, VaryingReal, VaryingWhole};
 use crate::laws::{self, Count, Double, Whole};
 use crate::target::Target;
+use crate::turns::{Lock, Turns};
+use crate::underflow;
 use leapstream::varying::{Draw, Parameter};
 use leapstream::{Error, Result, Source, Stream};
 use numpy::{Element, PyArray1, PyReadonlyArray1};
@@ -16,15 +15,10 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyTuple};
 use std::marker::PhantomData;
-use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::Arc;
 
 /// Fewer values are made sooner than another thread could use the GIL.
 const FEWEST_WITHOUT_GIL: usize = 1024;
-
-/// A panic leaves a stream at some offset, which is as valid as any.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 pub fn seeded_source(
     generator: &str,
@@ -43,38 +37,22 @@ pub fn seeded_source(
 
 #[pyclass(frozen, module = "leapstream._native")]
 pub struct Engine {
-    pub target: Mutex<Target>,
+    turns: Arc<Turns>,
 }
 
 impl Engine {
     fn of(target: Target) -> Self {
-        Self { target: Mutex::new(target) }
+        Self { turns: Arc::new(Turns::new(target)) }
     }
 
     fn open(py: Python, source: &Source) -> PyResult<Self> {
+        crate::memory::check()?;
         Ok(Self::of(Target::Stream(py.detach(|| source.open()).or_raise()?.into())))
     }
 
     /// The address of the next draw.
-    pub fn source(&self, py: Python) -> Source {
-        self.with_target(py, true, |target| target.source())
-    }
-
-    /// Does some work on the target. Unless that is brief and need not wait, it releases the GIL.
-    fn with_target<R: Send>(
-        &self,
-        py: Python,
-        is_brief: bool,
-        work: impl FnOnce(&mut Target) -> R + Send,
-    ) -> R {
-        if is_brief {
-            match self.target.try_lock() {
-                Ok(mut target) => return work(&mut target),
-                Err(TryLockError::Poisoned(poisoned)) => return work(&mut poisoned.into_inner()),
-                Err(TryLockError::WouldBlock) => {}
-            }
-        }
-        py.detach(|| work(&mut lock(&self.target)))
+    pub fn source(&self, py: Python) -> PyResult<Source> {
+        self.turns.take(py, true, |target| target.source())
     }
 
     fn with_stream<R: Send>(
@@ -82,8 +60,8 @@ impl Engine {
         py: Python,
         is_brief: bool,
         work: impl FnOnce(&mut Stream) -> Result<R> + Send,
-    ) -> Result<R> {
-        self.with_target(py, is_brief, |target| work(target.stream()?))
+    ) -> PyResult<R> {
+        self.turns.take(py, is_brief, |target| work(target.stream()?))?.map_err(refusal)
     }
 
     fn run<K: Kernel<Value: Element>>(
@@ -96,7 +74,7 @@ impl Engine {
         let mut out = writable(out)?;
         let out = out.as_slice_mut()?;
         let is_brief = out.len() < FEWEST_WITHOUT_GIL;
-        self.with_target(py, is_brief, |target| target.fill(kernel, out, threads)).or_raise()
+        self.turns.take(py, is_brief, |target| target.fill(kernel, out, threads))?.map_err(refusal)
     }
 
     fn fill_doubles(
@@ -109,26 +87,49 @@ impl Engine {
         if law == "random" {
             return self.run(&Uniforms(PhantomData), out, threads);
         }
-        match laws::double(law, parameters).or_raise()? {
-            Double::Placed(kernel) => self.run(&kernel, out, threads),
-            Double::Varying(kernel) => self.run(&kernel, out, threads),
+        match laws::double(law, parameters).map_err(refusal)? {
+            Double::Placed(kernel) => self.run(&kernel, out, threads)?,
+            Double::Varying(kernel) => self.run(&kernel, out, threads)?,
         }
+        let Some(scale) = underflow::possible(law, parameters) else { return Ok(()) };
+        underflow::check(out.py(), law, writable(out)?.as_slice()?, scale * f64::MIN_POSITIVE)
+    }
+
+    fn fill_singles(
+        &self,
+        law: &str,
+        parameters: &[Parameter<f64>],
+        out: &Bound<PyArray1<f32>>,
+        threads: Option<usize>,
+    ) -> PyResult<()> {
+        if law == "random" {
+            return self.run(&Uniforms(PhantomData), out, threads);
+        }
+        self.run(&laws::single(law, parameters).map_err(refusal)?, out, threads)?;
+        if underflow::possible(law, parameters).is_none() {
+            return Ok(());
+        }
+        underflow::check(out.py(), law, writable(out)?.as_slice()?, f32::MIN_POSITIVE.into())
     }
 
     /// The value that a fill of one would give.
-    fn draw_double(&self, py: Python, law: &str, parameters: &[Parameter<f64>]) -> Result<f64> {
+    fn draw_double(&self, py: Python, law: &str, parameters: &[Parameter<f64>]) -> PyResult<f64> {
         if law == "random" {
             return self.with_stream(py, true, |stream| Ok(stream.next_f64()));
         }
-        let kernel = laws::double(law, parameters)?;
-        self.with_stream(py, true, |stream| match kernel {
+        let kernel = laws::double(law, parameters).map_err(refusal)?;
+        let value = self.with_stream(py, true, |stream| match kernel {
             Double::Placed(kernel) => Ok(kernel.draw(stream)),
             Double::Varying(VaryingReal::Uniform {
                 low: Parameter::Same(low),
                 high: Parameter::Same(high),
             }) => stream.uniform(low, high),
             Double::Varying(_) => Err(Error::Invalid("a single draw takes single numbers".into())),
-        })
+        })?;
+        if let Some(scale) = underflow::possible(law, parameters) {
+            underflow::check(py, law, &[value], scale * f64::MIN_POSITIVE)?;
+        }
+        Ok(value)
     }
 
     fn fill_wholes(
@@ -140,34 +141,38 @@ impl Engine {
     ) -> PyResult<()> {
         let py = out.py();
         let len = out.len()?;
-        let is_bank = || self.with_target(py, true, |target| target.stream().is_err());
-        if let Some(count) =
-            Count::of(law, parameters).filter(|count| count.is_quicker_for(len) && !is_bank())
+        if let Some(count) = Count::of(law, parameters).filter(|count| count.is_quicker_for(len))
+            && self.turns.take(py, true, |target| target.stream().is_ok())?
         {
             let mut out = writable(out)?;
             let out = out.as_slice_mut()?;
             let draw_each = |stream: &mut Stream| {
                 out.iter_mut().try_for_each(|value| count.draw(stream).map(|drawn| *value = drawn))
             };
-            return self.with_stream(py, len < FEWEST_WITHOUT_GIL, draw_each).or_raise();
+            return self.with_stream(py, len < FEWEST_WITHOUT_GIL, draw_each);
         }
-        match laws::whole(law, parameters).or_raise()? {
+        match laws::whole(law, parameters).map_err(refusal)? {
             Whole::Tabulated(sampler) => self.run(&sampler, out, threads),
             Whole::Varying(kernel) => self.run(&kernel, out, threads),
         }
     }
 
-    fn draw_whole(&self, py: Python, law: &str, parameters: &[Parameter<f64>]) -> Result<i64> {
+    fn draw_whole(&self, py: Python, law: &str, parameters: &[Parameter<f64>]) -> PyResult<i64> {
         if let Some(count) = Count::of(law, parameters) {
             return self.with_stream(py, true, |stream| count.draw(stream));
         }
-        match laws::whole(law, parameters)? {
+        match laws::whole(law, parameters).map_err(refusal)? {
             Whole::Tabulated(sampler) => {
                 self.with_stream(py, true, |stream| Ok(sampler.draw(stream)))
             }
-            Whole::Varying(_) => Err(Error::Invalid("a single draw takes single numbers".into())),
+            Whole::Varying(_) => Err(Refused::new_err("a single draw takes single numbers")),
         }
     }
+}
+
+/// Turns a refusal into `None`, and passes any other exception on.
+fn unless_refused<T>(py: Python, values: PyResult<Option<T>>) -> PyResult<Option<T>> {
+    values.or_else(|error| if error.is_instance_of::<Refused>(py) { Ok(None) } else { Err(error) })
 }
 
 #[pymethods]
@@ -183,32 +188,36 @@ impl Engine {
     }
 
     fn attach(&self, capsule: &Bound<PyCapsule>) -> PyResult<()> {
-        crate::bit_generator::attach(self, capsule)
+        crate::bit_generator::attach(&self.turns, capsule)
+    }
+
+    fn lock(&self) -> Lock {
+        Lock(self.turns.clone())
     }
 
     fn at(&self, py: Python, stream: u64, substream: u64) -> PyResult<Self> {
-        Self::open(py, &self.source(py).stream(stream).substream(substream).offset(0))
+        Self::open(py, &self.source(py)?.stream(stream).substream(substream).offset(0))
     }
 
     fn bank(&self, py: Python, streams: u64) -> PyResult<Self> {
-        let source = self.source(py);
+        let source = self.source(py)?;
         Ok(Self::of(py.detach(|| Target::bank(&source, streams)).or_raise()?))
     }
 
-    fn generator(&self, py: Python) -> String {
-        self.source(py).generator().to_string()
+    fn generator(&self, py: Python) -> PyResult<String> {
+        Ok(self.source(py)?.generator().to_string())
     }
 
-    fn modulus(&self, py: Python) -> u128 {
-        self.source(py).generator().modulus()
+    fn modulus(&self, py: Python) -> PyResult<u128> {
+        Ok(self.source(py)?.generator().modulus())
     }
 
-    fn address(&self, py: Python) -> (u64, u64, u128) {
-        self.source(py).address()
+    fn address(&self, py: Python) -> PyResult<(u64, u64, u128)> {
+        Ok(self.source(py)?.address())
     }
 
-    fn draws_per_double(&self, py: Python) -> u32 {
-        self.source(py).draws_each::<f64>()
+    fn draws_per_double(&self, py: Python) -> PyResult<u32> {
+        Ok(self.source(py)?.draws_each::<f64>())
     }
 
     fn advance(&self, py: Python, draws: i128) -> PyResult<()> {
@@ -216,23 +225,22 @@ impl Engine {
             Some(offset) => target.seek(offset),
             None => Err(Error::Invalid(format!("{draws} draws lead out of the substream"))),
         };
-        self.with_target(py, false, advance).or_raise()
+        self.turns.take(py, false, advance)?.or_raise()
     }
 
     fn save(&self, py: Python) -> PyResult<String> {
-        self.with_target(py, true, |target| match target {
+        self.turns.take(py, true, |target| match target {
             Target::Stream(stream) => serde_json::to_string(stream).or_raise(),
             // A bank is saved as its first column.
             Target::Bank(_) => {
                 serde_json::to_string(&target.source().open().or_raise()?).or_raise()
             }
-        })
+        })?
     }
 
     fn load(&self, py: Python, saved: &str) -> PyResult<()> {
         let stream: Stream = py.detach(|| serde_json::from_str(saved)).or_raise()?;
-        self.with_target(py, true, |target| *target = Target::Stream(stream.into()));
-        Ok(())
+        self.turns.take(py, true, |target| *target = Target::Stream(stream.into()))
     }
 
     fn real<'py>(
@@ -240,13 +248,17 @@ impl Engine {
         law: &str,
         parameters: &Bound<'py, PyTuple>,
         size: &Bound<'py, PyAny>,
-    ) -> Option<Bound<'py, PyAny>> {
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
         let py = size.py();
-        let numbers = PlainNumbers::of(parameters)?;
-        if size.is_none() {
-            return self.draw_double(py, law, numbers.get()).ok()?.into_bound_py_any(py).ok();
-        }
-        small_array(size, |out| self.fill_doubles(law, numbers.get(), out, None).ok())
+        let Some(numbers) = PlainNumbers::of(parameters) else { return Ok(None) };
+        let values = if size.is_none() {
+            self.draw_double(py, law, numbers.get())
+                .and_then(|value| value.into_bound_py_any(py))
+                .map(Some)
+        } else {
+            small_array(size, |out| self.fill_doubles(law, numbers.get(), out, None))
+        };
+        unless_refused(py, values)
     }
 
     fn whole<'py>(
@@ -254,17 +266,21 @@ impl Engine {
         law: &str,
         parameters: &Bound<'py, PyTuple>,
         size: &Bound<'py, PyAny>,
-    ) -> Option<Bound<'py, PyAny>> {
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
         let py = size.py();
-        let numbers = PlainNumbers::of(parameters)?;
-        if size.is_none() {
-            return self.draw_whole(py, law, numbers.get()).ok()?.into_bound_py_any(py).ok();
-        }
-        small_array(size, |out| self.fill_wholes(law, numbers.get(), out, None).ok())
+        let Some(numbers) = PlainNumbers::of(parameters) else { return Ok(None) };
+        let values = if size.is_none() {
+            self.draw_whole(py, law, numbers.get())
+                .and_then(|value| value.into_bound_py_any(py))
+                .map(Some)
+        } else {
+            small_array(size, |out| self.fill_wholes(law, numbers.get(), out, None))
+        };
+        unless_refused(py, values)
     }
 
     fn integer(&self, py: Python, span: u64) -> PyResult<u64> {
-        self.with_stream(py, true, |stream| Ok(Integers { low: 0, span }.draw(stream))).or_raise()
+        self.with_stream(py, true, |stream| Ok(Integers { low: 0, span }.draw(stream)))
     }
 
     fn fill(
@@ -284,10 +300,7 @@ impl Engine {
         if let Ok(out) = out.cast::<PyArray1<f64>>() {
             self.fill_doubles(law, &parameters, out, threads)
         } else if let Ok(out) = out.cast::<PyArray1<f32>>() {
-            match law {
-                "random" => self.run(&Uniforms(PhantomData), out, threads),
-                _ => self.run(&laws::single(law, &parameters).or_raise()?, out, threads),
-            }
+            self.fill_singles(law, &parameters, out, threads)
         } else if let Ok(out) = out.cast::<PyArray1<i64>>() {
             self.fill_wholes(law, &parameters, out, threads)
         } else {
@@ -328,7 +341,7 @@ impl Engine {
             stream.shuffle(items);
             Ok(())
         };
-        self.with_stream(py, false, shuffle).or_raise()
+        self.with_stream(py, false, shuffle)
     }
 
     fn choose_indices<'py>(
@@ -339,6 +352,6 @@ impl Engine {
     ) -> PyResult<Bound<'py, PyArray1<u64>>> {
         let indices =
             self.with_stream(py, false, |stream| stream.choose_indices(population, count));
-        Ok(PyArray1::from_vec(py, indices.or_raise()?))
+        Ok(PyArray1::from_vec(py, indices?))
     }
 }

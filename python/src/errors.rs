@@ -1,11 +1,23 @@
 //! The library's errors as Python's exceptions.
 
 use leapstream::Error;
-use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::{PyErr, PyResult, create_exception};
 
 create_exception!(leapstream, GpuError, PyRuntimeError, "There is no GPU, or it failed.");
 create_exception!(leapstream, MismatchError, PyRuntimeError, "Two results that must agree do not.");
+create_exception!(
+    leapstream,
+    Refused,
+    PyValueError,
+    "The engine has no kernel for these parameters."
+);
+create_exception!(
+    leapstream,
+    DrawWarning,
+    PyUserWarning,
+    "Some numbers may not be what the program expects."
+);
 
 /// The library's messages name its methods. These are the arguments that stand for them. Where one
 /// name starts with another, the longer comes first.
@@ -39,6 +51,14 @@ pub fn exception(error: Error) -> PyErr {
         }
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
         other => PyValueError::new_err(reworded(&other.to_string())),
+    }
+}
+
+/// The exception of a draw. What it refuses as invalid may still be something that NumPy can make.
+pub fn refusal(error: Error) -> PyErr {
+    match error {
+        Error::Invalid(message) => Refused::new_err(message),
+        other => exception(other),
     }
 }
 

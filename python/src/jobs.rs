@@ -35,7 +35,7 @@ fn run<J: Job<Output: Serialize + Display> + Sync>(
 }
 
 /// The address that a job starts from.
-fn source_of(engine: &Bound<Engine>) -> Source {
+fn source_of(engine: &Bound<Engine>) -> PyResult<Source> {
     engine.get().source(engine.py())
 }
 
@@ -121,7 +121,7 @@ pub fn integrate(
     running: Running,
 ) -> PyResult<Outcome> {
     let watch = Watch::new();
-    let job = integral(source_of(engine), settings, &watch.caller()).or_raise()?;
+    let job = integral(source_of(engine)?, settings, &watch.caller()).or_raise()?;
     running.run(engine.py(), watch, |runner| outcome_of(runner.run(&job)?))
 }
 
@@ -193,7 +193,7 @@ pub fn test(
         }
         return run(py, &battery, &running);
     }
-    let mut battery = Battery::new(source_of(engine), settings.n.unwrap_or(DEFAULT_N), tests);
+    let mut battery = Battery::new(source_of(engine)?, settings.n.unwrap_or(DEFAULT_N), tests);
     if settings.tabulated {
         battery = battery.tabulated();
     }
@@ -247,7 +247,7 @@ pub fn traffic(
     const DEFAULT_CELLS_PER_VEHICLE: u64 = 5;
     let road =
         settings.road.road(settings.road.cells.div_ceil(DEFAULT_CELLS_PER_VEHICLE)).or_raise()?;
-    let mut job = Traffic::new(source_of(engine), road)
+    let mut job = Traffic::new(source_of(engine)?, road)
         .warmup(settings.warmup)
         .steps(settings.steps)
         .replications(settings.replications)
@@ -272,7 +272,7 @@ pub fn sobol(
 ) -> PyResult<()> {
     let out = out.as_slice_mut()?;
     let n = out.len().checked_div(dimensions).unwrap_or(0);
-    let job = SobolPoints::new(source_of(engine), dimensions, n as u64).skip(first);
+    let job = SobolPoints::new(source_of(engine)?, dimensions, n as u64).skip(first);
     let job = if scramble { job } else { job.unscrambled() };
     running.run(engine.py(), Watch::new(), |runner| {
         job.write(runner, Format::Binary, &mut bytemuck::cast_slice_mut::<f64, u8>(out))?;

@@ -61,6 +61,8 @@ pub struct Placed<'a> {
     scale: Parameter<'a, f64>,
     /// What a value becomes if its scale is positive and it would be lower.
     least: f64,
+    /// Whether the moved value x then becomes exp(x) - 1. It is small, so a short series gives that.
+    is_exponent: bool,
 }
 
 impl<'a> Placed<'a> {
@@ -74,12 +76,17 @@ impl<'a> Placed<'a> {
         if !all(scale, |scale| scale.is_sign_positive() | scale.is_nan()) {
             return Err(Error::Invalid("a scale must not be negative".into()));
         }
-        Ok(Self { standard, location, scale, least: f64::NEG_INFINITY })
+        Ok(Self { standard, location, scale, least: f64::NEG_INFINITY, is_exponent: false })
     }
 
     /// A law on the positive numbers.
     pub fn positive(standard: Sampler<f64>, scale: Parameter<'a, f64>) -> Result<Self> {
         Ok(Self { least: f64::MIN_POSITIVE, ..Self::new(standard, Parameter::Same(0.0), scale)? })
+    }
+
+    /// The Lomax distribution for a large shape, from standard exponential variates.
+    pub fn steep_lomax(exponential: Sampler<f64>, shape: f64) -> Result<Self> {
+        Ok(Self { is_exponent: true, ..Self::positive(exponential, Parameter::Same(1.0 / shape))? })
     }
 
     /// A law that is tabulated as it is.
@@ -108,9 +115,14 @@ impl<'a> Placed<'a> {
                 values.iter_mut().for_each(|value| *value = self.moved(*value, location, scale));
             }
             (locations, scales) => {
-                for (place, value) in (first..).zip(values) {
+                for (place, value) in (first..).zip(&mut *values) {
                     *value = self.moved(*value, at(locations, place), at(scales, place));
                 }
+            }
+        }
+        if self.is_exponent {
+            for x in values {
+                *x *= (2..=7).rev().fold(1.0, |rest, k| 1.0 + rest * *x * (1.0 / f64::from(k)));
             }
         }
     }

@@ -4,8 +4,8 @@
 //! shapes goes through `leapstream::varying`. Anything else is refused, and the package then leaves it
 //! to NumPy, which also words the errors.
 
-use crate::engine::lock;
 use crate::kernel::{Placed, VaryingReal, VaryingWhole, trials};
+use crate::turns::lock;
 use leapstream::varying::Parameter::{self, Each, Same};
 use leapstream::{Distribution, Error, Result, Sampler, Stream};
 use rustc_hash::FxHashMap;
@@ -14,6 +14,8 @@ use std::sync::{LazyLock, Mutex};
 
 /// No law has more.
 pub const MOST_PARAMETERS: usize = 3;
+/// Past this shape, taking 1 from a Pareto variate would cancel over four of its digits.
+const STEEP_PARETO: f64 = 1e4;
 /// The samplers of each type that are kept. A discrete one can take some megabytes.
 const KEPT_SAMPLERS: usize = 64;
 
@@ -108,6 +110,9 @@ pub fn double<'a>(name: &str, parameters: &[Parameter<'a, f64>]) -> Result<Doubl
         ("exponential" | "rayleigh", &[scale]) => Placed::positive(table(name, &[1.0])?, scale),
         ("gamma", &[Same(shape), scale]) => Placed::positive(table("gamma", &[shape, 1.0])?, scale),
         // NumPy's is the Lomax distribution, which starts at 0.
+        ("pareto", &[Same(shape)]) if shape > STEEP_PARETO && shape.is_finite() => {
+            Placed::steep_lomax(table("exponential", &[1.0])?, shape)
+        }
         ("pareto", &[Same(shape)]) => {
             Placed::new(table("shifted_pareto", &[shape])?, Same(-1.0), Same(1.0))
         }

@@ -9,8 +9,11 @@ mod errors;
 mod jobs;
 mod kernel;
 mod laws;
+mod memory;
 mod running;
 mod target;
+mod turns;
+mod underflow;
 
 #[pyo3::pymodule]
 mod _native {
@@ -19,7 +22,7 @@ mod _native {
     #[pymodule_export]
     use crate::engine::Engine;
     #[pymodule_export]
-    use crate::errors::{GpuError, MismatchError};
+    use crate::errors::{DrawWarning, GpuError, MismatchError, Refused};
     #[pymodule_export]
     use crate::jobs::{analyze, check_machine, integrate, repeat, sobol, test, traffic};
 

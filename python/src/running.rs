@@ -4,14 +4,13 @@
 //! signals and NumPy's error settings apply, and which the interpreter knows about when it shuts down.
 
 use crate::errors::OrRaise;
+use crate::turns::SIGNAL_INTERVAL;
 use leapstream::job::{Backend, Runner};
 use leapstream::{Cpu, Error, Result};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
 
-const SIGNAL_INTERVAL: Duration = Duration::from_millis(30);
 const MOST_THREADS: usize = 1024;
 /// Parsing a deeply nested expression takes more than a thread's default stack.
 const STACK_BYTES: usize = 8 << 20;

@@ -160,11 +160,13 @@ def test_bad_input_is_refused(call):
         lambda: integrate(np.exp, UNIT, n=1e14),
         lambda: integrate(lambda x: [x for _ in iter(int, 1) if False], UNIT),
         lambda: test(n=1e14),
+        lambda: test(n=1e14, replications=2),
         lambda: traffic(steps=10**11),
         lambda: analyze("lagfib:j=24,k=55,m=2^32", budget=1e10),
     ],
 )
-def test_ctrl_c_stops_a_job_and_its_threads(endless):
+@pytest.mark.timeout(30)
+def test_ctrl_c_stops_a_job_and_its_threads(endless, ctrl_c):
     threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         endless()

@@ -124,6 +124,7 @@ def test_a_state_can_be_set_under_a_generator_of_numpys():
     assert_array_equal(numpys.normal(size=5), first)
 
 
+@pytest.mark.filterwarnings("ignore::leapstream.DrawWarning")
 def test_a_stored_pickle_opens(request):
     rng, bank = pickle.loads((request.path.parent / "stored-1.pickle").read_bytes())
     fresh = default_rng(7, stream=2).skip(5)

@@ -9,8 +9,10 @@ struct Origin {
 var<private> lane_state: LeapState;
 
 fn open_lane(lane: u32) {
+    // The last workgroup may have invocations to spare. They take no item, and copy the last state.
+    let placed = min(lane, parameters.origin.lanes - 1u);
     for (var word = 0u; word < LEAP_STATE_WORDS; word++) {
-        lane_state[word] = states[word * parameters.origin.lanes + lane];
+        lane_state[word] = states[word * parameters.origin.lanes + placed];
     }
 }
 

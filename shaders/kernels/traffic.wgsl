@@ -108,6 +108,10 @@ fn dawdling_from(ring: u32, update: u32) -> u32 {
 
 // The bits of an invocation's vehicles at a step. A halo may run round to the start of its ring.
 fn dawdling_at(share: Share, step: u32) -> u32 {
+    // A spare invocation has no ring.
+    if share.held == 0u {
+        return 0u;
+    }
     let vehicle = (parameters.segment_start + share.first) % parameters.ring_len;
     let bits = dawdling_from(share.ring, step * parameters.ring_len + vehicle);
     let until_end = parameters.ring_len - vehicle;

@@ -3,8 +3,8 @@
 use super::battery_plan::BatteryPlan;
 use super::ks::{KsCritical, kolmogorov_smirnov};
 use super::{Battery, Finding, Findings};
-use crate::error::{Result, ensure};
-use crate::job::{Backend, Job, Outline, Plan, Sweep, Tally, Worker, check_count};
+use crate::error::{Error, Result, ensure};
+use crate::job::{Backend, Job, Outline, Plan, Runner, Sweep, Tally, Worker, check_count};
 use crate::stream::Columns;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -13,6 +13,8 @@ use std::ops::Range;
 const P_CELLS: usize = 4096;
 /// Each replication sets up its GPU buffers anew, which only this many values repay.
 const LEAST_N_FOR_GPU: u64 = 1 << 30;
+/// A long replication looks for an interrupt after so many values, which take some hundredths of a second.
+const VALUES_BETWEEN_CHECKS: u64 = 1 << 22;
 /// The p-values of a finite sample are only nearly uniform. Replications may detect that, unless n
 /// is this many times their number.
 const LEAST_N_PER_REPLICATION: u64 = 20;
@@ -65,13 +67,26 @@ struct SecondLevelPlan<'a> {
 
 impl SecondLevelPlan<'_> {
     /// Runs the battery on one stream, and counts its p-values.
-    fn replicate(&self, stream: u64, backend: &Backend, p_values: &mut Tally) -> Result<()> {
+    fn replicate(
+        &self,
+        stream: u64,
+        backend: &Backend,
+        runner: &Runner,
+        p_values: &mut Tally,
+    ) -> Result<()> {
         let battery = &self.job.battery;
         let suite = &self.first_level.suite;
         let mut worker =
             self.first_level.worker(backend, &battery.source.shifted(stream, 0, 0)?)?;
         let mut tally = suite.layout.empty_tally();
-        worker.run(0..battery.n, &mut tally)?;
+        let piece_len = VALUES_BETWEEN_CHECKS.max(backend.least_chunk());
+        for start in (0..battery.n.div_ceil(piece_len)).map(|piece| piece * piece_len) {
+            // Half a replication cannot be saved, so the job's last checkpoint stands.
+            if start > 0 && runner.is_interrupted() {
+                return Err(Error::Interrupted);
+            }
+            worker.run(start..battery.n.min(start + piece_len), &mut tally)?;
+        }
         worker.flush(&mut tally)?;
 
         let findings = suite.evaluate(&tally, KsCritical::Skip, &mut Vec::new())?;
@@ -113,9 +128,10 @@ impl Plan for SecondLevelPlan<'_> {
 
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {
         let backend = sweep.backend().clone();
+        let runner = sweep.runner();
         let worker = |streams: Range<u64>, tally: &mut Tally| {
             for stream in streams {
-                self.replicate(stream, &backend, tally)?;
+                self.replicate(stream, &backend, runner, tally)?;
             }
             Ok(())
         };

@@ -10,8 +10,8 @@ use super::{COLUMN_GROUP, Twin};
 use crate::generator::family::Leap;
 use crate::generator::mrg32k3a::{A12, A13, A21, A23, M1, M2, Mrg32k3a};
 use crate::math::elementary::ROUNDER;
+use crate::memo::Memo;
 use fearless_simd::{Level, dispatch, prelude::*, u32x8};
-use std::sync::OnceLock;
 
 const MODULI: [f64; 2] = [M1 as f64, M2 as f64];
 /// One sequence is cut into this many pieces a block, each made by a lane.
@@ -175,7 +175,7 @@ impl Twin for Pieces {
 }
 
 pub(super) fn twin(family: &Mrg32k3a, states: &[&[u64]]) -> Box<dyn Twin> {
-    static JUMPS: OnceLock<[Vec<u64>; 2]> = OnceLock::new();
+    static JUMPS: Memo<[Vec<u64>; 2]> = Memo::new();
     let [state] = states else { return Box::new(GroupedColumns::new(states)) };
     let [to_next_piece, to_next_block] = JUMPS.get_or_init(|| {
         [PIECE_LEN, (PIECES - 1) * PIECE_LEN]

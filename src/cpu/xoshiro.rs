@@ -11,8 +11,8 @@ use crate::generator::family::Leap;
 use crate::generator::layout::Distance;
 use crate::generator::mapping::BELOW_ONE;
 use crate::generator::xoshiro::{Xoshiro, four};
+use crate::memo::Memo;
 use fearless_simd::{Level, dispatch, f64x4, prelude::*, u32x8, u64x4};
-use std::sync::OnceLock;
 
 /// One sequence is cut into this many pieces a block, each made by a lane.
 const PIECES: usize = 4;
@@ -192,7 +192,7 @@ impl Twin for Pieces {
 }
 
 pub(super) fn twin(generator: &Generator, states: &[&[u64]]) -> Box<dyn Twin> {
-    static JUMPS: OnceLock<[Vec<u64>; 2]> = OnceLock::new();
+    static JUMPS: Memo<[Vec<u64>; 2]> = Memo::new();
     let [state] = states else {
         let group = |states: &[&[u64]]| {
             Group(std::array::from_fn(|word| std::array::from_fn(|column| states[column][word])))

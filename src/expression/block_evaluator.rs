@@ -122,7 +122,7 @@ impl<'a> BlockEvaluator<'a> {
                     cpu,
                     map(&uniforms[coordinate * BLOCK..], out, |u| u.max(LEAST_UNIFORM))
                 );
-                self.integrand.random_variables[coordinate].sampler.method.of_uniforms(cpu, out);
+                self.integrand.random_variables[coordinate].of_uniforms(cpu, out);
             }
             Node::Unary(operation, a) => operation.apply_block(cpu, values(a), out),
             Node::Binary(operation, a, b) => operation.apply_block(cpu, values(a), values(b), out),

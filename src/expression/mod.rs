@@ -31,6 +31,6 @@ mod wide_operation;
 pub(crate) use evaluator::Evaluator;
 pub(crate) use fault::not_finite;
 pub(crate) use graph::{Graph, Id, Node};
-pub(crate) use integrand::{BLOCK, Closure, Integrand, RandomVariable};
+pub(crate) use integrand::{BLOCK, Closure, Integrand, RandomVariable, point_in_block};
 pub(crate) use operation::Binary;
 pub(crate) use reference::PointValues;

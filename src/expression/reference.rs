@@ -37,8 +37,7 @@ impl<'a> PointValues<'a> {
                 Node::Uniform(coordinate) => uniform(coordinate),
                 Node::Complement(coordinate) => 1.0 - uniform(coordinate),
                 Node::Variate(coordinate) => {
-                    let sampler = &self.integrand.random_variables[coordinate].sampler;
-                    sampler.method.of_uniform(uniform(coordinate))
+                    self.integrand.random_variables[coordinate].of_uniform(uniform(coordinate))
                 }
                 Node::Unary(operation, a) => operation.apply(values[a]),
                 Node::Binary(operation, a, b) => operation.apply((values[a], values[b])),

@@ -72,7 +72,7 @@ fn constant(shader: &mut Shader, value: f64) -> Result<String> {
 }
 
 fn variate(shader: &mut Shader, variable: &RandomVariable, word: &str) -> Result<String> {
-    let RandomVariable { distribution, sampler } = variable;
+    let RandomVariable { distribution, sampler, .. } = variable;
     // A method that takes 64 bits gets the word as its high half, and the middle of the low half.
     let bits = format!("vec2(0x80000000u * {}u, {word})", u32::from(sampler.method.takes_u64()));
     let is_integer = distribution.is_integer();

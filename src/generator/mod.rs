@@ -29,10 +29,11 @@ pub(crate) use catalog::Kind;
 pub use mapping::Unit;
 
 use crate::error::{Error, Result, invalid};
+use crate::memo::Memo;
 use crate::text::decimal::serde_as_text;
 use family::{Family, Leap};
 use layout::Distance;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::{fmt, str::FromStr};
 
 /// No distance reaches 2 to this power, which is xoshiro's period.
@@ -62,7 +63,7 @@ struct Shared {
     kind: Kind,
     spec: String,
     /// The jumps of 2^i draws, each made when it is first needed.
-    doublings: Vec<OnceLock<Vec<u64>>>,
+    doublings: Memo<[Memo<Vec<u64>>; DISTANCE_BITS]>,
 }
 
 impl Generator {
@@ -93,7 +94,7 @@ impl Generator {
     }
 
     fn from_parts(kind: Kind, spec: String) -> Self {
-        let shared = Shared { kind, spec, doublings: vec![OnceLock::new(); DISTANCE_BITS] };
+        let shared = Shared { kind, spec, doublings: Memo::new() };
         Self(Arc::new(Handle(Arc::new(shared))))
     }
 
@@ -130,7 +131,9 @@ impl Generator {
 
     /// The jump of 2^`exponent` draws.
     fn doubling(&self, leap: &dyn Leap, exponent: u32) -> &[u64] {
-        self.shared().doublings[exponent as usize].get_or_init(|| match exponent.checked_sub(1) {
+        let doublings =
+            self.shared().doublings.get_or_init(|| [const { Memo::new() }; DISTANCE_BITS]);
+        doublings[exponent as usize].get_or_init(|| match exponent.checked_sub(1) {
             None => leap.one_step(),
             Some(lower) => leap.compose(self.doubling(leap, lower), self.doubling(leap, lower)),
         })

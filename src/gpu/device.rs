@@ -62,14 +62,19 @@ impl Gpu {
     /// Works on a device of yours. Default limits and no optional feature are enough, and work past
     /// a lower limit is split. Your error handlers are left alone.
     pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        let batch_len = match device.adapter_info().device_type {
+            DeviceType::DiscreteGpu => DISCRETE_BATCH_LEN,
+            DeviceType::Cpu => SOFTWARE_BATCH_LEN,
+            _ => INTEGRATED_BATCH_LEN,
+        };
+        Self::with_batch_len(device, queue, batch_len)
+    }
+
+    fn with_batch_len(device: wgpu::Device, queue: wgpu::Queue, batch_len: u64) -> Self {
         let shared = Shared {
             limits: device.limits(),
             adapter: AdapterSummary::of(device.adapter_info()),
-            batch_len: match device.adapter_info().device_type {
-                DeviceType::DiscreteGpu => DISCRETE_BATCH_LEN,
-                DeviceType::Cpu => SOFTWARE_BATCH_LEN,
-                _ => INTEGRATED_BATCH_LEN,
-            },
+            batch_len,
             receipts: Mutex::default(),
             kernels: Mutex::default(),
             in_flight: Mutex::default(),
@@ -238,5 +243,96 @@ impl Gpu {
 impl std::fmt::Debug for Gpu {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(formatter, "Gpu({})", self.adapter())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Source;
+    use crate::battery::{Battery, Test, Tests};
+    use crate::gpu::for_test;
+    use crate::job::{Job, Runner};
+    use crate::montecarlo::Pi;
+    use crate::traffic::{Road, Traffic};
+
+    fn assert_as_on_cpu<J: Job<Output: PartialEq + std::fmt::Debug>>(gpu: &Gpu, job: &J) {
+        let on_gpu = Runner::new().backend(gpu.clone()).run(job).unwrap();
+        assert_eq!(on_gpu.result, Runner::new().run(job).unwrap().result);
+    }
+
+    fn xoshiro() -> Source {
+        Source::new("xoshiro256pp".parse().unwrap())
+    }
+
+    #[test]
+    fn the_batches_of_a_discrete_card_give_the_cpu_s_results() {
+        let Some(gpu) = for_test() else { return };
+        let card =
+            Gpu::with_batch_len(gpu.device().clone(), gpu.queue().clone(), DISCRETE_BATCH_LEN);
+        // Each job takes one whole batch and a short one.
+        let draws = DISCRETE_BATCH_LEN + 1000;
+        assert_as_on_cpu(&card, &Pi::new(Source::default(), draws / 2));
+        assert_as_on_cpu(&card, &Battery::new(xoshiro(), draws, Tests::only(&[Test::Mean])));
+    }
+
+    #[test]
+    fn a_submission_that_left_no_receipt_is_an_error() {
+        let Some(gpu) = for_test() else { return };
+        gpu.submit(&[]).unwrap();
+        let drop_one = |receipts: &mut Receipts| {
+            receipts.due += 1;
+            Ok(())
+        };
+        gpu.with_receipts(drop_one).unwrap();
+        assert!(gpu.wait().unwrap_err().to_string().contains("only 1 of 2 submissions"));
+    }
+
+    #[test]
+    fn a_panic_in_the_caller_s_callback_is_not_taken_for_a_lost_device() {
+        let Some(gpu) = for_test() else { return };
+        let submission = gpu.encode(|_| {}).unwrap();
+        let buffer = gpu.buffer(4, BufferUsages::MAP_READ).unwrap();
+        buffer.map_async(wgpu::MapMode::Read, .., |_| panic!("the caller's own"));
+        let waiting = std::panic::AssertUnwindSafe(|| gpu.wait_for(submission));
+        let payload = std::panic::catch_unwind(waiting).unwrap_err();
+        assert_eq!(payload.downcast_ref(), Some(&"the caller's own"));
+    }
+
+    /// Drivers hide a read out of bounds. So this recompiles the job's kernels with a `check` before a
+    /// `read`. It spoils the count that the host verifies.
+    fn assert_reads_in_bounds<J: Job<Output: PartialEq + std::fmt::Debug>>(
+        job: &J,
+        read: &str,
+        check: &str,
+    ) {
+        let Some(gpu) = for_test() else { return };
+        assert_as_on_cpu(&gpu, job);
+        let keys: Vec<KernelKey> =
+            gpu.kernels().keys().filter(|key| key.wgsl.contains(read)).cloned().collect();
+        assert!(!keys.is_empty());
+        for key in keys {
+            let mut with_check = key.clone();
+            with_check.wgsl = key.wgsl.replace(read, &format!("{check} {read}"));
+            let kernel = gpu.kernel_of(with_check).unwrap();
+            gpu.kernels().insert(key, kernel);
+        }
+        assert_as_on_cpu(&gpu, job);
+    }
+
+    #[test]
+    fn spare_invocations_read_nothing_out_of_bounds() {
+        let index = "word * parameters.origin.lanes + placed";
+        let read = format!("lane_state[word] = states[{index}];");
+        let check = format!("count(HANDLED_SLOT, u32({index} >= arrayLength(&states)));");
+        assert_reads_in_bounds(&Pi::new(xoshiro(), 3000), &read, &check);
+
+        let rings = Traffic::new(Source::default(), Road::new(50, 12, 5, 0.25).unwrap());
+        let check = "add_total(parameters.rings, vec2(u32(at + parameters.rings >= arrayLength(&dawdling)), 0u));";
+        assert_reads_in_bounds(
+            &rings.warmup(0).steps(8).replications(3),
+            "let shift = update % 32u;",
+            check,
+        );
     }
 }

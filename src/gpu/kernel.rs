@@ -45,7 +45,7 @@ pub struct Dispatch {
 }
 
 /// What a compiled kernel is found by in the cache.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct KernelKey {
     pub wgsl: String,
     reads: u32,
@@ -148,7 +148,7 @@ impl Gpu {
         })
     }
 
-    fn kernel_of(&self, key: KernelKey) -> Result<Kernel> {
+    pub(super) fn kernel_of(&self, key: KernelKey) -> Result<Kernel> {
         let most = self.limits().max_storage_buffers_per_shader_stage;
         ensure!(
             key.reads.saturating_add(key.writes) <= most,

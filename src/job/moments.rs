@@ -137,6 +137,12 @@ impl Moments {
         ratio(&self.scatter(i, j), &(self.root_scatter(i) * self.root_scatter(j))).clamp(-1.0, 1.0)
     }
 
+    /// The greatest value of quantity `i` less the least.
+    pub(crate) fn range(&self, i: usize) -> f64 {
+        let (least, greatest) = self.extremes[i];
+        greatest - least
+    }
+
     /// The share of quantity `i`'s variance that comes from its one farthest observation.
     pub(crate) fn greatest_share(&self, i: usize) -> f64 {
         let (least, greatest) = self.extremes[i];

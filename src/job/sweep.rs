@@ -84,7 +84,7 @@ pub struct Sweep<'a> {
     pub(super) kept_worker: &'a KeptWorker,
 }
 
-impl Sweep<'_> {
+impl<'a> Sweep<'a> {
     /// The CPU path. Beside a GPU it is the best one, for set-up work.
     pub fn cpu(&self) -> Cpu {
         self.backend.cpu()
@@ -111,8 +111,8 @@ impl Sweep<'_> {
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
-    pub(crate) fn is_interrupted(&self) -> bool {
-        self.runner.is_interrupted()
+    pub(crate) fn runner(&self) -> &'a Runner {
+        self.runner
     }
 
     /// Records that the next `indices` are done, and returns the tally to add them to.

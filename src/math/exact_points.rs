@@ -4,9 +4,9 @@
 //! below 3. Each function here is a vectorisable approximation, with a correction at those points.
 
 use super::elementary::{ROUNDER, ln, select};
+use crate::memo::Lazy;
 use std::f64::consts::{LN_2, LN_10};
 use std::ops::RangeInclusive;
-use std::sync::LazyLock;
 
 const FRACTION_BITS: u32 = 52;
 /// The k for which 10^k is a normal f64.
@@ -14,8 +14,8 @@ const DECIMAL_EXPONENTS: RangeInclusive<i32> = -307..=308;
 
 /// The f64 that a user gets by typing 1e`k`.
 fn power_of_ten(k: f64) -> Option<f64> {
-    static POWERS: LazyLock<Vec<f64>> =
-        LazyLock::new(|| DECIMAL_EXPONENTS.flat_map(|k| format!("1e{k}").parse()).collect());
+    static POWERS: Lazy<Vec<f64>> =
+        Lazy::new(|| DECIMAL_EXPONENTS.flat_map(|k| format!("1e{k}").parse()).collect());
     let index = k - f64::from(*DECIMAL_EXPONENTS.start());
     if index >= 0.0 { POWERS.get(index as usize).copied() } else { None }
 }

@@ -257,6 +257,13 @@ impl Layout {
         })
     }
 
+    /// Completes a row that has its returned values.
+    pub fn add_differences(&self, row: &mut [f64]) {
+        for (place, &[first, second]) in (self.returned..).zip(&self.differences) {
+            row[place] = row[first] - row[second];
+        }
+    }
+
     /// The first moments are of the independent observations. With antithetic pairs, the second are
     /// of single runs. With Sobol points, each randomisation has the moments of its single runs.
     pub fn empty_tally(&self) -> Tally {

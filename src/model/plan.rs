@@ -5,9 +5,11 @@ use super::intervals::Groups;
 use super::layout::{Layout, OVERRAN, STRAYED};
 use super::results::{Observed, Results};
 use super::worker::{KeptValues, ModelWorker};
+use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
+use crate::expression::point_in_block;
 use crate::job::{Backend, Job, Outline, Plan, Sweep, Tally};
-use crate::montecarlo::{Evidence, next_look};
+use crate::montecarlo::{Evidence, Height, Jumps, next_look};
 use crate::sobol::Randomisations;
 use crate::stream::Columns;
 use crate::text::{excerpt, short_float};
@@ -29,6 +31,8 @@ pub(super) struct ModelPlan<'a> {
     model: &'a Model<'a>,
     pub layout: Layout,
     kept: Option<&'a KeptValues>,
+    /// `None` without Sobol points.
+    jumps: Option<Jumps>,
 }
 
 impl<'a> ModelPlan<'a> {
@@ -43,13 +47,25 @@ impl<'a> ModelPlan<'a> {
             model.settings.sobol_dimensions.is_none() || matches!(model.closure, Closure::Block(_)),
             "only a model made by Model::in_blocks can read Sobol points"
         );
-        Ok(Self { model, layout: Layout::new(&model.settings)?, kept })
+        let settings = &model.settings;
+        let layout = Layout::new(settings)?;
+        let jumps = settings.sobol_dimensions.map(|dimensions| {
+            Jumps::new(dimensions, layout.columns.len(), settings.n, layout.mirrors)
+        });
+        Ok(Self { model, layout, kept, jumps })
     }
 
     fn evidence<'b>(&'b self, tally: &'b Tally) -> Evidence<'b> {
-        let Layout { column_names, known_means, mirrors, sobol, .. } = &self.layout;
-        match sobol {
-            Some(_) => Evidence::of_randomisations(column_names, known_means, &tally.moments),
+        let Layout { column_names, known_means, mirrors, .. } = &self.layout;
+        match &self.jumps {
+            Some(jumps) => {
+                let mut evidence =
+                    Evidence::of_randomisations(column_names, known_means, &tally.moments);
+                evidence.allow_for_jumps(jumps, &|column, points, len| {
+                    self.heights(column, points, len)
+                });
+                evidence
+            }
             None => Evidence::new(
                 column_names,
                 known_means,
@@ -57,6 +73,16 @@ impl<'a> ModelPlan<'a> {
                 &tally.moments[mirrors - 1],
             ),
         }
+    }
+
+    /// A column's values at a block of points. They are run one by one as replication 0, so that all have
+    /// the same random numbers. Where the model fails, there is no jump to be found.
+    fn heights(&self, column: usize, points: &[f64], len: usize) -> Vec<Height> {
+        let mut worker = ModelWorker::new(self.model, &self.layout, None, Cpu::default()).ok();
+        let mut spare = self.layout.empty_tally();
+        let mut value =
+            |index| worker.as_mut()?.probe(column, point_in_block(points, index), &mut spare).ok();
+        (0..len).map(|index| Height::unweighted(value(index).unwrap_or(f64::NAN))).collect()
     }
 
     /// The first index, from `index` on, at which the targets are checked.

@@ -69,14 +69,21 @@ impl Replication<'_> {
     }
 }
 
+/// What [`Block::fill_sobol`] gives.
+pub(super) enum Points {
+    /// A randomisation of the model's Sobol points, from this index on.
+    Sobol { sobol: Sobol, first: u64 },
+    /// One point, at which the job looks for a jump.
+    Probed(Vec<f64>),
+}
+
 /// Some successive runs of a [`Model`](super::Model), which its closure advances side by side.
 /// [`Model::in_blocks`](super::Model::in_blocks) has an example.
 pub struct Block<'a> {
     /// They stand at the block's first replication.
     pub(super) streams: &'a Replications,
     pub(super) width: usize,
-    /// The block's randomisation of the model's Sobol points, and the index of its first point.
-    pub(super) sobol: Option<&'a (Sobol, u64)>,
+    pub(super) points: Option<&'a Points>,
     pub(super) cpu: Cpu,
     pub(super) mirrored: bool,
     pub(super) observations: Observations<'a>,
@@ -111,8 +118,8 @@ impl Block<'_> {
     ///
     /// If the model has no Sobol points or too few dimensions, or `out` does not hold whole rows.
     pub fn fill_sobol(&self, first: usize, out: &mut [f64]) -> Result<()> {
-        let (sobol, first_point) = self
-            .sobol
+        let points = self
+            .points
             .ok_or_else(|| invalid!("the model has no Sobol points; use Model::sobol"))?;
         ensure!(
             out.len().is_multiple_of(self.width),
@@ -121,7 +128,15 @@ impl Block<'_> {
             self.width
         );
         for (row, values) in out.chunks_mut(self.width).enumerate() {
-            sobol.fill_coordinate(first.saturating_add(row), *first_point, values)?;
+            let coordinate = first.saturating_add(row);
+            match points {
+                Points::Sobol { sobol, first } => {
+                    sobol.fill_coordinate(coordinate, *first, values)?
+                }
+                Points::Probed(point) => {
+                    values.fill(point.get(coordinate).copied().unwrap_or(f64::NAN))
+                }
+            }
         }
         if self.mirrored {
             vectorized!(self.cpu, map_in_place(out, |u| 1.0 - u));

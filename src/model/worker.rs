@@ -3,11 +3,11 @@
 use super::definition::{Closure, Model};
 use super::layout::{Layout, OVERRAN, STRAYED};
 use super::observations::Observations;
-use super::replication::{Block, Replication};
+use super::replication::{Block, Points, Replication};
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure, invalid};
 use crate::job::{Tally, Worker};
-use crate::sobol::{Sobol, Stretch};
+use crate::sobol::Stretch;
 use crate::stream::{Columns, Replications};
 use crate::text::excerpt;
 use std::collections::BTreeMap;
@@ -25,8 +25,7 @@ pub(super) struct ModelWorker<'a> {
     streams: Replications,
     /// With Sobol points, the batch's randomisation.
     randomisation: Option<u32>,
-    /// That randomisation's points, and the index of the batch's first.
-    sobol: Option<(Sobol, u64)>,
+    points: Option<Points>,
     /// The rows of a batch: replication by replication, and in each the plain run first.
     rows: Vec<f64>,
     /// One observation, in the order of the moments' columns.
@@ -49,7 +48,7 @@ impl<'a> ModelWorker<'a> {
             cpu,
             streams,
             randomisation: None,
-            sobol: None,
+            points: None,
             rows: Vec::new(),
             observation: Vec::new(),
         })
@@ -76,9 +75,9 @@ impl<'a> ModelWorker<'a> {
                 replication.observations.finish()
             }
             Closure::Block(run) => {
-                let sobol = self.sobol.as_ref();
+                let points = self.points.as_ref();
                 let mut block =
-                    Block { streams, width, sobol, cpu: self.cpu, mirrored, observations };
+                    Block { streams, width, points, cpu: self.cpu, mirrored, observations };
                 let values = run(&mut block).map_err(|error| invalid!("{error}"))?;
                 for (name, column) in self.model.settings.names.iter().zip(&values) {
                     ensure!(
@@ -96,15 +95,23 @@ impl<'a> ModelWorker<'a> {
         }
     }
 
+    /// The value of one column of the moments, where replication 0 is given this point for its Sobol point.
+    /// What it observes goes to the `spare` tally.
+    pub fn probe(&mut self, column: usize, point: Vec<f64>, spare: &mut Tally) -> Result<f64> {
+        self.rows.resize(self.row_len(), 0.0);
+        self.points = Some(Points::Probed(point));
+        self.call(1, 0, spare)?;
+        self.layout.add_differences(&mut self.rows);
+        Ok(self.rows[self.layout.columns[column]])
+    }
+
     /// Completes the rows of one replication with their differences, and tallies them.
     fn record(&mut self, replication: u64, rows: Range<usize>, tally: &mut Tally) -> Result<()> {
         let layout = self.layout;
         let row_len = self.row_len();
         let rows = &mut self.rows[rows];
         for row in rows.chunks_mut(row_len) {
-            for (place, &[first, second]) in (layout.returned..).zip(&layout.differences) {
-                row[place] = row[first] - row[second];
-            }
+            layout.add_differences(row);
             self.observation.clear();
             for (&place, name) in layout.columns.iter().zip(&layout.column_names) {
                 ensure!(
@@ -169,8 +176,8 @@ impl Worker for ModelWorker<'_> {
                     sobol.randomisations.first_stretch(start..end);
                 end = start + (items.end - items.start);
                 self.randomisation = Some(randomisation);
-                self.sobol =
-                    Some((sobol.points.randomisation(randomisation).on(self.cpu), items.start));
+                let sobol = sobol.points.randomisation(randomisation).on(self.cpu);
+                self.points = Some(Points::Sobol { sobol, first: items.start });
             }
             self.run_batch(start..end, tally)?;
             start = end;

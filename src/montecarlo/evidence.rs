@@ -1,6 +1,7 @@
 //! From moments to estimates, with warnings where those cannot be trusted.
 
 use super::estimates::{Estimates, Quantity};
+use super::jumps::{Jumps, Probe};
 use super::outliers::dominant_share;
 use super::regression::{self, AdjustedMean, Control};
 use crate::error::{Result, ensure};
@@ -31,6 +32,8 @@ const F32_BIAS: f64 = 2.0 * f32::EPSILON as f64;
 const LEAST_CONTROL_SPREAD: f64 = 1e-6;
 /// A standard error below this share of its estimate is only rounding, and merits no warning.
 const NEGLIGIBLE_ERROR: f64 = 1e-12;
+/// The spread of the randomisations has hidden a jump if it shows less than this share of its error.
+const SHOWN_SHARE_OF_JUMPS: f64 = 0.8;
 /// A larger sample refutes an estimate that lies more than this many standard errors from its own.
 const BORNE_OUT_ERRORS: f64 = 4.0;
 /// It also refutes a standard error that it shows to be too small by more than this factor.
@@ -53,6 +56,8 @@ pub(crate) struct Evidence<'a> {
     pub samples: Cow<'a, Moments>,
     /// Whether each observation is a whole randomisation of Sobol points.
     is_randomised: bool,
+    /// For each quantity and control, an error that the spread of its observations does not show.
+    hidden_errors: Vec<f64>,
     /// Whether the samples carry the weights of an importance map.
     pub is_weighted: bool,
     pub in_f32: bool,
@@ -71,6 +76,7 @@ impl<'a> Evidence<'a> {
             observations: Cow::Borrowed(observations),
             samples: Cow::Borrowed(samples),
             is_randomised: false,
+            hidden_errors: vec![0.0; names.len()],
             is_weighted: false,
             in_f32: false,
         }
@@ -90,8 +96,23 @@ impl<'a> Evidence<'a> {
             observations: Cow::Owned(observations),
             samples: Cow::Owned(Moments::pooled(each)),
             is_randomised: true,
+            hidden_errors: vec![0.0; names.len()],
             is_weighted: false,
             in_f32: false,
+        }
+    }
+
+    /// Adds the error of [jumps](super::jumps) that the randomisations have hidden.
+    pub fn allow_for_jumps(&mut self, jumps: &Jumps, probe: &Probe) {
+        let randomisations = self.observations.count();
+        let samples = self.samples.count();
+        for (i, hidden) in self.hidden_errors.iter_mut().enumerate() {
+            let shown = self.observations.sd(i) / (randomisations as f64).sqrt();
+            let hides = |error: f64| shown < SHOWN_SHARE_OF_JUMPS * error;
+            if hides(jumps.greatest_error(self.samples.range(i), samples, randomisations)) {
+                let error = jumps.error(i, samples, randomisations, probe);
+                *hidden = if hides(error) { error } else { 0.0 };
+            }
         }
     }
 
@@ -112,11 +133,13 @@ impl<'a> Evidence<'a> {
 
     fn adjusted_mean(&self, i: usize) -> AdjustedMean {
         let least_spread = if self.is_randomised { NEGLIGIBLE_ERROR } else { LEAST_CONTROL_SPREAD };
-        let varies = |&Control { column, .. }: &Control| {
+        let is_informative = |&Control { column, .. }: &Control| {
             self.observations.sd(column) > least_spread * self.samples.sd(column)
+                && self.hidden_errors[column] == 0.0
         };
-        let controls: Vec<Control> = self.controls().filter(varies).collect();
-        regression::adjusted_mean(&self.observations, i, &controls)
+        let controls: Vec<Control> = self.controls().filter(is_informative).collect();
+        let fitted = regression::adjusted_mean(&self.observations, i, &controls);
+        AdjustedMean { std_error: libm::hypot(fitted.std_error, self.hidden_errors[i]), ..fitted }
     }
 
     /// Whether the standard error of a quantity is at most `target`, and can be trusted.
@@ -211,7 +234,7 @@ impl<'a> Evidence<'a> {
             let sd = self.samples.sd(column);
             let observed_sd = self.observations.sd(column);
             let spread = if self.is_randomised { observed_sd } else { sd.max(observed_sd) };
-            let std_error = spread / (count as f64).sqrt();
+            let std_error = libm::hypot(spread / (count as f64).sqrt(), self.hidden_errors[column]);
             let reach = self.reach_of_chance(mean, sd, std_error);
             let slack = if self.in_f32 { f32_tolerance(mean, sd, std_error) } else { 0.0 };
             ensure!(

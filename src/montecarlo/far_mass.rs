@@ -6,12 +6,12 @@
 //! random, and add up what lies there. The search only informs warnings and the rule for stopping.
 //! It never enters an estimate.
 
-use super::adaptive::{ImportanceMap, MappedBlock};
+use super::adaptive::{Adaptation, MappedBlock};
 use super::design::Design;
 use super::domain::Span;
 use super::estimates::Quantity;
 use crate::cpu::Cpu;
-use crate::expression::{BLOCK, Evaluator, PointValues};
+use crate::expression::{BLOCK, Evaluator, PointValues, point_in_block};
 use crate::stream::Source;
 use crate::text::short_float;
 
@@ -75,14 +75,19 @@ pub(super) struct FarMass {
 
 impl FarMass {
     /// Searches every infinite end. A job with more ends than blocks to search with is left alone.
-    pub fn search(design: &Design, map: Option<&ImportanceMap>) -> Vec<Self> {
+    pub fn search(design: &Design, adaptation: Option<&Adaptation>) -> Vec<Self> {
         let all_blocks =
             (design.blocks() / JOB_POINTS_EACH).clamp(*SEARCH_BLOCKS.start(), *SEARCH_BLOCKS.end());
         let ends = infinite_ends(design);
         let mut found = Vec::new();
         if ends.len() <= all_blocks as usize {
             for &end in &ends {
-                found.extend(Self::along(design, map, end, all_blocks as usize / ends.len()));
+                found.extend(Self::along(
+                    design,
+                    adaptation,
+                    end,
+                    all_blocks as usize / ends.len(),
+                ));
             }
         }
         found.retain(|far| far.mass > 0.0);
@@ -91,11 +96,12 @@ impl FarMass {
 
     fn along(
         design: &Design,
-        map: Option<&ImportanceMap>,
+        adaptation: Option<&Adaptation>,
         end: InfiniteEnd,
         blocks: usize,
     ) -> Vec<Self> {
         let integrand = &design.integrand;
+        let map = adaptation.map(|adaptation| &adaptation.map);
         let mut found: Vec<Self> =
             (0..integrand.outputs.len()).map(|output| Self { output, ..Self::default() }).collect();
         let mut stream = Source::default().open().expect("the default source is valid");
@@ -111,7 +117,7 @@ impl FarMass {
             let walked = &mut uniforms[end.coordinate * BLOCK..][..BLOCK];
             for (u, step) in walked.iter_mut().zip(&mut steps) {
                 *u = if end.is_at_one { 1.0 - share_beyond } else { share_beyond };
-                let weight = map.map_or(1.0, |map| map.weight_at(end.coordinate, *u));
+                let weight = map.map_or(1.0, |map| map.weight_along(end.coordinate, *u));
                 *step = Step { volume: share_beyond * (1.0 - ratio), weight };
                 share_beyond *= ratio;
             }
@@ -126,6 +132,14 @@ impl FarMass {
                 }
             }
             for (far, values) in found.iter_mut().zip(evaluator.run(points, BLOCK)) {
+                let mut steps = steps;
+                if let Some(adaptation) = adaptation {
+                    for (index, (step, &value)) in steps.iter_mut().zip(values).enumerate() {
+                        let point = || point_in_block(points, index);
+                        step.weight =
+                            adaptation.counted_weight(far.output, value, step.weight, point);
+                    }
+                }
                 if let Some(point) = far.add(values, &steps) {
                     far.peak_point =
                         PointValues::new(integrand, points, point).describe_variables();

@@ -4,7 +4,8 @@ use super::adaptive::Training;
 use super::design::Design;
 use super::domain::{ChangeOfVariable, Coordinate};
 use super::estimates::Estimates;
-use super::integral_plan::IntegralPlan;
+use super::integral_plan::{IntegralPlan, RESOLVING_SOBOL_POINTS};
+use super::jumps::Jumps;
 use super::sampling::Sampling;
 use crate::error::{Result, ensure, invalid};
 use crate::expression::{BLOCK, Binary, Closure, Graph, Integrand, Node, RandomVariable};
@@ -14,7 +15,7 @@ use crate::job::{Estimate, Job, Plan, Runner, check_count};
 use crate::sobol::{Randomisations, Sobol};
 use crate::stream::Source;
 use crate::text::excerpt;
-use crate::variate::{Distribution, Sampler};
+use crate::variate::{Distribution, ExactSteps, Sampler};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, OnceLock};
 
@@ -272,13 +273,14 @@ impl Integral {
             names: self.output_names(),
         };
         Ok(IntegralPlan {
+            jumps: Jumps::new(design.integrand.dimensions(), design.names.len(), self.n, mirrors),
             design: design.into(),
             known_values: self.controls.iter().map(|&(_, known)| known).collect(),
             n: self.n,
             target_error: self.target_error,
             confidence: self.confidence,
             training,
-            map: OnceLock::new(),
+            adaptation: OnceLock::new(),
             far_masses: OnceLock::new(),
         })
     }
@@ -378,13 +380,27 @@ impl Integral {
             let variate = graph.add(Node::Variate(coordinate));
             graph.declare(name, variate)?;
             // The many steps of a path share one table.
-            let sampler = match variables.last() {
-                Some(last) if last.distribution == *distribution => last.sampler.clone(),
-                _ => Sampler::chosen(distribution, self.tabulated)?,
-            };
-            variables.push(RandomVariable { distribution: distribution.clone(), sampler });
+            variables.push(match variables.last() {
+                Some(last) if last.distribution == *distribution => last.clone(),
+                _ => RandomVariable {
+                    distribution: distribution.clone(),
+                    sampler: Sampler::chosen(distribution, self.tabulated)?,
+                    exact_steps: self
+                        .resolves_words()
+                        .then(|| ExactSteps::of(distribution))
+                        .flatten()
+                        .map(Arc::new),
+                },
+            });
         }
         Ok(variables)
+    }
+
+    /// Whether the points could show that a discrete variable's probabilities are rounded to 2^-32. With
+    /// a target it is not known how far Sobol points will go, so the plan warns if they go that far.
+    fn resolves_words(&self) -> bool {
+        let is_fine_net = self.target_error.is_none() && self.n > RESOLVING_SOBOL_POINTS;
+        self.sampling.is_adaptive() || self.sampling.is_sobol() && is_fine_net
     }
 
     fn declare_ranges(&self, graph: &mut Graph) -> Result<Vec<ChangeOfVariable>> {

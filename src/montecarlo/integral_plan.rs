@@ -1,20 +1,22 @@
 //! An integral that is ready to run, and its rule for stopping.
 
-use super::adaptive::{ImportanceMap, Training};
+use super::adaptive::{Adaptation, MappedBlock, Training};
 use super::design::{Design, MADE_IN_F32, OBSERVATIONS};
 use super::estimates::Estimates;
 use super::evidence::Evidence;
 use super::far_mass::FarMass;
 #[cfg(feature = "gpu")]
 use super::gpu_worker::GpuWorker;
+use super::jumps::{Height, Jumps};
 use super::point_worker::PointWorker;
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
-use crate::expression::BLOCK;
+use crate::expression::{BLOCK, Evaluator, RandomVariable, point_in_block};
 use crate::job::{Outline, Plan, Runner, Sweep, Tally};
 use crate::sobol::Randomisations;
 use crate::stream::Columns;
 use crate::text::short_float;
+use crate::variate::ExactSteps;
 use serde_json::Value;
 use std::sync::{Arc, OnceLock};
 
@@ -23,6 +25,8 @@ const LEAST_FOR_TARGET: u64 = 1000;
 /// An earlier stop must be borne out by this many points. They miss a region that holds one point in
 /// a million with a chance of 1.5%.
 const CONFIRMING_POINTS: u64 = 1 << 22;
+/// With more Sobol points than this, a step that is off by 2^-32 can move an estimate by its error.
+pub(super) const RESOLVING_SOBOL_POINTS: u64 = 1 << 28;
 /// Evaluating a point takes longer than drawing it, so a CPU's chunks can be this much shorter than
 /// those of a job that only draws.
 const EVALUATION_COST: u64 = 4;
@@ -48,9 +52,10 @@ pub(super) struct IntegralPlan {
     /// `None` unless the sampling is adaptive.
     pub training: Option<Training>,
     /// Trained when it is first needed.
-    pub map: OnceLock<ImportanceMap>,
+    pub adaptation: OnceLock<Adaptation>,
     /// Searched for when they are first needed.
     pub far_masses: OnceLock<Vec<FarMass>>,
+    pub jumps: Jumps,
 }
 
 impl IntegralPlan {
@@ -87,7 +92,12 @@ impl IntegralPlan {
     fn evidence<'a>(&'a self, tally: &'a Tally) -> Evidence<'a> {
         let Design { names, sobol, .. } = &*self.design;
         let mut evidence = if sobol.is_some() {
-            Evidence::of_randomisations(names, &self.known_values, &tally.moments)
+            let mut evidence =
+                Evidence::of_randomisations(names, &self.known_values, &tally.moments);
+            evidence.allow_for_jumps(&self.jumps, &|output, uniforms, len| {
+                self.heights(output, uniforms, len)
+            });
+            evidence
         } else {
             let samples = &tally.moments[self.design.samples_slot(0)];
             Evidence::new(names, &self.known_values, &tally.moments[OBSERVATIONS], samples)
@@ -97,18 +107,47 @@ impl IntegralPlan {
         evidence
     }
 
+    /// An output at a block of points, as the job would sample it there.
+    fn heights(&self, output: usize, uniforms: &[f64], len: usize) -> Vec<Height> {
+        let cpu = Cpu::default();
+        let mut evaluator = Evaluator::new(&self.design.integrand, cpu);
+        let Ok(Some(adaptation)) = self.trained(cpu, &|| false) else {
+            return evaluator.run(uniforms, len)[output]
+                .iter()
+                .copied()
+                .map(Height::unweighted)
+                .collect();
+        };
+        let mut mapped = MappedBlock::default();
+        let (points, weights) = mapped.fill(cpu, &adaptation.map, uniforms, len, None);
+        let height = |(index, (&value, &weight))| {
+            let point = || point_in_block(points, index);
+            // What the backstop counts is no part of these points' nets.
+            let is_own = adaptation.counted_weight(output, value, weight, point) == weight;
+            Height { value, weight: if is_own { weight } else { 0.0 } }
+        };
+        evaluator.run(points, len)[output].iter().zip(weights).enumerate().map(height).collect()
+    }
+
     fn estimates(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Estimates> {
         let mut estimates = self.evidence(tally).estimates(self.confidence, warnings)?;
         estimates.n += self.training.as_ref().map_or(0, Training::points);
         Ok(estimates)
     }
 
-    /// Trains the map, if there is one and it is not trained yet.
-    fn train(&self, cpu: Cpu, is_interrupted: &(dyn Fn() -> bool + Sync)) -> Result<()> {
-        if let (Some(training), None) = (&self.training, self.map.get()) {
-            _ = self.map.set(training.run(&self.design, cpu, is_interrupted)?);
+    /// How an adaptive job samples. The first call does the training.
+    fn trained(
+        &self,
+        cpu: Cpu,
+        is_interrupted: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Option<&Adaptation>> {
+        if let (Some(training), None) = (&self.training, self.adaptation.get()) {
+            // A job with a target may stop anywhere, but never on fewer points than confirm it.
+            let samples =
+                if self.target_error.is_some() { self.n.min(CONFIRMING_POINTS) } else { self.n };
+            _ = self.adaptation.set(training.run(&self.design, samples, cpu, is_interrupted)?);
         }
-        Ok(())
+        Ok(self.adaptation.get())
     }
 
     fn meets(&self, target: f64, tally: &Tally) -> bool {
@@ -116,15 +155,17 @@ impl IntegralPlan {
         evidence.trials() >= LEAST_FOR_TARGET
             && (0..self.design.quantities).all(|i| evidence.has_error_within(i, target))
             // A job that resumes has no map yet. If training fails, the job's end will say why.
-            && (self.train(Cpu::default(), &|| false).is_err() || !self.misses_mass(&evidence))
+            && (self.trained(Cpu::default(), &|| false).is_err() || !self.misses_mass(&evidence))
     }
 
     fn far_masses(&self) -> &[FarMass] {
-        self.far_masses.get_or_init(|| FarMass::search(&self.design, self.map.get()))
+        self.far_masses.get_or_init(|| FarMass::search(&self.design, self.adaptation.get()))
     }
 
     fn map_warnings(&self, estimates: &Estimates) -> Vec<String> {
-        self.map.get().map_or(Vec::new(), |map| map.warnings(&self.design.integrand, estimates))
+        self.adaptation
+            .get()
+            .map_or(Vec::new(), |adaptation| adaptation.warnings(&self.design.integrand, estimates))
     }
 
     fn misses_mass(&self, evidence: &Evidence) -> bool {
@@ -137,6 +178,18 @@ impl IntegralPlan {
             quantity.is_some_and(|quantity| far.is_missed(quantity, estimates.n))
         };
         self.far_masses().iter().any(is_missed) || !self.map_warnings(&estimates).is_empty()
+    }
+
+    fn rounding_warning(&self, estimates: &Estimates) -> Option<String> {
+        let is_rounded = |variable: &RandomVariable| {
+            variable.exact_steps.is_none() && ExactSteps::of(&variable.distribution).is_some()
+        };
+        let is_fine_net = self.design.sobol.is_some() && estimates.n > RESOLVING_SOBOL_POINTS;
+        (is_fine_net && self.design.integrand.random_variables.iter().any(is_rounded)).then(|| {
+            "the probabilities of a discrete variable were rounded to 2^-32, which so many Sobol points \
+             can show, so the standard error may be too small; give this n and no target error, and \
+             they are exact".to_owned()
+        })
     }
 
     fn draws_of(&self, points: u64) -> u128 {
@@ -175,8 +228,8 @@ impl Plan for IntegralPlan {
                 .run_on_device(least_blocks, || GpuWorker::new(&gpu, &self.design, least_blocks));
         }
         let cpu = sweep.cpu();
-        self.train(cpu, &|| sweep.is_interrupted())?;
-        let worker = || PointWorker::new(&self.design, self.map.get(), cpu);
+        let adaptation = self.trained(cpu, &|| sweep.runner().is_interrupted())?;
+        let worker = || PointWorker::new(&self.design, adaptation, cpu);
         sweep.share(least_blocks / EVALUATION_COST, worker)
     }
 
@@ -198,13 +251,14 @@ impl Plan for IntegralPlan {
 
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Estimates> {
         // A merge of parts has done no sampling of its own.
-        self.train(Cpu::default(), &|| false)?;
+        self.trained(Cpu::default(), &|| false)?;
         let estimates = self.estimates(tally, warnings)?;
         warnings.extend(self.map_warnings(&estimates));
         let integrand = &self.design.integrand;
         for variable in &integrand.random_variables {
             warnings.extend(variable.sampler.fallback_warning(&variable.distribution));
         }
+        warnings.extend(self.rounding_warning(&estimates));
         warnings.dedup();
         for (quantity, &output) in estimates.quantities.iter().zip(&integrand.outputs) {
             if quantity.value.std_error == 0.0 && integrand.graph.constant_value(output).is_none() {

@@ -1,6 +1,6 @@
 //! An integral on the CPU: draws a block of points, evaluates it, and tallies the values.
 
-use super::adaptive::{ImportanceMap, MappedBlock};
+use super::adaptive::{Adaptation, BackstopWorker, MappedBlock};
 use super::design::{Design, OBSERVATIONS, StratumBits, fill_sobol_block};
 use crate::cpu::raw::Scratch;
 use crate::cpu::slices::map_in_place;
@@ -23,7 +23,8 @@ enum Points {
 
 pub(super) struct PointWorker<'a> {
     design: &'a Design,
-    map: Option<&'a ImportanceMap>,
+    adaptation: Option<&'a Adaptation>,
+    backstop: Option<BackstopWorker<'a>>,
     cpu: Cpu,
     points: Points,
     /// The tally's moments that take the samples.
@@ -41,14 +42,17 @@ pub(super) struct PointWorker<'a> {
 }
 
 impl<'a> PointWorker<'a> {
-    pub fn new(design: &'a Design, map: Option<&'a ImportanceMap>, cpu: Cpu) -> Result<Self> {
+    pub fn new(design: &'a Design, adaptation: Option<&'a Adaptation>, cpu: Cpu) -> Result<Self> {
         let points = match &design.sobol {
             Some(sobol) => Points::Sobol { sobol: sobol.clone().on(cpu), next: 0 },
             None => Points::Random(Box::new(design.source.open()?.on(cpu))),
         };
         Ok(Self {
             design,
-            map,
+            adaptation,
+            backstop: adaptation.and_then(|Adaptation { map, backstop, .. }| {
+                Some(BackstopWorker::new(backstop.as_ref()?, map, cpu))
+            }),
             cpu,
             points,
             samples_slot: design.samples_slot(0),
@@ -63,6 +67,9 @@ impl<'a> PointWorker<'a> {
 
     fn seek(&mut self, randomisation: u32, point: u64) -> Result<()> {
         self.samples_slot = self.design.samples_slot(randomisation);
+        if let Some(backstop) = &mut self.backstop {
+            backstop.seek(randomisation, point * self.design.mirrors as u64);
+        }
         match &mut self.points {
             Points::Random(stream) => {
                 let draws_before = u128::from(point) * u128::from(self.design.draws_per_point());
@@ -128,13 +135,22 @@ impl<'a> PointWorker<'a> {
                 vectorized!(cpu, map_in_place(uniforms, |u| (1.0 - u).min(BELOW_ONE)));
             }
             let mut points = &*uniforms;
-            let outputs = match self.map {
+            let outputs = match self.adaptation {
                 None => self.evaluator.run(points, len),
-                Some(map) => {
+                Some(Adaptation { map, .. }) => {
                     let weights;
                     (points, weights) = self.mapped.fill(cpu, map, points, len, None);
                     let weighted = self.weighted.take(integrand.outputs.len() * BLOCK);
                     MappedBlock::weigh(cpu, &self.evaluator.run(points, len), weights, weighted);
+                    if let Some(backstop) = &mut self.backstop {
+                        backstop.mend(
+                            self.design,
+                            &mut self.evaluator,
+                            points,
+                            weights,
+                            weighted,
+                        )?;
+                    }
                     weighted.chunks(BLOCK).map(|column| &column[..len]).collect()
                 }
             };

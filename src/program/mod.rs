@@ -24,9 +24,11 @@
 pub mod console;
 mod launch;
 mod options;
+mod signals;
 
 pub use launch::Launch;
-pub use options::{BackendOptions, JobOptions, interruptible};
+pub use options::{BackendOptions, JobOptions};
+pub use signals::interruptible;
 
 use crate::error::Result;
 use crate::job::{Job, Merger, Report};

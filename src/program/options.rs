@@ -1,13 +1,11 @@
 //! The options that say where and how a job runs.
 
-use super::{Launch, console};
+use super::{Launch, console, interruptible};
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure, invalid};
 use crate::job::{Backend, Runner, Shard};
 use crate::text::parse_integer;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum BackendName {
@@ -96,20 +94,6 @@ impl BackendOptions {
         }
         Ok(if launch.leads() { runner.observe(console::observer(true)) } else { runner })
     }
-}
-
-/// Lets Ctrl-C or SIGTERM end a run in order, with [`Error::Interrupted`](crate::Error::Interrupted).
-/// A second one ends the process at once. A process can do this for one runner.
-pub fn interruptible(runner: Runner) -> Runner {
-    let flag = Arc::new(AtomicBool::new(false));
-    let handler_flag = flag.clone();
-    // Without the handler, Ctrl-C still ends the process and the last checkpoint stands.
-    _ = ctrlc::set_handler(move || {
-        if handler_flag.swap(true, Ordering::Relaxed) {
-            std::process::exit(1);
-        }
-    });
-    runner.interrupt_on(flag)
 }
 
 /// [`BackendOptions`] with `--json`, `--shard` and `--checkpoint`, for [`Launch::job`].

@@ -7,13 +7,15 @@ use super::{Columns, Source};
 use crate::cpu::Cpu;
 use crate::cpu::convert::Converter;
 use crate::cpu::raw::RawMut;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
 
 /// The states of this many columns stay in the first-level cache.
 const SECTION_COLUMNS: usize = 1024;
+/// Less memory than this is taken without asking first, like that of any small vector.
+const UNCHECKED_BYTES: usize = 1 << 19;
 
 /// Many streams or substreams, advanced together. Row t holds value t of each, so column j equals
 /// stream j read alone.
@@ -135,10 +137,19 @@ impl Bank {
         self.sections[0].converter()
     }
 
-    /// Returns the length of a row.
-    fn check_whole_rows(&self, len: usize) -> Result<usize> {
+    /// Checks that `len` values are whole rows, and that there is memory for the states that their fill will
+    /// set up. Returns the length of a row.
+    fn check_fill(&self, len: usize) -> Result<usize> {
         let width = self.columns.count() as usize;
         ensure!(len.is_multiple_of(width), "{len} values are not whole rows of {width} columns");
+        let bytes: usize = self.sections.iter().map(BankSection::bytes_to_set_up).sum();
+        if bytes > UNCHECKED_BYTES {
+            let mut room = Vec::<u8>::new();
+            room.try_reserve_exact(bytes)
+                .map_err(|_| Error::out_of_memory(format!("a bank of {width} columns")))?;
+            // The compiler would otherwise leave out an allocation that is never used.
+            std::hint::black_box(room);
+        }
         Ok(width)
     }
 
@@ -149,7 +160,7 @@ impl Bank {
         out: &mut [T],
         fill: impl Fn(&mut dyn Draws, &mut [T]) + Sync,
     ) -> Result<()> {
-        let width = self.check_whole_rows(out.len())?;
+        let width = self.check_fill(out.len())?;
         if let [section] = &mut self.sections[..] {
             fill(section, out);
             return Ok(());
@@ -189,7 +200,7 @@ impl Passes for Bank {
         len: usize,
         work: &mut dyn FnMut(&mut dyn Draws, Range<usize>),
     ) -> Result<()> {
-        let width = self.check_whole_rows(len)?;
+        let width = self.check_fill(len)?;
         if let [section] = &mut self.sections[..] {
             let pass = pass_len(section, section.converter().mapping.draws_per_u64());
             (0..len).step_by(pass).for_each(|start| work(section, start..len.min(start + pass)));

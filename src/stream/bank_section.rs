@@ -71,6 +71,11 @@ impl BankSection {
         self.lanes = None;
     }
 
+    /// The most memory that the next fill takes for the lanes: their states, and a copy while they are laid out.
+    pub fn bytes_to_set_up(&self) -> usize {
+        if self.lanes.is_some() { 0 } else { 2 * self.columns * size_of_val(&self.origin[..]) }
+    }
+
     /// Sets up the lanes at the current row.
     fn new_lanes(&self) -> Lanes {
         let generator = self.layout.source.generator();

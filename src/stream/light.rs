@@ -9,11 +9,11 @@ use crate::generator::layout::Distance;
 use crate::generator::mapping::{Mapping, Unit, word_to_f32};
 use crate::generator::philox::{self, INDEX};
 use crate::generator::{Generator, Kind, mrg32k3a, pcg::Pcg, pcg64::Pcg64, xoshiro::Xoshiro};
+use crate::memo::Lazy;
 use rand_core::{Infallible, TryRng};
-use std::sync::LazyLock;
 
 /// MRG32k3a's raw values are not plain bits, and all its light streams convert them with this.
-static MRG32K3A: LazyLock<Converter> = LazyLock::new(|| {
+static MRG32K3A: Lazy<Converter> = Lazy::new(|| {
     Converter::new(Cpu::default(), Mapping::new(mrg32k3a::Mrg32k3a::new().range(), Unit::Open))
 });
 

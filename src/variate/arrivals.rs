@@ -2,14 +2,14 @@
 
 use super::{Distribution, Sampler};
 use crate::error::{Result, ensure};
+use crate::memo::Lazy;
 use crate::stream::Stream;
 use crate::text::short_float;
-use std::sync::LazyLock;
 
 /// With more expected arrivals, rounding would swallow a noticeable share of the gaps.
 const MOST_EXPECTED: f64 = 1e12;
 
-static UNIT_GAPS: LazyLock<Sampler<f64>> = LazyLock::new(|| {
+static UNIT_GAPS: Lazy<Sampler<f64>> = Lazy::new(|| {
     Distribution::exponential(1.0)
         .and_then(|gaps| Sampler::tabulated(&gaps))
         .expect("the standard exponential has a table")

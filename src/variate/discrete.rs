@@ -11,6 +11,8 @@ pub(super) const MOST_INTEGERS: u64 = 1 << 48;
 pub(super) const GREATEST_VARIANCE: f64 = 1e10;
 /// A count of trials up to this is exact in f64, with room to spare.
 pub(super) const MOST_TRIALS: f64 = 1e15;
+/// Below this, a geometric distribution has too many likely values for a table.
+const LEAST_TABULATED_P: f64 = 1e-3;
 const MOST_CLASSES: usize = 1 << 23;
 /// How far rounding can leave a cumulative probability short of a number that it equals.
 pub(super) const TIE_SLACK: f64 = 1.0 + 2.0 * f64::EPSILON;
@@ -127,6 +129,25 @@ impl Discrete {
         }
     }
 
+    /// For a count that is drawn from a table: its first likely value, and the CDF from there on.
+    pub(super) fn cumulative_of_count(&self) -> Option<(i64, Vec<f64>)> {
+        Some(match *self {
+            Self::Geometric { p } if p >= LEAST_TABULATED_P => {
+                let (failures, cumulative) = tabulate(0.0, f64::INFINITY, |_| 1.0 - p);
+                (failures + 1, cumulative)
+            }
+            Self::Poisson { mean } => tabulate(mean.floor(), f64::INFINITY, |k| mean / (k + 1.0)),
+            Self::Binomial { n, p } => tabulate(((n + 1.0) * p).floor().min(n), n, |k| {
+                (n - k) * p / ((k + 1.0) * (1.0 - p))
+            }),
+            Self::NegativeBinomial { n, p } => {
+                let mode = ((n - 1.0) * (1.0 - p) / p).floor().max(0.0);
+                tabulate(mode, f64::INFINITY, |k| (n + k) * (1.0 - p) / (k + 1.0))
+            }
+            Self::Integers { .. } | Self::Geometric { .. } | Self::Classes { .. } => return None,
+        })
+    }
+
     /// The least value of positive mass whose CDF reaches `u`.
     pub fn quantile(&self, u: f64) -> f64 {
         // A tie must survive the rounding of the CDF, but the slack must not eat a small tail.
@@ -156,7 +177,7 @@ impl Discrete {
 
 /// The first value and the cumulative probabilities of a unimodal distribution on `0..=last`, as
 /// far out as its masses matter. `ratio(k)` is the mass of k + 1 over that of k.
-pub(super) fn tabulate(mode: f64, last: f64, ratio: impl Fn(f64) -> f64) -> (i64, Vec<f64>) {
+fn tabulate(mode: f64, last: f64, ratio: impl Fn(f64) -> f64) -> (i64, Vec<f64>) {
     const NEGLIGIBLE: f64 = 1e-18;
     // The masses are relative to that of the mode: first those below it, then it and those above.
     let mut masses = Vec::new();

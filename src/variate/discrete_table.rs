@@ -1,13 +1,11 @@
 //! Discrete variates from random bits, in integer arithmetic and about constant time.
 
-use super::discrete::{Discrete, TIE_SLACK, tabulate};
+use super::discrete::{Discrete, TIE_SLACK};
 use crate::cpu::slices::map;
 use crate::cpu::{Cpu, vectorized};
 
 /// Up to this range, one word gives each integer its share to within 2^-16 of that share.
 const NARROW_RANGE: u64 = 1 << 16;
-/// Below this, a geometric distribution has too many likely values for a table.
-const LEAST_TABULATED_P: f64 = 1e-3;
 
 /// How bits choose a class, counted from 0.
 pub(crate) enum Rule {
@@ -38,10 +36,11 @@ fn mul_high(a: u64, b: u64) -> u64 {
 impl DiscreteTable {
     pub(crate) fn new(law: &Discrete) -> Self {
         let counted = |first, rule| Self { rule, first, values: Vec::new() };
-        let (first, cumulative) = match *law {
-            Discrete::Integers { low, count } => return counted(low, Rule::Range { count }),
-            Discrete::Geometric { p } if p < LEAST_TABULATED_P => return counted(1, failures(p)),
-            Discrete::Classes { ref values, ref cumulative } => {
+        let (first, cumulative) = match (law, law.cumulative_of_count()) {
+            (_, Some(table)) => table,
+            (&Discrete::Integers { low, count }, _) => return counted(low, Rule::Range { count }),
+            (&Discrete::Geometric { p }, _) => return counted(1, failures(p)),
+            (Discrete::Classes { values, cumulative }, _) => {
                 let rule = guide_table(cumulative);
                 let first = values[0] as i64;
                 let successive = law.is_whole()
@@ -52,20 +51,7 @@ impl DiscreteTable {
                     Self { rule, first: 0, values: values.clone() }
                 };
             }
-            Discrete::Geometric { p } => {
-                let (failures, cumulative) = tabulate(0.0, f64::INFINITY, |_| 1.0 - p);
-                (failures + 1, cumulative)
-            }
-            Discrete::Poisson { mean } => {
-                tabulate(mean.floor(), f64::INFINITY, |k| mean / (k + 1.0))
-            }
-            Discrete::Binomial { n, p } => tabulate(((n + 1.0) * p).floor().min(n), n, |k| {
-                (n - k) * p / ((k + 1.0) * (1.0 - p))
-            }),
-            Discrete::NegativeBinomial { n, p } => {
-                let mode = ((n - 1.0) * (1.0 - p) / p).floor().max(0.0);
-                tabulate(mode, f64::INFINITY, |k| (n + k) * (1.0 - p) / (k + 1.0))
-            }
+            _ => unreachable!("every other count is tabulated"),
         };
         // Word 0 stands for the middle of its cell, and picks the class that lies there.
         let unreachable = cumulative.partition_point(|&cdf| cdf < 0.5 / (1u64 << 32) as f64);

@@ -5,14 +5,14 @@ use super::continuous::Continuous;
 use super::direct::Direct;
 use super::normal::Normal;
 use super::table::Table;
-use std::sync::{Arc, LazyLock};
+use crate::memo::Lazy;
+use std::sync::Arc;
 
-pub(super) static NORMAL: LazyLock<Table> = LazyLock::new(|| table_of(Normal::STANDARD));
+pub(super) static NORMAL: Lazy<Table> = Lazy::new(|| table_of(Normal::STANDARD));
 
-pub(super) static EXPONENTIAL: LazyLock<Table> =
-    LazyLock::new(|| table_of(Exponential { mean: 1.0 }));
+pub(super) static EXPONENTIAL: Lazy<Table> = Lazy::new(|| table_of(Exponential { mean: 1.0 }));
 
-pub(super) static LOG_EXPONENTIAL: LazyLock<Table> = LazyLock::new(|| table_of(LogExponential));
+pub(super) static LOG_EXPONENTIAL: Lazy<Table> = Lazy::new(|| table_of(LogExponential));
 
 fn table_of(law: impl Continuous + 'static) -> Table {
     Table::new(Direct::new(Arc::new(law)))

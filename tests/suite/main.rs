@@ -8,6 +8,7 @@ mod device;
 mod expressions;
 mod familiar;
 mod fit;
+mod honest;
 mod input;
 mod jobs;
 mod light;

@@ -233,6 +233,43 @@ fn next_contents(path: &Path, old: &[u8]) -> Vec<u8> {
     }
 }
 
+#[cfg(unix)]
+fn send_soon(signal: &str, child: &Child) {
+    let kill = format!("sleep 0.3; kill -{signal} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+/// The exit status of a program that should end by itself. One that does not is killed.
+#[cfg(unix)]
+fn status_within_a_minute(child: &mut Child) -> Option<i32> {
+    let started = Instant::now();
+    while child.try_wait().unwrap().is_none() && started.elapsed() < Duration::from_secs(60) {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    child.kill().and_then(|()| child.wait()).unwrap().code()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn ignored_signals_stay_ignored_and_others_stop_even_a_long_replication() {
+    let folder = tempfile::tempdir().unwrap();
+    let endless = "test -n 1e13 --replications 2 --checkpoint state --threads 1";
+    let script = format!("trap '' HUP INT; exec {PROGRAM} {endless}");
+    let mut child = Command::new("sh")
+        .args(["-c", &script])
+        .current_dir(&folder)
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    next_contents(&folder.path().join("state"), b"");
+    for signal in ["HUP", "INT", "HUP", "0"] {
+        send_soon(signal, &child);
+    }
+    assert_eq!(child.try_wait().unwrap(), None);
+    send_soon("TERM", &child);
+    assert_eq!(status_within_a_minute(&mut child), Some(1));
+}
+
 #[test]
 #[cfg(unix)]
 fn a_killed_or_interrupted_run_resumes_to_the_same_result() {
@@ -243,11 +280,8 @@ fn a_killed_or_interrupted_run_resumes_to_the_same_result() {
 
     let mut child = start(folder.path(), &slowly);
     let fresh = next_contents(&path, b"");
-    Command::new("sh")
-        .arg("-c")
-        .arg(format!("sleep 0.3; kill -INT {}", child.id()))
-        .status()
-        .unwrap();
+    // Not SIGINT, which a script that runs the tests in the background has told the program to ignore.
+    send_soon("TERM", &child);
     let (status, _, errors) = texts(child.wait_with_output().unwrap());
     assert!(status == Some(1) && errors.contains("resumes"), "{status:?} {errors}");
     let interrupted = next_contents(&path, &fresh);

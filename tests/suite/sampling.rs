@@ -299,18 +299,15 @@ fn the_intervals_of_a_model_on_sobol_points_cover_the_true_values() {
 }
 
 #[test]
-fn a_peak_that_training_met_and_lost_gets_a_warning() {
+fn a_peak_that_training_met_and_lost_is_counted() {
     let text = format!("{}+{}", peak(0.2, 1e-3, 1), peak(0.7, 2e-5, 1));
-    let mut lost = 0;
     for seed in 0..20 {
-        let report = Runner::new()
-            .run(&on_cube(seed, 1 << 18, &text, 1).sampling(Sampling::Adaptive))
-            .unwrap();
-        let is_lost = report.result.first.ci_high < 1.5;
-        let is_warned = report.run.warnings.iter().any(|warning| warning.contains("training met"));
-        lost += u32::from(is_lost && is_warned);
+        assert_near(
+            run(&on_cube(seed, 1 << 18, &text, 1).sampling(Sampling::Adaptive)).first,
+            2.0,
+            0.0,
+        );
     }
-    assert!(lost > 0);
 }
 
 #[test]

@@ -17,6 +17,7 @@ const TWO_TO_52: f64 = (1u64 << 52) as f64;
 ///
 /// Inside a bin the map is linear. An end bin may follow a power in place of that, which crowds the
 /// points towards a singularity, as no number of linear bins could.
+#[derive(Clone)]
 pub(super) struct Axis {
     /// From 0 to 1, with one more than there are bins.
     pub edges: Vec<f64>,
@@ -128,6 +129,25 @@ impl Axis {
             _ => along,
         };
         (bin as f64 + along) / bins as f64
+    }
+
+    /// For each of as many equal cells as there are bins, a bound on the weights of the places in it.
+    pub fn weight_bounds(&self) -> Vec<f64> {
+        let bins = self.bins();
+        let cell_of = |edge: usize| ((self.edges[edge] * bins as f64) as usize).min(bins - 1);
+        let mut bounds = vec![0.0f64; bins];
+        for bin in 0..bins {
+            // A bin that follows a power is steepest at its inner edge.
+            let steepness = match bin {
+                0 => self.end_powers[0],
+                _ if bin == bins - 1 => self.end_powers[1],
+                _ => 1.0,
+            };
+            for bound in &mut bounds[cell_of(bin)..=cell_of(bin + 1)] {
+                *bound = bound.max(steepness * bins as f64 * self.width(bin));
+            }
+        }
+        bounds
     }
 
     /// The share of the points that the margins hold back from a singular end. As the points follow the

@@ -1,23 +1,28 @@
 //! The importance map of a whole point.
 
 use super::axis::Axis;
-use super::warnings::Witness;
 use crate::cpu::raw::Scratch;
 use crate::cpu::{Cpu, vectorized};
 use crate::expression::BLOCK;
 
 /// An axis for each coordinate.
+#[derive(Clone)]
 pub(in crate::montecarlo) struct ImportanceMap {
     pub(super) axes: Vec<Axis>,
-    pub(super) witnesses: Vec<Witness>,
 }
 
 impl ImportanceMap {
     /// The weight that one coordinate gives to a point at this place.
-    pub fn weight_at(&self, coordinate: usize, place: f64) -> f64 {
+    pub fn weight_along(&self, coordinate: usize, place: f64) -> f64 {
         let axis = &self.axes[coordinate];
         let (_, weight) = axis.at(axis.uniform_for(place));
         weight
+    }
+
+    /// The weight of a sample at this point.
+    pub fn weight_at(&self, point: &[f64]) -> f64 {
+        let places = point.iter().enumerate();
+        places.map(|(coordinate, &place)| self.weight_along(coordinate, place)).product()
     }
 }
 

@@ -27,22 +27,50 @@ const LEAST_PIECES_FOR_POWER: usize = 32;
 /// A ladder of edges closes in on a place, down to this power of two.
 const LADDER_OCTAVES: f64 = 32.0;
 
+/// Edges that close in on a place from one side, which is 1 for above and -1 for below.
+#[derive(Clone, Copy)]
+pub(super) struct Ladder {
+    pub place: f64,
+    pub side: f64,
+}
+
+impl Ladder {
+    /// Those at both ends, and around the origin of a whole line.
+    pub fn usual(span: Span) -> Vec<Self> {
+        let mut ladders = vec![Self { place: 0.0, side: 1.0 }, Self { place: 1.0, side: -1.0 }];
+        if span == Span::WholeLine {
+            ladders.extend(Self::around(0.5));
+        }
+        ladders
+    }
+
+    pub fn around(place: f64) -> [Self; 2] {
+        [-1.0, 1.0].map(|side| Self { place, side })
+    }
+}
+
 impl Axis {
     /// An axis that knows nothing of the integrand. A share of its bins form ladders of shrinking
-    /// widths, at both ends and around the origin of a whole line. They look at every scale.
-    pub fn exploring(coordinate: &Coordinate, bins: usize, ladder_share: f64) -> Self {
-        // Each ladder's place, and the side from which it comes.
-        let ladders: &[(f64, f64)] = match coordinate.span {
-            Span::WholeLine => &[(0.0, 1.0), (0.5, -1.0), (0.5, 1.0), (1.0, -1.0)],
-            _ => &[(0.0, 1.0), (1.0, -1.0)],
-        };
+    /// widths, which look at every scale.
+    pub fn exploring(
+        coordinate: &Coordinate,
+        bins: usize,
+        ladders: &[Ladder],
+        ladder_share: f64,
+    ) -> Self {
         let rungs = (ladder_share * bins as f64) as usize / ladders.len();
         let even_bins = bins - rungs * ladders.len();
         let mut edges: Vec<f64> = (0..=even_bins).map(|i| i as f64 / even_bins as f64).collect();
-        for &(place, side) in ladders {
+        for &Ladder { place, side } in ladders {
             for rung in 1..=rungs {
                 let distance = libm::exp2(-2.0 - LADDER_OCTAVES * rung as f64 / (rungs + 1) as f64);
-                edges.push(place + side * distance);
+                let edge = place + side * distance;
+                // A rung that would lie outside is folded back, so that no bin is empty.
+                edges.push(if (0.0..1.0).contains(&edge) {
+                    edge
+                } else {
+                    place - side * distance / 3.0
+                });
             }
         }
         edges.sort_by(f64::total_cmp);

@@ -2,7 +2,6 @@
 
 use super::map::{ImportanceMap, MappedBlock};
 use super::sizes::Sizes;
-use super::warnings::Witness;
 use crate::cpu::Cpu;
 use crate::error::{Error, Result};
 use crate::expression::{BLOCK, Evaluator, not_finite};
@@ -16,16 +15,29 @@ const CHUNK: usize = 16 * BLOCK;
 /// A round keeps the weightiest point of each of so many parts, for each quantity.
 const WITNESSES: usize = 16;
 
+/// A point that mattered in a round of training.
+pub(super) struct Witness {
+    /// The quantity that it mattered to.
+    pub quantity: usize,
+    pub coordinates: Vec<f64>,
+    /// The quantity's absolute value there.
+    pub height: f64,
+    /// What it added to its round's estimate.
+    pub mass: f64,
+}
+
 /// What some successive points gave.
-struct Values {
-    /// For each quantity, its absolute values.
-    heights: Vec<Vec<f64>>,
-    weights: Vec<f64>,
+pub(super) struct Values {
+    /// A column for each output.
+    pub outputs: Vec<Vec<f64>>,
+    pub weights: Vec<f64>,
 }
 
 pub(super) struct Round {
     sobol: Sobol,
-    values: Values,
+    /// How many of the outputs are quantities.
+    quantities: usize,
+    pub values: Values,
 }
 
 impl Round {
@@ -37,11 +49,12 @@ impl Round {
         cpu: Cpu,
         is_interrupted: &(dyn Fn() -> bool + Sync),
     ) -> Result<Self> {
+        let outputs = design.integrand.outputs.len();
         let evaluate = |chunk: Range<usize>| {
             let mut evaluator = Evaluator::new(&design.integrand, cpu);
             let mut uniforms = vec![0.0; sobol.dimensions() * BLOCK];
             let mut mapped = MappedBlock::default();
-            let mut values = Values::empty(design.quantities, chunk.len());
+            let mut values = Values::empty(outputs, chunk.len());
             for first in chunk.clone().step_by(BLOCK) {
                 if is_interrupted() {
                     return Err(Error::Interrupted);
@@ -50,11 +63,11 @@ impl Round {
                 fill_sobol_block(&sobol, first as u64, len, &mut uniforms)?;
                 let (points, weights) = mapped.fill(cpu, map, &uniforms, len, None);
                 values.weights.extend(weights);
-                for (heights, output) in values.heights.iter_mut().zip(evaluator.run(points, len)) {
+                for (column, output) in values.outputs.iter_mut().zip(evaluator.run(points, len)) {
                     if let Some(point) = output.iter().position(|value| !value.is_finite()) {
                         return Err(not_finite(&design.integrand, &design.names, points, point));
                     }
-                    heights.extend(output.iter().map(|value| value.abs()));
+                    column.extend(output);
                 }
             }
             Ok(values)
@@ -64,26 +77,31 @@ impl Round {
         let chunks: Vec<Result<Values>> =
             starts.map(|start| evaluate(start..points.min(start + CHUNK))).collect();
 
-        let mut values = Values::empty(design.quantities, points);
+        let mut values = Values::empty(outputs, points);
         for chunk in chunks {
-            let Values { heights, weights } = chunk?;
+            let Values { outputs, weights } = chunk?;
             values.weights.extend(weights);
-            values.heights.iter_mut().zip(heights).for_each(|(all, part)| all.extend(part));
+            values.outputs.iter_mut().zip(outputs).for_each(|(all, part)| all.extend(part));
         }
-        Ok(Self { sobol, values })
+        Ok(Self { sobol, quantities: design.quantities, values })
+    }
+
+    fn quantities(&self) -> &[Vec<f64>] {
+        &self.values.outputs[..self.quantities]
     }
 
     /// Each quantity has an equal say, whatever its unit. `None` if every value was 0.
     pub fn sizes(&self) -> Option<Sizes> {
-        let Values { heights, weights } = &self.values;
+        let weights = &self.values.weights;
         let mut combined = vec![0.0; weights.len()];
         let mut has_any = false;
-        for heights in heights {
-            let total: f64 = heights.iter().zip(weights).map(|(a, b)| a * b).sum();
+        for values in self.quantities() {
+            let total: f64 =
+                values.iter().zip(weights).map(|(value, weight)| value.abs() * weight).sum();
             if total > 0.0 && total.is_finite() {
                 has_any = true;
-                for (sum, height) in combined.iter_mut().zip(heights) {
-                    *sum = (*sum + height / total).min(f64::MAX);
+                for (sum, value) in combined.iter_mut().zip(values) {
+                    *sum = (*sum + value.abs() / total).min(f64::MAX);
                 }
             }
         }
@@ -111,8 +129,8 @@ impl Round {
         let weights = &self.values.weights;
         let part_len = weights.len().div_ceil(WITNESSES);
         let mut witnesses = Vec::new();
-        for (quantity, heights) in self.values.heights.iter().enumerate() {
-            let weighted = |point: usize| heights[point] * weights[point];
+        for (quantity, values) in self.quantities().iter().enumerate() {
+            let weighted = |point: usize| values[point].abs() * weights[point];
             let heavier = |best, next| if weighted(next) > weighted(best) { next } else { best };
             for start in (0..weights.len()).step_by(part_len) {
                 let part = start..weights.len().min(start + part_len);
@@ -123,7 +141,12 @@ impl Round {
                     coordinates.push(axis.within_margins(place));
                 }
                 let mass = weighted(point) / weights.len() as f64;
-                witnesses.push(Witness { quantity, coordinates, height: heights[point], mass });
+                witnesses.push(Witness {
+                    quantity,
+                    coordinates,
+                    height: values[point].abs(),
+                    mass,
+                });
             }
         }
         witnesses
@@ -131,8 +154,8 @@ impl Round {
 }
 
 impl Values {
-    fn empty(quantities: usize, capacity: usize) -> Self {
+    fn empty(outputs: usize, capacity: usize) -> Self {
         let column = || Vec::with_capacity(capacity);
-        Self { heights: (0..quantities).map(|_| column()).collect(), weights: column() }
+        Self { outputs: (0..outputs).map(|_| column()).collect(), weights: column() }
     }
 }

@@ -20,7 +20,7 @@ type Plane = [f64; 2 * PIECES];
 /// The polynomials of the first [`PIECES`] pieces. A piece that needs more than one polynomial, or a
 /// clamp, has NaN for its coefficients, and its values are left to the reference.
 pub(super) struct FlatTable {
-    planes: Box<[Plane; TERMS / 2]>,
+    planes: [Plane; TERMS / 2],
 }
 
 /// What the first stage finds out about a vector of uniforms.
@@ -40,7 +40,7 @@ impl Located {
 
 impl FlatTable {
     pub fn new(polynomial_of: impl Fn(usize) -> Option<Polynomial>) -> Self {
-        let mut planes = Box::new([[f64::NAN; 2 * PIECES]; TERMS / 2]);
+        let mut planes = [[f64::NAN; 2 * PIECES]; TERMS / 2];
         for piece in 0..PIECES {
             let Some(Polynomial(terms)) = polynomial_of(piece) else { continue };
             for (plane, pair) in planes.iter_mut().zip(terms.chunks(2)) {

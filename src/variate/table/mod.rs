@@ -24,23 +24,23 @@ pub(crate) use placed::PlacedTable;
 use super::direct::Direct;
 use crate::cpu::Cpu;
 use crate::cpu::slices::map_in_place;
+use crate::memo::Memo;
 use flat::FlatTable;
 use piece::{Piece, Tolerance};
 use place::{OCTAVES, PIECES_IN_OCTAVE, Place};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// This many values have fitted about half of the flat table's pieces, so it is then worth making.
 const VALUES_BEFORE_FLAT: usize = 4000;
 
-type Octave = Box<[OnceLock<Piece>; PIECES_IN_OCTAVE]>;
+type Octave = [Memo<Piece>; PIECES_IN_OCTAVE];
 
 /// The tabulated inverse CDF of one distribution. Threads may share it.
 pub struct Table {
     direct: Direct,
     tolerance: Tolerance,
-    octaves: Box<[OnceLock<Octave>; OCTAVES]>,
-    flat: OnceLock<FlatTable>,
+    octaves: Box<[Memo<Octave>; OCTAVES]>,
+    flat: Memo<FlatTable>,
     /// The values served while there was no flat table.
     served: AtomicUsize,
     fell_back: AtomicBool,
@@ -51,8 +51,8 @@ impl Table {
         Self {
             tolerance: Tolerance::of(&direct),
             direct,
-            octaves: Box::new([const { OnceLock::new() }; OCTAVES]),
-            flat: OnceLock::new(),
+            octaves: Box::new([const { Memo::new() }; OCTAVES]),
+            flat: Memo::new(),
             served: AtomicUsize::new(0),
             fell_back: AtomicBool::new(false),
         }
@@ -122,7 +122,7 @@ impl Table {
 
     fn piece(&self, number: usize) -> &Piece {
         let octave = self.octaves[number / PIECES_IN_OCTAVE]
-            .get_or_init(|| Box::new([const { OnceLock::new() }; PIECES_IN_OCTAVE]));
+            .get_or_init(|| [const { Memo::new() }; PIECES_IN_OCTAVE]);
         octave[number % PIECES_IN_OCTAVE]
             .get_or_init(|| Piece::fit(number, &self.direct, self.tolerance))
     }

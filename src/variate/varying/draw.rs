@@ -211,8 +211,7 @@ pub trait Draw: Uniforms {
         let mut moved = FxHashMap::default();
         let most_moved = count.min((population - count as u64).try_into().unwrap_or(count));
         if sample.try_reserve_exact(count).and_then(|()| moved.try_reserve(most_moved)).is_err() {
-            let cause = std::io::ErrorKind::OutOfMemory.into();
-            return Err(Error::Io { context: format!("cannot choose {count} indices"), cause });
+            return Err(Error::out_of_memory(format_args!("{count} indices")));
         }
         sample.extend(0..count as u64);
         for first in 0..count {

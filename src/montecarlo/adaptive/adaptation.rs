@@ -1,12 +1,15 @@
-//! What a finished map leaves unsampled. The samples themselves could never show it.
+//! The outcome of training, and warnings of what it leaves unsampled. The samples could never show that.
 //!
-//! Training can find a peak and then lose it to another, so it keeps some points that mattered as
-//! witnesses. And a strong singularity has mass nearer to its bound than f64 can come.
+//! Training can find a peak that is too narrow for the backstop, and then lose it to another. So it keeps
+//! some points that mattered as witnesses. And a strong singularity has mass nearer to its bound than f64
+//! can come.
 
 use super::axis::Axis;
+use super::backstop::Backstop;
 use super::map::ImportanceMap;
+use super::round::Witness;
 use crate::expression::{BLOCK, Integrand, PointValues};
-use crate::montecarlo::{Estimates, Quantity};
+use crate::montecarlo::estimates::{Estimates, Quantity};
 use crate::text::excerpt;
 
 /// The finished map would give a lost point this many times the size of an ordinary sample.
@@ -14,21 +17,30 @@ const OUTSTANDING: f64 = 100.0;
 /// A region that expects fewer samples than this does not show fairly in the standard error.
 const TOO_FEW_SAMPLES: f64 = 10.0;
 
-/// A point that mattered in a round of training.
-pub(super) struct Witness {
-    /// The quantity that it mattered to.
-    pub quantity: usize,
-    pub coordinates: Vec<f64>,
-    /// The quantity's absolute value there.
-    pub height: f64,
-    /// What it added to its round's estimate.
-    pub mass: f64,
+/// How an adaptive job samples.
+pub(in crate::montecarlo) struct Adaptation {
+    pub map: ImportanceMap,
+    /// `None` if the map starves no region.
+    pub backstop: Option<Backstop>,
+    pub(super) witnesses: Vec<Witness>,
 }
 
-impl ImportanceMap {
+impl Adaptation {
+    /// The weight with which an output's `value` at a point is counted, where the map gives it `weight`.
+    pub fn counted_weight(
+        &self,
+        output: usize,
+        value: f64,
+        weight: f64,
+        point: impl FnOnce() -> Vec<f64>,
+    ) -> f64 {
+        let backstop = self.backstop.as_ref();
+        backstop.and_then(|backstop| backstop.takes(output, value, weight, point)).unwrap_or(weight)
+    }
+
     pub fn warnings(&self, integrand: &Integrand, estimates: &Estimates) -> Vec<String> {
         let mut warnings = Vec::new();
-        let shares = self.axes.iter().map(Axis::share_out_of_reach).enumerate();
+        let shares = self.map.axes.iter().map(Axis::share_out_of_reach).enumerate();
         let (coordinate, share) =
             shares.max_by(|(_, a), (_, b)| a.total_cmp(b)).unwrap_or_default();
         for (index, quantity) in estimates.quantities.iter().enumerate() {
@@ -57,9 +69,10 @@ impl ImportanceMap {
     /// The weightiest point of a quantity whose surroundings the map leaves without samples, out of `n`.
     fn lost_point(&self, index: usize, quantity: &Quantity, n: u64) -> Option<&Witness> {
         let is_lost = |witness: &&Witness| {
-            let places = witness.coordinates.iter().enumerate();
-            let weight: f64 = places.map(|(j, &place)| self.weight_at(j, place)).product();
-            let sample = witness.height * weight;
+            let point = &witness.coordinates;
+            let weight = self.map.weight_at(point);
+            let sample = witness.height
+                * self.counted_weight(index, witness.height, weight, || point.clone());
             witness.quantity == index
                 && witness.mass > quantity.value.std_error
                 && sample > OUTSTANDING * ordinary_sample(quantity)
