@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the generators through the battery and dieharder, and writes their tables in docs/tests.md.
+"""Runs the generators through the battery and dieharder, and writes their tables in docs/reference/tests.md.
 
 Needs `cargo build --release`. The dieharder table also needs dieharder on the path.
 """
@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs" / "tests.md"
+PAGE = ROOT / "docs" / "reference" / "tests.md"
 GENERATORS = [
     "philox4x32",
     "mrg32k3a",

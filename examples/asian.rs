@@ -61,7 +61,7 @@ pub fn payoffs(source: Source, paths: u64) -> Result<Model<'static>> {
         let mut growth_sums = vec![0.0; width];
         let mut log_sums = vec![0.0; width];
         for _ in 0..DAYS / DAYS_AT_ONCE {
-            normal.fill_bank(&mut noise, &mut normals)?;
+            normal.fill(&mut noise, &mut normals);
             block.vectorize(
                 #[inline(always)]
                 || {

@@ -1,9 +1,22 @@
 //! Random numbers for simulation, with the same answer from scalar code, SIMD and GPU.
 //!
+//! Which do I use?
+//!
+//! | To draw | Use |
+//! |---|---|
+//! | uniforms | [`Stream::next_f64`] or [`Stream::fill`] |
+//! | many variates of one distribution | [`Sampler::tabulated`] for f64, or [`Sampler::new`] for f32 and whole numbers; then [`Sampler::draw`] or [`Sampler::fill`] |
+//! | variates whose parameters keep changing | [`varying::Draw`] for one, [`varying::Fill`] for a slice |
+//! | on all cores | any fill, on [`Stream::in_parallel`] |
+//! | through the traits of `rand` | a [`Stream`] as it is, or [`rngs`] for `SeedableRng` |
+//!
 //! ```
-//! let mut stream = leapstream::Stream::new("philox4x32", 42)?;
-//! let mut values = vec![0.0f64; 1000];
-//! stream.fill(&mut values);
+//! use leapstream::prelude::*;
+//!
+//! let mut stream = Stream::new("philox4x32", 42)?;
+//! let service = Sampler::tabulated(&Dist::gamma(2.5, 2.0)?)?;
+//! let minutes = service.draw(&mut stream);
+//! let arrivals = stream.poisson(0.3 * minutes)?;
 //! # Ok::<(), leapstream::Error>(())
 //! ```
 //!
@@ -12,16 +25,13 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | draw uniforms | [`Stream`], or a [`Bank`] of many streams; [`rngs`] for `rand` |
-//! | draw variates | [`Distribution`] and [`Sampler`]; [`MultivariateNormal`] |
-//! | draw with new parameters each time, shuffle or sample | [`varying`] |
-//! | cover a cube evenly, for quasi-Monte Carlo | [`Sobol`], with [`BrownianBridge`] for paths |
-//! | run a model of your own | [`model`], with [`portable`], [`Arrivals`] and [`LightStream`] |
+//! | run many replications of a model, with intervals | [`model`], with [`portable`] and [`Arrivals`] |
+//! | advance many streams side by side | [`Bank`] |
+//! | draw correlated normals, or cover a cube evenly | [`MultivariateNormal`]; [`Sobol`] and [`BrownianBridge`] |
 //! | estimate an integral, or run the ring road | [`montecarlo`], [`traffic`] |
 //! | test or compare generators | [`battery`], [`analysis`], [`mod@bench`] |
-//! | run on threads, shards, ranks, with checkpoints | [`job`] |
-//! | read numbers from files | [`input`] |
-//! | write values, check a report | [`generate`], [`verify`] |
+//! | run on shards or ranks, with checkpoints | [`job`] |
+//! | read numbers, write values, check a report | [`input`], [`generate`], [`verify`] |
 //!
 //! These features are on by default: `gpu` (the `gpu` module, through wgpu), `plot` (the `plot`
 //! module), `program` (the `program` module, which gives your job a command line) and `cli` (the
@@ -30,6 +40,8 @@
 // Each module imports only from those above it.
 mod error;
 mod memo;
+mod parallel;
+mod setting;
 
 mod text;
 
@@ -72,14 +84,20 @@ pub mod bench;
 pub mod plot;
 pub mod verify;
 
+pub mod prelude;
+
 pub use cpu::Cpu;
 pub use error::{Error, Result};
 pub use generator::{CatalogEntry, Generator, Unit};
+pub use setting::Vocabulary;
 pub use sobol::Sobol;
-pub use stream::{Bank, Columns, LightStream, LightStreams, Source, Stream, Uniform, rngs};
+pub use stream::{
+    Bank, Columns, LightStream, LightStreams, Parallel, Source, Stream, Uniform, rngs,
+};
 pub use text::parse_integer;
 pub use variate::{
-    Arrivals, BrownianBridge, Distribution, MultivariateNormal, Sampler, Variate, varying,
+    Arrivals, BrownianBridge, Distribution, DrawSource, FillSource, MultivariateNormal, Sampler,
+    Variate, WideIntegers, varying,
 };
 
 /// Property tests run the same cases every time.
@@ -92,7 +110,9 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
 /// The manual's Rust examples are tests.
 #[cfg(all(doctest, feature = "gpu", feature = "program"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/guide.md")]
+#[doc = include_str!("../docs/from-rand.md")]
 #[doc = include_str!("../docs/tutorial.md")]
-#[doc = include_str!("../docs/distributions.md")]
-#[doc = include_str!("../docs/gpu.md")]
+#[doc = include_str!("../docs/reference/distributions.md")]
+#[doc = include_str!("../docs/reference/gpu.md")]
 struct Manual;

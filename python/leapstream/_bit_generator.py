@@ -63,8 +63,9 @@ class BitGenerator(np.random.BitGenerator):
         if state is None:
             engine, root = _seeding.seeded(generator, seed)
         elif seed is None:
-            words = _seeding.state_words(generator, state)
-            engine, root = Engine(generator, None, words), SeedSequence(words)
+            numbers = _seeding.printed(state)
+            engine = Engine(generator, None, numbers)
+            root = SeedSequence(engine.state_words(numbers))
         else:
             raise ValueError("give a seed or a state, not both")
         stream = whole("stream", stream)

@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arguments import Running, optional_whole, whole
 from ._result import Result, reported
-from ._seeding import DEFAULT_GENERATOR, state_words
+from ._seeding import DEFAULT_GENERATOR, printed
 from ._source import JobSeed, engine_for
 
 
@@ -57,6 +57,7 @@ def test(
     dist: str | None = None,
     range: tuple[int, int] | None = None,
     column: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
     streams: int | None = None,
     replications: int | None = None,
     tabulated: bool = False,
@@ -101,12 +102,15 @@ def test(
         raise ValueError("streams, replications and tabulated are for a generator, not for data")
     if not has_data and (range is not None or column is not None):
         raise ValueError("range and column are for data, not for a generator")
+    if decimal not in (None, "point", "comma"):
+        raise ValueError(f"decimal is {decimal!r}, but must be 'point' or 'comma'")
     if range is not None and not (len(range) == 2 and all(abs(end) < 2**53 for end in range)):
         raise ValueError(f"the range {range} must be two whole numbers below 2^53 in size")
     settings = {
         "data": npy,
         "path": path,
         "column": column,
+        "has_decimal_comma": None if decimal is None else decimal == "comma",
         "n": optional_whole("n", n),
         "tests": [tests] if isinstance(tests, str) else list(tests),
         "bins": optional_whole("bins", bins),
@@ -224,7 +228,7 @@ def analyze(
     >>> analyze("randu").period
     '536870912'
     """
-    words = None if state is None else state_words(generator, state)
+    words = None if state is None else printed(state)
     running = Running.checked(backend, None, 1)
     return reported(_native.analyze(generator, optional_whole("seed", seed), words, whole("budget", budget), running))
 

@@ -7,7 +7,7 @@ whole state by NumPy's `SeedSequence`.
 import operator
 import random
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -40,11 +40,11 @@ def seeded(generator: str, seed: Seed) -> tuple[Engine, SeedSequence]:
         if int(entropy) < 2**64:
             return Engine(spec, int(entropy), None), sequence
         if spec == "mt19937:like=python":
-            return Engine(spec, None, random.Random(int(entropy)).getstate()[1]), sequence
+            return Engine(spec, None, printed(random.Random(int(entropy)).getstate()[1])), sequence
     if spec == "mt19937" and not isinstance(seed, SeedSequence):
         _, block, *_ = np.random.RandomState(seed).get_state()
-        return Engine(spec, None, state_words(spec, block)), sequence  # type: ignore[arg-type]
-    return Engine(spec, None, _hashed_state(spec, sequence)), sequence
+        return Engine(spec, None, printed(block)), sequence  # type: ignore[arg-type]
+    return Engine(spec, None, printed(_hashed_state(spec, sequence))), sequence
 
 
 def require_defaults(generator: str, stream: int, substream: int) -> None:
@@ -63,14 +63,9 @@ def _without_sign(spec: str, seed: Seed) -> Seed:
     return seed
 
 
-def state_words(generator: str, state: Sequence[int]) -> list[int]:
-    """The words of a state. R prints its 32-bit words as signed, and NumPy gives PCG64's as two numbers."""
-    numbers = [operator.index(word) for word in state]
-    if generator == "pcg64" and len(numbers) == 2 and min(numbers) >= 0:
-        numbers = [word for number in numbers for word in divmod(number, 2**64)]
-    if not all(-(2**31) <= number < 2**64 for number in numbers):
-        raise ValueError("each word of a state must be from 0 to 2^64-1, or a negative word of R")
-    return [number + 2**32 if number < 0 else number for number in numbers]
+def printed(state: Iterable[int]) -> list[str]:
+    """The numbers of a state, for the library to read as it reads `--state`."""
+    return [str(operator.index(number)) for number in state]
 
 
 def at_address(root: SeedSequence, stream: int, substream: int) -> SeedSequence:
@@ -109,7 +104,7 @@ def _hashed_state(spec: str, sequence: SeedSequence) -> list[int]:
         return [1 + word % (modulus - 1) for word, modulus in zip(words(6, np.uint64), MRG32K3A_MODULI, strict=True)]
     if name == "pcg64":
         state = np.random.PCG64(sequence).state["state"]
-        return state_words(name, [state["state"], state["inc"]])
+        return [state["state"], state["inc"]]
     if name == "mt19937":
         return [int(word) for word in np.random.MT19937(sequence).state["state"]["key"]]
     raise ValueError(

@@ -2,19 +2,17 @@
 
 use crate::arrays::{Argument, PlainNumbers, slice_of, small_array, writable};
 use crate::errors::{OrRaise, Refused, refusal};
-use crate::kernel::{Integers, Kernel, Uniforms, VaryingReal, VaryingWhole};
-use crate::laws::{self, Count, Double, Whole};
+use crate::laws::{self, Count, Kernel, Scaled};
 use crate::target::Target;
 use crate::turns::{Lock, Turns};
 use crate::underflow;
-use leapstream::varying::{Draw, Parameter};
-use leapstream::{Error, Result, Source, Stream};
+use leapstream::varying::{Draw, Fill, Parameter};
+use leapstream::{Columns, Error, Result, Source, Stream, WideIntegers};
 use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyTuple};
-use std::marker::PhantomData;
 use std::sync::Arc;
 
 /// Fewer values are made sooner than another thread could use the GIL.
@@ -23,14 +21,14 @@ const FEWEST_WITHOUT_GIL: usize = 1024;
 pub fn seeded_source(
     generator: &str,
     seed: Option<u64>,
-    state: Option<Vec<u64>>,
+    state: Option<Vec<String>>,
 ) -> Result<Source> {
     let mut source = Source::new(generator.parse()?);
     if let Some(seed) = seed {
         source = source.seed(seed);
     }
     Ok(match state {
-        Some(words) => source.state(&words),
+        Some(numbers) => source.clone().state(&source.generator().state_words(&numbers)?),
         None => source,
     })
 }
@@ -64,17 +62,20 @@ impl Engine {
         self.turns.take(py, is_brief, |target| work(target.stream()?))?.map_err(refusal)
     }
 
-    fn run<K: Kernel<Value: Element>>(
+    fn run<T: Element>(
         &self,
-        kernel: &K,
-        out: &Bound<PyArray1<K::Value>>,
+        kernel: Kernel<T>,
+        out: &Bound<PyArray1<T>>,
         threads: Option<usize>,
     ) -> PyResult<()> {
         let py = out.py();
         let mut out = writable(out)?;
         let out = out.as_slice_mut()?;
-        let is_brief = out.len() < FEWEST_WITHOUT_GIL;
-        self.turns.take(py, is_brief, |target| target.fill(kernel, out, threads))?.map_err(refusal)
+        let len = out.len();
+        let kernel = &kernel;
+        let fill =
+            |target: &mut Target| target.fill(len, threads, &mut |source| kernel(source, out));
+        self.turns.take(py, len < FEWEST_WITHOUT_GIL, fill)?.map_err(refusal)
     }
 
     fn fill_doubles(
@@ -84,13 +85,7 @@ impl Engine {
         out: &Bound<PyArray1<f64>>,
         threads: Option<usize>,
     ) -> PyResult<()> {
-        if law == "random" {
-            return self.run(&Uniforms(PhantomData), out, threads);
-        }
-        match laws::double(law, parameters).map_err(refusal)? {
-            Double::Placed(kernel) => self.run(&kernel, out, threads)?,
-            Double::Varying(kernel) => self.run(&kernel, out, threads)?,
-        }
+        self.run(laws::double(law, parameters).map_err(refusal)?, out, threads)?;
         let Some(scale) = underflow::possible(law, parameters) else { return Ok(()) };
         underflow::check(out.py(), law, writable(out)?.as_slice()?, scale * f64::MIN_POSITIVE)
     }
@@ -102,10 +97,7 @@ impl Engine {
         out: &Bound<PyArray1<f32>>,
         threads: Option<usize>,
     ) -> PyResult<()> {
-        if law == "random" {
-            return self.run(&Uniforms(PhantomData), out, threads);
-        }
-        self.run(&laws::single(law, parameters).map_err(refusal)?, out, threads)?;
+        self.run(laws::single(law, parameters).map_err(refusal)?, out, threads)?;
         if underflow::possible(law, parameters).is_none() {
             return Ok(());
         }
@@ -117,14 +109,18 @@ impl Engine {
         if law == "random" {
             return self.with_stream(py, true, |stream| Ok(stream.next_f64()));
         }
-        let kernel = laws::double(law, parameters).map_err(refusal)?;
-        let value = self.with_stream(py, true, |stream| match kernel {
-            Double::Placed(kernel) => Ok(kernel.draw(stream)),
-            Double::Varying(VaryingReal::Uniform {
-                low: Parameter::Same(low),
-                high: Parameter::Same(high),
-            }) => stream.uniform(low, high),
-            Double::Varying(_) => Err(Error::Invalid("a single draw takes single numbers".into())),
+        let scaled = laws::scaled(law, parameters).map_err(refusal)?;
+        let value = self.with_stream(py, true, |stream| match (scaled, parameters) {
+            (
+                Some(Scaled {
+                    table,
+                    location: Parameter::Same(location),
+                    scale: Parameter::Same(scale),
+                }),
+                _,
+            ) => table.draw_scaled(stream, location, scale),
+            (None, &[Parameter::Same(low), Parameter::Same(high)]) => stream.uniform(low, high),
+            _ => Err(Error::Invalid("this takes an array".into())),
         })?;
         if let Some(scale) = underflow::possible(law, parameters) {
             underflow::check(py, law, &[value], scale * f64::MIN_POSITIVE)?;
@@ -151,22 +147,15 @@ impl Engine {
             };
             return self.with_stream(py, len < FEWEST_WITHOUT_GIL, draw_each);
         }
-        match laws::whole(law, parameters).map_err(refusal)? {
-            Whole::Tabulated(sampler) => self.run(&sampler, out, threads),
-            Whole::Varying(kernel) => self.run(&kernel, out, threads),
-        }
+        self.run(laws::whole(law, parameters).map_err(refusal)?, out, threads)
     }
 
     fn draw_whole(&self, py: Python, law: &str, parameters: &[Parameter<f64>]) -> PyResult<i64> {
         if let Some(count) = Count::of(law, parameters) {
             return self.with_stream(py, true, |stream| count.draw(stream));
         }
-        match laws::whole(law, parameters).map_err(refusal)? {
-            Whole::Tabulated(sampler) => {
-                self.with_stream(py, true, |stream| Ok(sampler.draw(stream)))
-            }
-            Whole::Varying(_) => Err(Refused::new_err("a single draw takes single numbers")),
-        }
+        let sampler = laws::counts(law, parameters).map_err(refusal)?;
+        self.with_stream(py, true, |stream| Ok(sampler.draw(stream)))
     }
 }
 
@@ -182,7 +171,7 @@ impl Engine {
         py: Python,
         generator: &str,
         seed: Option<u64>,
-        state: Option<Vec<u64>>,
+        state: Option<Vec<String>>,
     ) -> PyResult<Self> {
         Self::open(py, &seeded_source(generator, seed, state).or_raise()?)
     }
@@ -201,11 +190,15 @@ impl Engine {
 
     fn bank(&self, py: Python, streams: u64) -> PyResult<Self> {
         let source = self.source(py)?;
-        Ok(Self::of(py.detach(|| Target::bank(&source, streams)).or_raise()?))
+        Ok(Self::of(Target::Bank(py.detach(|| source.bank(Columns::Streams(streams))).or_raise()?)))
     }
 
     fn generator(&self, py: Python) -> PyResult<String> {
         Ok(self.source(py)?.generator().to_string())
+    }
+
+    fn state_words(&self, py: Python, numbers: Vec<String>) -> PyResult<Vec<u64>> {
+        self.source(py)?.generator().state_words(&numbers).or_raise()
     }
 
     fn modulus(&self, py: Python) -> PyResult<u128> {
@@ -221,11 +214,11 @@ impl Engine {
     }
 
     fn advance(&self, py: Python, draws: i128) -> PyResult<()> {
-        let advance = |target: &mut Target| match target.offset().checked_add_signed(draws) {
-            Some(offset) => target.seek(offset),
+        let advance = |stream: &mut Stream| match stream.offset().checked_add_signed(draws) {
+            Some(offset) => stream.seek(offset),
             None => Err(Error::Invalid(format!("{draws} draws lead out of the substream"))),
         };
-        self.turns.take(py, false, advance)?.or_raise()
+        self.with_stream(py, false, advance)
     }
 
     fn save(&self, py: Python) -> PyResult<String> {
@@ -280,7 +273,7 @@ impl Engine {
     }
 
     fn integer(&self, py: Python, span: u64) -> PyResult<u64> {
-        self.with_stream(py, true, |stream| Ok(Integers { low: 0, span }.draw(stream)))
+        self.with_stream(py, true, |stream| Ok(WideIntegers { low: 0, span }.draw(stream)))
     }
 
     fn fill(
@@ -315,7 +308,11 @@ impl Engine {
         out: &Bound<PyArray1<u64>>,
         threads: Option<usize>,
     ) -> PyResult<()> {
-        self.run(&Integers { low, span }, out, threads)
+        self.run(
+            Box::new(move |source, out| WideIntegers { low, span }.fill(source, out)),
+            out,
+            threads,
+        )
     }
 
     fn fill_between(
@@ -326,11 +323,9 @@ impl Engine {
         threads: Option<usize>,
     ) -> PyResult<()> {
         let len = out.len()?;
-        self.run(
-            &VaryingWhole::Integers { low: slice_of(&low, len)?, high: slice_of(&high, len)? },
-            out,
-            threads,
-        )
+        let low = slice_of(&low, len)?;
+        let high = slice_of(&high, len)?;
+        self.run(Box::new(move |source, out| source.fill_integers(low, high, out)), out, threads)
     }
 
     fn shuffle(&self, items: &Bound<PyArray1<u64>>) -> PyResult<()> {

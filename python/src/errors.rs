@@ -19,38 +19,15 @@ create_exception!(
     "Some numbers may not be what the program expects."
 );
 
-/// The library's messages name its methods. These are the arguments that stand for them. Where one
-/// name starts with another, the longer comes first.
-const ARGUMENT_NAMES: [(&str, &str); 13] = [
-    ("Source::stream_length", "a generator with a longer period"),
-    ("Sampler::tabulated", "tabulated=True"),
-    ("Integral::over", "over"),
-    ("Integral::variable", "variables"),
-    ("Sampling::Sobol", "sampling='sobol'"),
-    ("Sampling::Adaptive", "sampling='adaptive'"),
-    ("DataBattery::range", "range"),
-    ("Tests::fit", "dist"),
-    ("Tests::bins", "bins"),
-    ("Input::column", "column"),
-    ("Input::format", "the array's dtype"),
-    ("InputFormat::U32, U64, F32 or F64", "uint32, uint64, float32 or float64"),
-    ("InputFormat::U32", "dtype uint32"),
-];
-
-/// A message of the library, with Python's names in it.
-pub fn reworded(message: &str) -> String {
-    ARGUMENT_NAMES.iter().fold(message.to_owned(), |text, (name, ours)| text.replace(name, ours))
-}
-
 pub fn exception(error: Error) -> PyErr {
     match error {
-        Error::Gpu(message) => GpuError::new_err(reworded(&message)),
+        Error::Gpu(message) => GpuError::new_err(message),
         Error::Mismatch(message) => MismatchError::new_err(message),
         Error::Io { context, cause } => {
             std::io::Error::new(cause.kind(), format!("{context}: {cause}")).into()
         }
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
-        other => PyValueError::new_err(reworded(&other.to_string())),
+        other => PyValueError::new_err(other.to_string()),
     }
 }
 
@@ -74,6 +51,6 @@ impl<T> OrRaise<T> for leapstream::Result<T> {
 
 impl<T> OrRaise<T> for serde_json::Result<T> {
     fn or_raise(self) -> PyResult<T> {
-        self.map_err(|error| PyValueError::new_err(reworded(&error.to_string())))
+        self.map_err(|error| PyValueError::new_err(error.to_string()))
     }
 }

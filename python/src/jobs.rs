@@ -1,15 +1,15 @@
 //! The jobs. Each takes its settings as a dictionary, and returns its report as JSON and as text.
 
 use crate::engine::{Engine, seeded_source};
-use crate::errors::{OrRaise, reworded};
+use crate::errors::OrRaise;
 use crate::running::{Caller, Running, Watch};
 use leapstream::analysis::Analyze;
-use leapstream::battery::{Battery, DataBattery, Input, SecondLevel, Tests};
+use leapstream::battery::{Battery, DataBattery, Decimal, Input, SecondLevel, TestOptions, Tests};
 use leapstream::generate::{Format, SobolPoints};
 use leapstream::job::{Backend, Job, Report};
 use leapstream::montecarlo::Integral;
 use leapstream::traffic::{Road, Traffic};
-use leapstream::{Columns, Cpu, Error, Generator, Result, Source, verify};
+use leapstream::{Columns, Error, Result, Source, verify};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
@@ -21,8 +21,7 @@ use std::sync::Arc;
 /// A report as JSON, and its result as text.
 type Outcome = (String, String);
 
-fn outcome_of<T: Serialize + Display>(mut report: Report<T>) -> Result<Outcome> {
-    report.run.warnings.iter_mut().for_each(|warning| *warning = reworded(warning));
+fn outcome_of<T: Serialize + Display>(report: Report<T>) -> Result<Outcome> {
     Ok((report.to_json()?, report.result.to_string()))
 }
 
@@ -132,6 +131,7 @@ pub struct TestSettings {
     data: Option<Vec<u8>>,
     path: Option<PathBuf>,
     column: Option<String>,
+    has_decimal_comma: Option<bool>,
     n: Option<u64>,
     tests: Vec<String>,
     bins: Option<u64>,
@@ -148,25 +148,17 @@ pub struct TestSettings {
 impl TestSettings {
     fn chosen_tests(&self) -> Result<Tests> {
         let names: Vec<_> = self.tests.iter().map(|name| name.parse()).collect::<Result<_>>()?;
-        let mut tests = Tests::only(&names).alpha(self.alpha);
-        if let Some(bins) = self.bins {
-            tests = tests.bins(bins);
-        }
-        if let Some(dim) = self.dim {
-            tests = tests.dim(dim);
-        }
-        if let Some(lags) = &self.lags {
-            tests = tests.lags(lags);
-        }
-        if let Some(spec) = &self.dist {
-            tests = tests.fit(spec.parse()?);
-        }
-        Ok(tests)
+        let dist = self.dist.as_deref().map(str::parse).transpose()?;
+        let options = TestOptions { bins: self.bins, dim: self.dim, lags: self.lags.clone(), dist };
+        Ok(Tests::only(&names).alpha(self.alpha).with(options))
     }
 
     fn take_input(&mut self) -> Option<Input> {
         let from_memory = self.data.take().map(|bytes| Input::reader(std::io::Cursor::new(bytes)));
-        let input = from_memory.or_else(|| self.path.take().map(Input::file))?;
+        let mut input = from_memory.or_else(|| self.path.take().map(Input::file))?;
+        if let Some(has_comma) = self.has_decimal_comma {
+            input = input.decimal(if has_comma { Decimal::Comma } else { Decimal::Point });
+        }
         Some(match self.column.take() {
             Some(column) => input.column(column),
             None => input,
@@ -286,7 +278,7 @@ pub fn analyze(
     py: Python,
     generator: &str,
     seed: Option<u64>,
-    state: Option<Vec<u64>>,
+    state: Option<Vec<String>>,
     budget: u64,
     running: Running,
 ) -> PyResult<Outcome> {
@@ -308,19 +300,11 @@ pub fn check_machine(py: Python, running: Running) -> PyResult<Outcome> {
     let watch = Watch::new();
     let caller = watch.caller();
     running.run(py, watch, |_| {
-        let mut not_checked = None;
-        let mut backends: Vec<Backend> = running.backend()?.into_iter().collect();
-        if backends.is_empty() {
-            backends.push(Cpu::REFERENCE.into());
-            backends.extend(Cpu::simd_levels().into_iter().map(Backend::from));
-            match Backend::open_device(running.device()) {
-                Ok(gpu) => backends.push(gpu),
-                Err(error) => not_checked = Some(error.to_string()),
-            }
-        }
-        let jumping = Generator::catalog().iter().filter(|entry| entry.jumps);
-        let sources: Vec<Source> =
-            jumping.map(|entry| entry.example.parse().map(Source::new)).collect::<Result<_>>()?;
+        let (backends, not_checked) = match running.backend()? {
+            Some(backend) => (vec![backend], None),
+            None => verify::every_backend(Backend::open_device(running.device())),
+        };
+        let sources: Vec<Source> = verify::every_generator().into_iter().map(Source::new).collect();
         // The check ends early when it is given no more sources.
         let until_stopped = || sources.iter().take_while(|_| !caller.is_stopped());
         let mut checks = Vec::new();

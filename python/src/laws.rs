@@ -4,10 +4,10 @@
 //! shapes goes through `leapstream::varying`. Anything else is refused, and the package then leaves it
 //! to NumPy, which also words the errors.
 
-use crate::kernel::{Placed, VaryingReal, VaryingWhole, trials};
 use crate::turns::lock;
+use leapstream::varying::Fill;
 use leapstream::varying::Parameter::{self, Each, Same};
-use leapstream::{Distribution, Error, Result, Sampler, Stream};
+use leapstream::{Distribution, Error, Parallel, Result, Sampler, Stream};
 use rustc_hash::FxHashMap;
 use std::f64::consts::SQRT_2;
 use std::sync::{LazyLock, Mutex};
@@ -95,58 +95,101 @@ fn single_numbers(parameters: &[Parameter<f64>]) -> Option<Vec<f64>> {
         .collect()
 }
 
-pub enum Double<'a> {
-    Placed(Placed<'a>),
-    Varying(VaryingReal<'a>),
+/// Makes the values of one call.
+pub type Kernel<'a, T> = Box<dyn Fn(&mut Parallel, &mut [T]) -> Result<()> + Sync + 'a>;
+
+/// A table, and how its variates are moved.
+pub struct Scaled<'a> {
+    pub table: Sampler<f64>,
+    pub location: Parameter<'a, f64>,
+    pub scale: Parameter<'a, f64>,
 }
 
-pub fn double<'a>(name: &str, parameters: &[Parameter<'a, f64>]) -> Result<Double<'a>> {
-    let table = |name, parameters: &[f64]| DOUBLES.get(name, parameters, Sampler::tabulated);
-    let varying = |kernel| Ok(Double::Varying(kernel));
-    let placed = match (name, parameters) {
-        ("normal" | "laplace" | "logistic" | "gumbel", &[location, scale]) => {
-            Placed::new(table(name, &[0.0, 1.0])?, location, scale)
-        }
-        ("exponential" | "rayleigh", &[scale]) => Placed::positive(table(name, &[1.0])?, scale),
-        ("gamma", &[Same(shape), scale]) => Placed::positive(table("gamma", &[shape, 1.0])?, scale),
-        // NumPy's is the Lomax distribution, which starts at 0.
-        ("pareto", &[Same(shape)]) if shape > STEEP_PARETO && shape.is_finite() => {
-            Placed::steep_lomax(table("exponential", &[1.0])?, shape)
-        }
-        ("pareto", &[Same(shape)]) => {
-            Placed::new(table("shifted_pareto", &[shape])?, Same(-1.0), Same(1.0))
-        }
-        ("uniform", &[low, high]) => return varying(VaryingReal::Uniform { low, high }),
-        _ => match (name, parameters, single_numbers(parameters)) {
-            (_, _, Some(numbers)) => Placed::unmoved(table(name, &numbers)?),
-            ("lognormal", &[mu, sigma], _) => return varying(VaryingReal::Lognormal { mu, sigma }),
-            ("weibull", &[shape], _) => return varying(VaryingReal::Weibull { shape }),
-            ("gamma", &[shape, scale], _) => return varying(VaryingReal::Gamma { shape, scale }),
-            ("beta", &[a, b], _) => return varying(VaryingReal::Beta { a, b }),
-            ("power", &[a], _) => return varying(VaryingReal::Beta { a, b: Same(1.0) }),
-            _ => Err(no_kernel(name)),
-        },
+/// `None` if the law has no table for these parameters.
+pub fn scaled<'a>(name: &str, parameters: &[Parameter<'a, f64>]) -> Result<Option<Scaled<'a>>> {
+    let of = |name, shapes: &[f64], location, scale| {
+        Ok(Some(Scaled { table: DOUBLES.get(name, shapes, Sampler::tabulated)?, location, scale }))
     };
-    placed.map(Double::Placed)
-}
-
-pub fn single(name: &str, parameters: &[Parameter<f64>]) -> Result<Sampler<f32>> {
-    let numbers = single_numbers(parameters).ok_or_else(|| no_kernel(name))?;
-    SINGLES.get(name, &numbers, Sampler::new)
-}
-
-pub enum Whole<'a> {
-    Tabulated(Sampler<i64>),
-    Varying(VaryingWhole<'a>),
-}
-
-pub fn whole<'a>(name: &str, parameters: &[Parameter<'a, f64>]) -> Result<Whole<'a>> {
-    match (name, parameters, single_numbers(parameters)) {
-        (_, _, Some(numbers)) => WHOLES.get(name, &numbers, Sampler::new).map(Whole::Tabulated),
-        ("poisson", &[Each(mean)], _) => Ok(Whole::Varying(VaryingWhole::Poisson { mean })),
-        ("binomial", &[n, p], _) => Ok(Whole::Varying(VaryingWhole::Binomial { n, p })),
-        _ => Err(no_kernel(name)),
+    match (name, parameters) {
+        ("normal" | "laplace" | "logistic" | "gumbel", &[location, scale]) => {
+            of(name, &[0.0, 1.0], location, scale)
+        }
+        ("exponential" | "rayleigh", &[scale]) => of(name, &[1.0], Same(0.0), scale),
+        ("gamma", &[Same(shape), scale]) => of(name, &[shape, 1.0], Same(0.0), scale),
+        // NumPy's is the Lomax distribution, which starts at 0.
+        ("pareto", &[Same(shape)]) if shape <= STEEP_PARETO => {
+            of("shifted_pareto", &[shape], Same(-1.0), Same(1.0))
+        }
+        ("random" | "uniform" | "pareto", _) => Ok(None),
+        _ => single_numbers(parameters)
+            .map_or(Ok(None), |numbers| of(name, &numbers, Same(0.0), Same(1.0))),
     }
+}
+
+pub fn double<'a>(name: &'a str, parameters: &'a [Parameter<'a, f64>]) -> Result<Kernel<'a, f64>> {
+    if let Some(Scaled { table, location, scale }) = scaled(name, parameters)? {
+        return Ok(Box::new(move |source, out| table.fill_scaled(source, location, scale, out)));
+    }
+    Ok(Box::new(move |source, out| match (name, parameters) {
+        ("random", []) => source.fill(out),
+        ("uniform", &[low, high]) => source.fill_uniform(low, high, out),
+        ("lognormal", &[mu, sigma]) => source.fill_lognormal(mu, sigma, out),
+        ("weibull", &[shape]) => source.fill_weibull(shape, 1.0, out),
+        ("gamma", &[shape, scale]) => source.fill_gamma(shape, scale, out),
+        ("beta", &[a, b]) => source.fill_beta(a, b, out),
+        ("power", &[a]) => source.fill_beta(a, 1.0, out),
+        ("pareto", &[Same(shape)]) => {
+            source.fill_exponential(1.0 / shape, out)?;
+            out.iter_mut().for_each(|x| {
+                *x *= (2..=7).rev().fold(1.0, |rest, k| 1.0 + rest * *x / f64::from(k))
+            });
+            Ok(())
+        }
+        _ => Err(no_kernel(name)),
+    }))
+}
+
+fn of_sampler<'a, T: leapstream::Variate>(sampler: Sampler<T>) -> Kernel<'a, T> {
+    Box::new(move |source, out| {
+        sampler.fill(source, out);
+        Ok(())
+    })
+}
+
+pub fn single<'a>(name: &str, parameters: &[Parameter<f64>]) -> Result<Kernel<'a, f32>> {
+    if name == "random" {
+        return Ok(Box::new(|source, out| source.fill(out)));
+    }
+    let numbers = single_numbers(parameters).ok_or_else(|| no_kernel(name))?;
+    SINGLES.get(name, &numbers, Sampler::new).map(of_sampler)
+}
+
+pub fn counts(name: &str, parameters: &[Parameter<f64>]) -> Result<Sampler<i64>> {
+    WHOLES.get(name, &single_numbers(parameters).ok_or_else(|| no_kernel(name))?, Sampler::new)
+}
+
+pub fn whole<'a>(name: &str, parameters: &[Parameter<'a, f64>]) -> Result<Kernel<'a, i64>> {
+    Ok(match (name, parameters) {
+        ("poisson", &[Each(mean)]) => Box::new(move |source, out| source.fill_poisson(mean, out)),
+        ("binomial", &[Same(n), Each(p)]) => {
+            Box::new(move |source, out| source.fill_binomial(trials(n)?, p, out))
+        }
+        ("binomial", &[Each(n), p]) => {
+            let n: Vec<u64> = n.iter().copied().map(trials).collect::<Result<_>>()?;
+            Box::new(move |source, out| source.fill_binomial(&n, p, out))
+        }
+        _ => of_sampler(counts(name, parameters)?),
+    })
+}
+
+/// A number of trials.
+fn trials(n: f64) -> Result<u64> {
+    if n >= 0.0 && n.fract() == 0.0 {
+        return Ok(n as u64);
+    }
+    Err(Error::Invalid(format!(
+        "binomial has n={n}, but needs a whole number that is not negative"
+    )))
 }
 
 /// A count with single parameters. The values of its table can also be drawn without making that.

@@ -7,9 +7,9 @@ mod bit_generator;
 mod engine;
 mod errors;
 mod jobs;
-mod kernel;
 mod laws;
 mod memory;
+mod pool;
 mod running;
 mod target;
 mod turns;
@@ -28,4 +28,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_module: &pyo3::Bound<pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        leapstream::Vocabulary::Python.adopt();
+        Ok(())
+    }
 }

@@ -4,35 +4,13 @@
 //! signals and NumPy's error settings apply, and which the interpreter knows about when it shuts down.
 
 use crate::errors::OrRaise;
+use crate::pool::{cores, thread_pool};
 use crate::turns::SIGNAL_INTERVAL;
 use leapstream::job::{Backend, Runner};
 use leapstream::{Cpu, Error, Result};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
-
-const MOST_THREADS: usize = 1024;
-/// Parsing a deeply nested expression takes more than a thread's default stack.
-const STACK_BYTES: usize = 8 << 20;
-
-pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
-}
-
-/// A pool for one call. rayon's global pool would have no threads in a forked child, which is how
-/// `multiprocessing` often starts its workers.
-pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
-    if !(1..=MOST_THREADS).contains(&threads) {
-        return Err(Error::Invalid(format!(
-            "threads is {threads}, but must be from 1 to {MOST_THREADS}"
-        )));
-    }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
-    pool.map_err(|cause| Error::Io {
-        context: "cannot start threads".into(),
-        cause: std::io::Error::other(cause),
-    })
-}
 
 /// Where and how a job runs.
 #[derive(FromPyObject)]

@@ -173,3 +173,10 @@ def test_ctrl_c_stops_a_job_and_its_threads(endless, ctrl_c):
     used = time.process_time()
     time.sleep(0.3)
     assert time.process_time() - used < 0.15
+
+
+def test_advice_names_pythons_own_arguments(tmp_path):
+    (tmp_path / "counts.txt").write_text("1,091\n2,500\n3,125\n" * 9)
+    with pytest.raises(ValueError, match="decimal='comma'"):
+        test(tmp_path / "counts.txt", dist="normal:mean=2")
+    assert test(tmp_path / "counts.txt", "ks", dist="normal:mean=2", decimal="comma").n == 27

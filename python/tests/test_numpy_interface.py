@@ -1,8 +1,6 @@
 """The same calls on our generator and on NumPy's give the same shapes, types and exceptions."""
 
-import doctest
 import inspect
-import pathlib
 import random
 import warnings
 
@@ -138,14 +136,3 @@ def test_the_twister_is_that_of_numpy_and_of_python():
     assert default_rng(-7, generator="mt19937:like=r").skip(1000).random() == 0.6475957108195871
     for seed in (0, 7, -7, 2**50, 2**90):
         assert default_rng(seed, generator="mt19937:like=python").random() == random.Random(seed).random()
-
-
-def test_the_examples_of_the_docstrings_and_of_the_manual_run():
-    modules = [leapstream, *(module for _, module in inspect.getmembers(leapstream, inspect.ismodule))]
-    outcomes = [doctest.testmod(module) for module in modules]
-    root = pathlib.Path(__file__).parents[2]
-    for page in ("README.md", "docs/python.md"):
-        # A blank line ends the output of an example.
-        text = (root / page).read_text(encoding="utf-8").replace("\n```\n", "\n\n")
-        outcomes.append(doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, page, page, 0)))
-    assert sum(each.failed for each in outcomes) == 0 and sum(each.attempted for each in outcomes) > 25

@@ -15,51 +15,21 @@
 //! # Ok::<(), leapstream::Error>(())
 //! ```
 
-// A choice of `Tests` becomes a `Suite`: a list of `Statistic`s, and a `Layout` of the `Measure`s
-// that they need. A `CpuCounter` or a `GpuCounter` adds values to those measures, and the suite turns
-// the finished tally into `Findings`. To learn what is counted, read `reference.rs`.
+// A `choice` of tests becomes a `Suite`: a list of statistics, and a layout of the measures that they need.
+// A `generated` or a `data` job has values added to those measures by `counting`, and `judging` turns the
+// finished tally into findings.
 
-#[allow(clippy::module_inception, reason = "the file is named after its type")]
-mod battery;
-mod battery_plan;
-mod block_counter;
-mod cpu_counter;
-mod critical;
-mod data_battery;
-mod data_plan;
-mod data_tallies;
-mod expectation;
-mod f32_rounding;
-mod fast;
-mod findings;
-mod fit_cells;
-#[cfg(feature = "gpu")]
-mod gpu_counter;
-#[cfg(feature = "gpu")]
-mod gpu_pass;
-#[cfg(feature = "gpu")]
-mod gpu_worker;
-mod grid;
-mod ks;
-mod layout;
-mod measure;
-mod raw_queue;
-mod reference;
-mod rounded_data;
-mod runs;
-mod second_level;
-mod shares;
-mod spreader;
-mod statistic;
-mod suite;
-mod test;
-mod tests;
+mod choice;
+mod counting;
+mod data;
+mod generated;
+mod judging;
 
 pub use crate::input::{Decimal, Input, InputFormat};
-pub use battery::Battery;
-pub use critical::{chi_square_critical, wilson_hilferty_critical};
-pub use data_battery::DataBattery;
-pub use findings::{Finding, Findings, Verdict};
-pub use second_level::SecondLevel;
-pub use test::Test;
-pub use tests::Tests;
+pub use choice::names::Test;
+pub use choice::settings::{TestOptions, Tests};
+pub use data::job::DataBattery;
+pub use generated::job::Battery;
+pub use generated::second_level::SecondLevel;
+pub use judging::critical::{chi_square_critical, wilson_hilferty_critical};
+pub use judging::findings::{Finding, Findings, Verdict};

@@ -63,11 +63,11 @@ impl Setup {
 }
 
 /// The results, which are printed a row at a time as they are measured.
-struct Table {
+struct Listing {
     generator_width: usize,
 }
 
-impl Table {
+impl Listing {
     /// Prints the headings.
     fn start(generators: &[Generator]) -> Result<Self> {
         let widths = generators.iter().map(|generator| generator.to_string().len());
@@ -154,7 +154,7 @@ impl Args {
         })?;
         let generators = self.generators()?;
         let setups = self.setups()?;
-        let table = if self.json { None } else { Some(Table::start(&generators)?) };
+        let table = if self.json { None } else { Some(Listing::start(&generators)?) };
         let mut measurements = Vec::new();
         for generator in &generators {
             for setup in &setups {

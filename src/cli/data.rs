@@ -4,7 +4,7 @@ use super::options::{FormatName, TypeName};
 use clap::ValueEnum;
 use leapstream::input::{Decimal, Input, InputFormat};
 use leapstream::program::console;
-use leapstream::{Distribution, Error, Result};
+use leapstream::{Distribution, Error, Result, Vocabulary};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -99,34 +99,15 @@ pub fn read_all(input: &Input) -> Result<Vec<f64>> {
     Ok(values)
 }
 
-/// The library's advice, as it applies to the file in a spec. The options of `--input` do not reach it.
-const SPEC_NAMES: [(&str, &str); 4] = [
-    ("Input::column", "file=PATH,column=NAME"),
-    ("Input::decimal(Decimal::Point)", "file=PATH,decimal=point"),
-    ("Input::decimal(Decimal::Comma)", "file=PATH,decimal=comma"),
-    ("give Input::format with InputFormat::U32, U64, F32 or F64", "use text or npy"),
-];
-
 /// Parses a distribution's spec. The file of `empirical:file=PATH[,column=C][,decimal=D]` is read here,
 /// so that a report holds the values themselves.
 pub fn distribution(spec: &str) -> Result<Distribution> {
-    // clap prints a value parser's error itself, so the options must be named in it already.
-    read_distribution(spec).map_err(|error| match error {
-        Error::Invalid(message) => Error::Invalid(console::reworded(message)),
-        other => other,
-    })
-}
-
-fn read_distribution(spec: &str) -> Result<Distribution> {
     let Some(file) = spec.strip_prefix("empirical:file=") else { return spec.parse() };
-    let (values, notes) = spec_input(file)?.read_all().map_err(|error| match error {
-        Error::Invalid(message) => Error::Invalid(in_spec_words(message)),
-        other => other,
-    })?;
-    for note in notes {
-        console::remark("warning", in_spec_words(note));
-    }
-    Distribution::empirical(&values)
+    // The options of `--input` do not reach this file, so advice must name the keys of the spec.
+    Vocabulary::FileSpec.adopt();
+    let values = read_all(&spec_input(file)?);
+    Vocabulary::CommandLine.adopt();
+    Distribution::empirical(&values?)
 }
 
 /// The input that `PATH[,column=C][,decimal=D]` names, with its keys in either order. A path or a
@@ -142,10 +123,6 @@ fn spec_input(file: &str) -> Result<Input> {
     let mark = DecimalName::from_str(mark, true)
         .map_err(|_| Error::Invalid(format!("decimal is '{mark}', but must be point or comma")))?;
     Ok(spec_input(&format!("{before}{rest}"))?.decimal(mark.into()))
-}
-
-fn in_spec_words(message: String) -> String {
-    SPEC_NAMES.iter().fold(message, |message, (library, own)| message.replace(library, own))
 }
 
 pub const DISTRIBUTIONS: &str =

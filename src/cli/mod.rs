@@ -4,7 +4,6 @@ mod analyze;
 mod bench;
 mod cdf;
 mod data;
-mod flag_names;
 mod generate;
 mod info;
 mod integrate;
@@ -15,15 +14,14 @@ mod pi;
 mod plot;
 mod quantile;
 mod sobol;
-mod state;
 mod tabulated;
 mod test;
 mod traffic;
 mod verify;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use leapstream::Result;
 use leapstream::program::{Launch, console};
+use leapstream::{Result, Vocabulary};
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -137,7 +135,7 @@ fn run(command: Option<Command>, launch: &Launch) -> Result<()> {
 }
 
 pub fn main() -> ExitCode {
-    console::use_names(flag_names::FLAG_NAMES);
+    Vocabulary::CommandLine.adopt();
     let matches = allowing_negatives(Cli::command()).get_matches_from(arguments());
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     Launch::main(|launch| run(cli.command, launch))

@@ -1,6 +1,5 @@
 //! The options that subcommands share.
 
-use super::state;
 use clap::ValueEnum;
 use leapstream::generate::ValueType;
 use leapstream::program::{Launch, console};
@@ -50,8 +49,8 @@ pub struct SourceOptions {
     #[arg(long, value_name = "N", value_parser = seed, conflicts_with = "state")]
     seed: Option<Seed>,
     /// The state words, in place of a seed
-    #[arg(long, value_name = "A,B,..", value_parser = state::number, value_delimiter = ',', allow_hyphen_values = true)]
-    state: Option<Vec<state::Number>>,
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
+    state: Option<Vec<String>>,
     /// The stream, from 0
     #[arg(long, value_name = "S", value_parser = integer::<u64>)]
     stream: Option<u64>,
@@ -107,7 +106,7 @@ impl SourceOptions {
     pub fn of(&self, generator: Generator, launch: &Launch) -> Result<Source> {
         let mut source = Source::new(generator);
         if let Some(numbers) = &self.state {
-            let words = state::words(source.generator(), numbers)?;
+            let words = source.generator().state_words(numbers)?;
             source = source.state(&words);
         }
         match self.seed {

@@ -3,7 +3,7 @@
 use super::data::{self, InputOptions};
 use super::options::{BankOptions, SourceOptions, integer, number};
 use super::tabulated::TabulatedOption;
-use leapstream::battery::{Battery, DataBattery, SecondLevel, Test, Tests};
+use leapstream::battery::{Battery, DataBattery, SecondLevel, Test, TestOptions, Tests};
 use leapstream::input::Input;
 use leapstream::program::{JobOptions, Launch, console};
 use leapstream::{Distribution, Error, Result};
@@ -23,7 +23,7 @@ const DEFAULT_N: u64 = 1_000_000;
 pub struct Args {
     /// uniform, serial, runs-up, runs-down, mean, variance, autocorrelation, ks; with --dist: fit,
     /// and for data also ks and anderson-darling [default: all]
-    #[arg(value_name = "NAME", value_delimiter = ',')]
+    #[arg(value_name = "NAME", value_parser = test_name, value_delimiter = ',')]
     tests: Vec<Test>,
     /// How many values in all, or from each replication [default: 1e6, or all the input]
     #[arg(short, value_parser = integer::<u64>)]
@@ -66,6 +66,15 @@ pub struct Args {
     input: InputOptions,
     #[command(flatten)]
     job: JobOptions,
+}
+
+fn test_name(text: &str) -> Result<Test> {
+    text.parse().map_err(|error| {
+        match text.contains(['.', '/']) || std::path::Path::new(text).is_file() {
+            true => Error::Invalid(format!("to test the numbers in a file, write --input {text}")),
+            false => error,
+        }
+    })
 }
 
 fn whole_range(text: &str) -> Result<(i64, i64)> {
@@ -113,20 +122,13 @@ impl Args {
     }
 
     fn chosen_tests(&self) -> Tests {
-        let mut tests = Tests::only(&self.tests).alpha(self.alpha);
-        if let Some(bins) = self.bins {
-            tests = tests.bins(bins);
-        }
-        if let Some(dim) = self.dim {
-            tests = tests.dim(dim);
-        }
-        if let Some(lags) = &self.lags {
-            tests = tests.lags(lags);
-        }
-        if let Some(distribution) = &self.dist {
-            tests = tests.fit(distribution.clone());
-        }
-        tests
+        let options = TestOptions {
+            bins: self.bins,
+            dim: self.dim,
+            lags: self.lags.clone(),
+            dist: self.dist.clone(),
+        };
+        Tests::only(&self.tests).alpha(self.alpha).with(options)
     }
 
     fn test_input(&self, input: Input, launch: &Launch) -> Result<()> {

@@ -1,9 +1,8 @@
 //! `leapstream verify`
 
 use super::options::SourceOptions;
-use leapstream::job::Backend;
 use leapstream::program::{BackendOptions, Launch, console};
-use leapstream::{Cpu, Error, Generator, Result, Source, verify};
+use leapstream::{Cpu, Error, Result, Source, verify};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
@@ -59,18 +58,10 @@ impl Args {
     }
 
     fn check_machine(&self, launch: &Launch) -> Result<()> {
-        let mut backends = Vec::new();
-        let mut why_no_gpu = None;
-        if let Some(backend) = self.backend.backend()? {
-            backends.push(backend);
-        } else {
-            backends.push(Cpu::REFERENCE.into());
-            backends.extend(Cpu::simd_levels().into_iter().map(Backend::from));
-            match self.backend.gpu() {
-                Ok(gpu) => backends.push(gpu),
-                Err(error) => why_no_gpu = Some(error.to_string()),
-            }
-        }
+        let (backends, why_no_gpu) = match self.backend.backend()? {
+            Some(backend) => (vec![backend], None),
+            None => verify::every_backend(self.backend.gpu()),
+        };
         let sources = self.sources(launch)?;
         let mut checks = Vec::new();
         for backend in &backends {
@@ -95,11 +86,7 @@ impl Args {
     fn sources(&self, launch: &Launch) -> Result<Vec<Source>> {
         let generators = match &self.source.generator {
             Some(generator) => vec![generator.clone()],
-            None => Generator::catalog()
-                .iter()
-                .filter(|entry| entry.jumps)
-                .map(|entry| entry.example.parse())
-                .collect::<Result<_>>()?,
+            None => verify::every_generator(),
         };
         let mut sources = Vec::new();
         for generator in generators {

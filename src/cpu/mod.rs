@@ -62,7 +62,14 @@ impl Cpu {
     /// closure, and what it calls, `#[inline(always)]`.
     #[inline(always)]
     pub fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        vectorized!(self, work())
+        // SSE4.2 adds little to a plain loop, so it shares the baseline's copy.
+        match self.0 {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Some(Level::Avx512(simd)) => fearless_simd::Simd::vectorize(simd, work),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Some(Level::Avx2(simd)) => fearless_simd::Simd::vectorize(simd, work),
+            _ => work(),
+        }
     }
 
     /// `None` for the reference.
@@ -128,11 +135,15 @@ impl FromStr for Cpu {
     }
 }
 
-/// Compiles a plain loop once for each SIMD level, for the compiler to vectorise, and runs the copy
+/// Compiles a plain loop once for each width of vector, for the compiler to vectorise, and runs the copy
 /// that `cpu` names. What the loop calls must be `#[inline(always)]`.
 macro_rules! vectorized {
     ($cpu:expr, $body:expr) => {
-        fearless_simd::dispatch!($cpu.level_or_baseline(), _ => $body)
+        $crate::cpu::Cpu::vectorize(
+            $cpu,
+            #[inline(always)]
+            || $body,
+        )
     };
 }
 

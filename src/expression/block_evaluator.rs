@@ -13,7 +13,7 @@ use crate::generator::mapping::LEAST_UNIFORM;
 
 /// Where a node's block of values is.
 #[derive(Clone, Copy)]
-enum Place {
+enum Storage {
     /// Among the uniforms that the caller gives.
     Coordinate(usize),
     Register(usize),
@@ -23,7 +23,7 @@ enum Place {
 
 /// A node to work out, and the register that takes its values.
 #[derive(Clone, Copy)]
-struct Step {
+struct Instruction {
     node: Node,
     register: usize,
 }
@@ -34,8 +34,8 @@ pub(crate) struct BlockEvaluator<'a> {
     wanted: Vec<Id>,
     cpu: Cpu,
     /// The place of each node.
-    places: Vec<Place>,
-    steps: Vec<Step>,
+    places: Vec<Storage>,
+    steps: Vec<Instruction>,
     registers: Vec<Scratch>,
 }
 
@@ -59,23 +59,23 @@ impl<'a> BlockEvaluator<'a> {
         let mut free_registers = Vec::new();
         for (id, &node) in graph.nodes.iter().enumerate() {
             let place = match node {
-                _ if last_uses[id].is_none() => Place::Unused,
-                Node::Uniform(coordinate) => Place::Coordinate(coordinate),
-                Node::Constant(bits) => Place::Register(self.new_register(f64::from_bits(bits))),
-                Node::WideConstant(value) => Place::Register(self.new_register(value.to_f64())),
+                _ if last_uses[id].is_none() => Storage::Unused,
+                Node::Uniform(coordinate) => Storage::Coordinate(coordinate),
+                Node::Constant(bits) => Storage::Register(self.new_register(f64::from_bits(bits))),
+                Node::WideConstant(value) => Storage::Register(self.new_register(value.to_f64())),
                 _ => {
                     let register = free_registers.pop().unwrap_or_else(|| self.new_register(0.0));
-                    self.steps.push(Step { node, register });
+                    self.steps.push(Instruction { node, register });
                     for operand in graph.operands(node) {
                         // Taking the last use frees an operand only once, even in x * x.
                         let is_dead = last_uses[operand].take_if(|last| *last == id).is_some();
                         // A constant's register is filled once, and must last for every block.
                         let is_reusable = is_dead && graph.constant_value(operand).is_none();
-                        if is_reusable && let Place::Register(dead) = self.places[operand] {
+                        if is_reusable && let Storage::Register(dead) = self.places[operand] {
                             free_registers.push(dead);
                         }
                     }
-                    Place::Register(register)
+                    Storage::Register(register)
                 }
             };
             self.places.push(place);
@@ -91,15 +91,15 @@ impl<'a> BlockEvaluator<'a> {
 
     fn values<'b>(&'b self, id: Id, uniforms: &'b [f64], len: usize) -> &'b [f64] {
         match self.places[id] {
-            Place::Coordinate(coordinate) => &uniforms[coordinate * BLOCK..][..len],
-            Place::Register(register) => self.registers[register].held(len),
-            Place::Unused => unreachable!("only outputs and their operands are read"),
+            Storage::Coordinate(coordinate) => &uniforms[coordinate * BLOCK..][..len],
+            Storage::Register(register) => self.registers[register].held(len),
+            Storage::Unused => unreachable!("only outputs and their operands are read"),
         }
     }
 
     pub fn run<'b>(&'b mut self, uniforms: &'b [f64], len: usize) -> Vec<&'b [f64]> {
         for index in 0..self.steps.len() {
-            let Step { node, register } = self.steps[index];
+            let Instruction { node, register } = self.steps[index];
             // The target is taken out, so that the other registers can be read while it is written.
             let mut target = std::mem::take(&mut self.registers[register]);
             self.run_node(node, uniforms, target.take(len));

@@ -1,6 +1,6 @@
 //! Rows that are made on a GPU and copied to the host.
 
-use super::row_batches::RowSource;
+use super::row_source::RowSource;
 use crate::error::Result;
 use crate::gpu::{Download, Gpu};
 use std::collections::VecDeque;

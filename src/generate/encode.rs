@@ -3,7 +3,8 @@
 use super::row_batches::RowBatch;
 use super::value_kind::Element;
 use crate::error::{Result, invalid};
-use rayon::prelude::*;
+use crate::parallel;
+use crate::setting::COUNT;
 use serde_json::Value;
 use std::io::Write;
 
@@ -78,7 +79,7 @@ impl Encoder {
         if self.format != Format::Npy {
             return Ok(Vec::new());
         }
-        let rows = rows.ok_or_else(|| invalid!("npy needs a number of values (Generate::new)"))?;
+        let rows = rows.ok_or_else(|| invalid!("npy needs a number of values ({COUNT})"))?;
         Ok(npy_header(self.element.dtype(), rows, is_bank.then_some(self.width)))
     }
 
@@ -88,9 +89,9 @@ impl Encoder {
             return;
         }
         let mut texts = std::mem::take(&mut batch.texts);
-        let chunks = batch.bytes().par_chunks(TEXT_CHUNK * self.element.size());
+        let chunks = batch.bytes().chunks(TEXT_CHUNK * self.element.size());
         texts.resize(chunks.len(), Vec::new());
-        texts.par_iter_mut().zip(chunks).enumerate().for_each(|(index, (text, bytes))| {
+        parallel::map(texts.iter_mut().zip(chunks).enumerate(), |(index, (text, bytes))| {
             self.encode_chunk(bytes, index * TEXT_CHUNK % self.width, text);
         });
         batch.texts = texts;

@@ -17,6 +17,7 @@ mod digest;
 mod encode;
 mod progress;
 pub(crate) mod row_batches;
+mod row_source;
 mod sobol_points;
 pub(crate) mod value_kind;
 mod writer;
@@ -29,11 +30,12 @@ pub use value_kind::ValueType;
 use crate::error::{Result, ensure};
 use crate::job::report::{Report, describe};
 use crate::job::{Backend, Outline, Runner, Shard, Tally, check_count};
+use crate::setting::{COUNT, SKIP};
 use crate::stream::{Columns, Source};
 use crate::variate::Distribution;
 use digest::Digest;
 use encode::Encoder;
-use progress::Progress;
+use progress::ProgressTeller;
 use row_batches::RowBatches;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
@@ -181,7 +183,7 @@ impl Generate {
         format: Format,
         out: &mut (impl Write + Send),
     ) -> Result<Report<Generated>> {
-        ensure!(self.n.is_some(), "a report needs a number of values (Generate::new)");
+        ensure!(self.n.is_some(), "a report needs a number of values ({COUNT})");
         let mut digest =
             Digest::new(self.row_count().saturating_mul(self.columns_or_one().count()));
         let written = self.run(runner, format, out, Some(&mut digest))?;
@@ -217,7 +219,7 @@ impl Generate {
         check_count("n", self.n.unwrap_or(0), 0)?;
         ensure!(
             self.n.is_some() || self.shard.is_none(),
-            "shards need a number of values (Generate::new)"
+            "shards need a number of values ({COUNT})"
         );
         columns.check_size(&self.source)?;
         let draws = u128::from(self.n.unwrap_or(0)) * u128::from(kind.draws_each(&self.source));
@@ -243,7 +245,7 @@ impl Generate {
     ) -> Result<Report<Element>> {
         ensure!(
             runner.checkpoint.is_none(),
-            "generate keeps no checkpoint; Generate::skip resumes at any value"
+            "generate keeps no checkpoint; {SKIP} resumes at any value"
         );
         let kind = self.kind()?;
         let outline = self.outline(&kind)?;
@@ -254,7 +256,7 @@ impl Generate {
         let writer = Writer { runner, encoder, header, shard: self.shard, digest, out };
 
         let mut session = runner.begin(&outline)?;
-        let mut progress = Progress::new(runner, self, kind.draws_each(&self.source));
+        let mut progress = ProgressTeller::new(runner, self, kind.draws_each(&self.source));
         session.install(|| {
             writer.write_all(self.batches(&session.backend, &kind)?, |rows| progress.advance(rows))
         })?;

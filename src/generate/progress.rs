@@ -6,7 +6,7 @@ use crate::job::{Event, Runner};
 use crate::stream::{Columns, Source};
 
 /// Tells a runner's observer how far a run has come.
-pub(super) struct Progress<'a> {
+pub(super) struct ProgressTeller<'a> {
     runner: &'a Runner,
     source: &'a Source,
     columns: Columns,
@@ -18,7 +18,7 @@ pub(super) struct Progress<'a> {
     next_check: Option<u64>,
 }
 
-impl<'a> Progress<'a> {
+impl<'a> ProgressTeller<'a> {
     pub fn new(runner: &'a Runner, job: &'a Generate, draws_each: u32) -> Self {
         Self {
             runner,

@@ -6,6 +6,7 @@
 
 #[cfg(feature = "gpu")]
 use super::device_rows::DeviceRows;
+use super::row_source::RowSource;
 use super::value_kind::ValueKind;
 use crate::cpu::Cpu;
 use crate::cpu::raw::Scratch;
@@ -13,8 +14,8 @@ use crate::error::Result;
 #[cfg(feature = "gpu")]
 use crate::gpu::DeviceBank;
 use crate::job::Backend;
+use crate::parallel;
 use crate::stream::{Bank, Columns, Source};
-use rayon::prelude::*;
 
 /// One thread makes this many bytes at a time, so that they are still in cache when written.
 const LONE_BYTES: u64 = 1 << 16;
@@ -41,14 +42,6 @@ impl RowBatch {
     pub fn bytes(&self) -> &[u8] {
         self.values.held(self.byte_len)
     }
-}
-
-/// What makes rows, in order.
-pub(super) trait RowSource: Send {
-    fn rows_in_batch(&self) -> u64;
-
-    /// Fills `out` with the rows from `first_row`, which follow those of the last call.
-    fn fill(&mut self, first_row: u64, out: &mut [u8]) -> Result<()>;
 }
 
 /// How the CPU's threads share a batch.
@@ -123,12 +116,15 @@ impl RowSource for CpuRows {
         if let [bank] = &mut self.banks[..] {
             return self.kind.fill(bank, true, out);
         }
-        let shares = out.par_chunks_mut((self.share * self.row_bytes) as usize);
-        self.banks.par_iter_mut().zip(shares).enumerate().try_for_each(|(index, (bank, out))| {
-            let row = first_row + index as u64 * self.share;
-            bank.seek(self.first_draw + u128::from(row) * self.draws_each)?;
-            self.kind.fill(bank, false, out)
-        })
+        let shares = out.chunks_mut((self.share * self.row_bytes) as usize);
+        parallel::try_for_each(
+            self.banks.iter_mut().zip(shares).enumerate(),
+            |(index, (bank, out))| {
+                let row = first_row + index as u64 * self.share;
+                bank.seek(self.first_draw + u128::from(row) * self.draws_each)?;
+                self.kind.fill(bank, false, out)
+            },
+        )
     }
 }
 

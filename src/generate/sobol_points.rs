@@ -4,7 +4,8 @@
 use super::device_rows::DeviceRows;
 use super::digest::Digest;
 use super::encode::{Encoder, Format};
-use super::row_batches::{RowBatches, RowSource, Shares};
+use super::row_batches::{RowBatches, Shares};
+use super::row_source::RowSource;
 use super::value_kind::Element;
 use super::writer::Writer;
 use super::{Generated, description, rows_of};
@@ -12,9 +13,9 @@ use crate::error::{Result, ensure};
 #[cfg(feature = "gpu")]
 use crate::gpu::sobol::DeviceSobol;
 use crate::job::{Backend, Event, Outline, Report, Runner, Shard, Tally};
+use crate::parallel;
 use crate::sobol::Sobol;
 use crate::stream::Source;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 
@@ -172,8 +173,8 @@ impl RowSource for CpuPoints {
 
     fn fill(&mut self, first_row: u64, out: &mut [u8]) -> Result<()> {
         let share_len = self.shares.rows as usize * self.sobol.dimensions();
-        let shares = bytemuck::cast_slice_mut(out).par_chunks_mut(share_len);
-        shares.enumerate().try_for_each(|(index, out)| {
+        let shares = bytemuck::cast_slice_mut(out).chunks_mut(share_len);
+        parallel::try_for_each(shares.enumerate(), |(index, out)| {
             self.sobol.fill(self.first + first_row + index as u64 * self.shares.rows, out)
         })
     }

@@ -2,9 +2,9 @@
 
 use crate::cpu::raw::RawMut;
 use crate::error::{Result, invalid};
-use crate::stream::uniform::Fill;
+use crate::stream::passes::Passes;
 use crate::stream::{Bank, Source};
-use crate::variate::{Distribution, Sampler, Variate};
+use crate::variate::{Distribution, Sampler};
 use bytemuck::cast_slice_mut;
 use serde::{Deserialize, Serialize};
 
@@ -108,37 +108,23 @@ impl ValueKind {
 
     /// Fills whole rows, on several threads if `parallel`. `out` is aligned for the element.
     pub fn fill(&self, bank: &mut Bank, parallel: bool, out: &mut [u8]) -> Result<()> {
-        fn uniforms<T: Fill>(bank: &mut Bank, parallel: bool, out: &mut [u8]) -> Result<()> {
-            bank.fill_with(parallel, cast_slice_mut(out), |draws, out| T::fill_from(draws, out))
-        }
-        fn variates<T: Variate>(
-            sampler: &Sampler<T>,
-            bank: &mut Bank,
-            parallel: bool,
-            out: &mut [u8],
-        ) -> Result<()> {
-            bank.fill_with(parallel, cast_slice_mut(out), |draws, out| {
-                sampler.fill_from(draws, out)
-            })
-        }
+        let is_wide = bank.converter().is_wide();
+        let mut bank = bank.in_parallel().only_if(parallel);
+        let bank = bank.as_dyn();
         match self {
-            Self::Uniform(ValueType::Raw) if bank.converter().is_wide() => {
-                bank.fill_with(parallel, cast_slice_mut(out), |draws, out| {
-                    draws.fill_rows(RawMut::Wide(out))
-                })
-            }
-            Self::Uniform(ValueType::Raw) => {
-                bank.fill_with(parallel, cast_slice_mut(out), |draws, out| {
+            Self::Uniform(ValueType::Raw) if is_wide => bank
+                .fill_with(cast_slice_mut(out), |draws, _, out| draws.fill_rows(RawMut::Wide(out))),
+            Self::Uniform(ValueType::Raw) => bank
+                .fill_with(cast_slice_mut(out), |draws, _, out| {
                     draws.fill_rows(RawMut::Narrow(out))
-                })
-            }
-            Self::Uniform(ValueType::U32) => uniforms::<u32>(bank, parallel, out),
-            Self::Uniform(ValueType::U64) => uniforms::<u64>(bank, parallel, out),
-            Self::Uniform(ValueType::F32) => uniforms::<f32>(bank, parallel, out),
-            Self::Uniform(ValueType::F64) => uniforms::<f64>(bank, parallel, out),
-            Self::Single(sampler) => variates(sampler, bank, parallel, out),
-            Self::Double(sampler) => variates(sampler, bank, parallel, out),
-            Self::Whole(sampler) => variates(sampler, bank, parallel, out),
+                }),
+            Self::Uniform(ValueType::U32) => bank.fill_uniforms::<u32>(cast_slice_mut(out)),
+            Self::Uniform(ValueType::U64) => bank.fill_uniforms::<u64>(cast_slice_mut(out)),
+            Self::Uniform(ValueType::F32) => bank.fill_uniforms::<f32>(cast_slice_mut(out)),
+            Self::Uniform(ValueType::F64) => bank.fill_uniforms::<f64>(cast_slice_mut(out)),
+            Self::Single(sampler) => sampler.fill_rows(bank, cast_slice_mut(out)),
+            Self::Double(sampler) => sampler.fill_rows(bank, cast_slice_mut(out)),
+            Self::Whole(sampler) => sampler.fill_rows(bank, cast_slice_mut(out)),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::split_mix::GOLDEN;
 use crate::error::{Result, ensure, invalid};
+use crate::setting::STREAM_LENGTH;
 use num_bigint::BigUint;
 
 /// `count` times 2^`shift` draws.
@@ -43,9 +44,7 @@ impl Layout {
     /// A layout with these lengths, or with defaults that suit the period.
     pub fn chosen(stream: Option<u64>, substream: Option<u64>, period: &BigUint) -> Result<Self> {
         let stream = stream.or_else(|| default_stream_length(period)).ok_or_else(|| {
-            invalid!(
-                "a period of at most {period} has no default streams; give Source::stream_length"
-            )
+            invalid!("a period of at most {period} has no default streams; give {STREAM_LENGTH}")
         })?;
         let substream = substream.unwrap_or_else(|| default_substream_length(stream));
         ensure!(stream > 0, "the stream length must be at least 1");

@@ -14,21 +14,21 @@ const RECEIPT_BYTES: u64 = 4;
 
 /// A copy to the host that may still be under way.
 pub(crate) struct Download {
-    contents: Mapping,
-    receipts: Mapping,
+    contents: Staging,
+    receipts: Staging,
     /// The receipts that there should be.
     receipts_due: u32,
     submission: wgpu::SubmissionIndex,
 }
 
 /// The first bytes of a staging buffer, which are mapped once the device has written them.
-struct Mapping {
+struct Staging {
     staging: Buffer,
     bytes: u64,
     mapped: mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
 }
 
-impl Mapping {
+impl Staging {
     fn start(gpu: &Gpu, staging: Buffer, bytes: u64) -> Result<Self> {
         let (sender, mapped) = mpsc::channel();
         gpu.guarded(|| {
@@ -76,8 +76,8 @@ impl Gpu {
             Ok((submission, receipts.due))
         })?;
         Ok(Download {
-            contents: Mapping::start(self, staging, bytes)?,
-            receipts: Mapping::start(self, receipt_staging, RECEIPT_BYTES)?,
+            contents: Staging::start(self, staging, bytes)?,
+            receipts: Staging::start(self, receipt_staging, RECEIPT_BYTES)?,
             receipts_due,
             submission,
         })

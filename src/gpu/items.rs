@@ -83,7 +83,7 @@ impl ItemShader {
         Self::new(shader, shape, shape.items_each(LANE_DRAWS / 4, 0))
     }
 
-    fn inline(mut shader: Shader, window: Window, shape: ItemShape, items_each: u64) -> Self {
+    fn inline(mut shader: Shader, window: InlineWindow, shape: ItemShape, items_each: u64) -> Self {
         let draw_from = |words: Range<u64>| -> String {
             words.step_by(4).map(|at| format!("    draw_four_at({at}u);\n")).collect()
         };
@@ -105,12 +105,12 @@ impl ItemShader {
 
 /// The sizes of the window in `shaders/items/inline.wgsl`.
 #[derive(Clone, Copy)]
-struct Window {
+struct InlineWindow {
     item_words: u64,
     lookahead_words: u64,
 }
 
-impl Window {
+impl InlineWindow {
     fn new(shape: ItemShape, words_per_draw: u64) -> Self {
         Self {
             item_words: shape.draws * words_per_draw,
@@ -182,7 +182,7 @@ impl Items {
     ) -> Result<(Self, ItemShader)> {
         let (mut shader, _) = Shader::drawing(source)?;
         let state_words = state_len(source)?;
-        let window = Window::new(shape, Output::RAW.words(source).into());
+        let window = InlineWindow::new(shape, Output::RAW.words(source).into());
         let is_light = columns.count() == 1 && state_words <= FAST_STATE_WORDS;
         let is_short =
             window.words() <= MOST_WINDOW_WORDS && shape.lookahead <= MOST_INLINE_LOOKAHEAD;

@@ -2,6 +2,7 @@
 
 use super::shader::{Shader, halves, pair};
 use crate::error::{Result, invalid};
+use crate::setting::TABULATED;
 use crate::stream::Source;
 use crate::variate::discrete_table::{DiscreteTable, Rule};
 use crate::variate::method::{Method, Precision};
@@ -160,12 +161,12 @@ impl Shader {
             Method::Table(table) => self.tabulated_variate(table)?,
             Method::Direct(_) => {
                 return Err(invalid!(
-                    "a GPU cannot give the bits of direct f64 variates; use Sampler::tabulated, or the CPU"
+                    "a GPU cannot give the bits of direct f64 variates; use {TABULATED}, or the CPU"
                 ));
             }
             Method::BoxMuller { .. } => {
                 return Err(invalid!(
-                    "boxmuller runs on the CPU alone; on a GPU, use normal with Sampler::tabulated"
+                    "boxmuller runs on the CPU alone; on a GPU, use normal with {TABULATED}"
                 ));
             }
         };

@@ -1,6 +1,6 @@
 //! Finding the column of a text file that the user asked for.
 
-use super::dialect::Row;
+use super::fields::Row;
 use super::fields::{split, trim};
 use super::lines::{counts_from_zero, is_all_data, is_blank, is_data, is_heading};
 use super::{Decimal, Input};

@@ -1,5 +1,6 @@
 //! Decimal marks, and the numbers that are written with them.
 
+use crate::setting::{DECIMAL_COMMA, DECIMAL_POINT, Setting};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
@@ -32,6 +33,11 @@ pub enum Decimal {
 }
 
 impl Decimal {
+    /// How a user asks for this mark.
+    pub(super) fn setting(self) -> Setting {
+        if self == Self::Point { DECIMAL_POINT } else { DECIMAL_COMMA }
+    }
+
     pub(super) fn other(self) -> Self {
         match self {
             Self::Point => Self::Comma,

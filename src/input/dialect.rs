@@ -5,12 +5,13 @@
 //! refuse the file and do not guess.
 
 use super::column::{Column, ColumnFinder, has_row_names};
-use super::fields::split;
+use super::fields::{Row, split};
 use super::lines::{counts_from_zero, is_all_data, is_blank, is_data, is_heading, tokens};
-use super::pooling::Table;
+use super::pooling::PooledRows;
 use super::thousands::{could_group, does_group, is_ambiguous, proven_decimal, ungrouped};
 use super::{Decimal, Input, InputFormat};
 use crate::error::{Result, ensure, invalid};
+use crate::setting::{DECIMAL_COMMA, DECIMAL_POINT};
 use crate::text::excerpt;
 
 /// In order of preference. The comma is last, because it may also be a decimal mark.
@@ -67,7 +68,8 @@ impl Dialect {
             notes.extend(sample.note_on_decimal(&cells, decimal));
         }
         if column.is_none() {
-            let table = Table { input, header: header.as_ref(), rows: &rows, delimiter, decimal };
+            let table =
+                PooledRows { input, header: header.as_ref(), rows: &rows, delimiter, decimal };
             table.refuse_index()?;
             notes.extend(table.note());
         } else if let Some(header) = &header {
@@ -87,22 +89,6 @@ impl Dialect {
             column,
             notes,
         })
-    }
-}
-
-/// A line that is not empty, split into its fields.
-pub(super) struct Row<'a> {
-    /// Its line, from 1.
-    pub line: usize,
-    pub text: &'a str,
-    pub fields: Vec<String>,
-}
-
-impl<'a> Row<'a> {
-    pub fn all_after(lines: &[&'a str], preamble: usize, delimiter: Option<u8>) -> Vec<Self> {
-        let numbered = (1..).zip(lines).skip(preamble);
-        let rows = numbered.map(|(line, text)| Self { line, text, fields: split(text, delimiter) });
-        rows.filter(|row| !row.fields.is_empty()).collect()
     }
 }
 
@@ -244,7 +230,7 @@ impl<'a> Sample<'a> {
         ensure!(
             self.header_names_two_columns() || self.input.column.is_some(),
             "{}: '{}' could be two columns or a decimal comma; give \
-             Input::decimal(Decimal::Point) or Input::decimal(Decimal::Comma)",
+             {DECIMAL_POINT} or {DECIMAL_COMMA}",
             self.place_of(self.typical),
             excerpt(self.typical)
         );
@@ -269,7 +255,7 @@ impl<'a> Sample<'a> {
             ensure!(
                 !all_ambiguous,
                 "{}: the comma in '{}' could mark decimals or thousands; give \
-                 Input::decimal(Decimal::Comma) for decimals, or Input::decimal(Decimal::Point) for \
+                 {DECIMAL_COMMA} for decimals, or {DECIMAL_POINT} for \
                  thousands",
                 self.place(cell.line),
                 cell.text
@@ -289,10 +275,10 @@ impl<'a> Sample<'a> {
         is_doubtful.then(|| {
             format!(
                 "{}: took the mark in '{}' for decimals; if it marks thousands, give \
-                 Input::decimal(Decimal::{:?})",
+                 {}",
                 self.place(marked.line),
                 marked.text,
-                decimal.other()
+                decimal.other().setting()
             )
         })
     }

@@ -15,7 +15,8 @@ const TELLING_BYTES: usize = 16;
 /// repeats one value may be printable, but then lacks either digits or separators.
 pub(super) fn looks_like_text(sample: &[u8]) -> bool {
     let mut text = Vec::new();
-    if to_utf8(sample, Box::new(Cursor::new(sample.to_vec()))).read_to_end(&mut text).is_err() {
+    let decoded = to_utf8(sample, Box::new(Cursor::new(sample.to_vec())));
+    if decoded.and_then(|mut bytes| bytes.read_to_end(&mut text)).is_err() {
         return false;
     }
     let is_separator = |byte: &u8| byte.is_ascii_whitespace() || matches!(byte, b',' | b';');
@@ -33,10 +34,8 @@ pub(super) fn looks_like_text(sample: &[u8]) -> bool {
 }
 
 /// The text in UTF-8. `sample` is a copy of its first bytes.
-pub(super) fn to_utf8(sample: &[u8], bytes: Bytes) -> Bytes {
-    let marked = Cursor::new(missing_mark(sample)).chain(bytes);
-    let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-    Box::new(decoder.utf8_passthru(true).strip_bom(true).build(marked))
+pub(super) fn to_utf8(sample: &[u8], bytes: Bytes) -> std::io::Result<Bytes> {
+    crate::text::unicode::as_utf8(Cursor::new(missing_mark(sample)).chain(bytes))
 }
 
 /// The byte-order mark that UTF-16 text lacks, or else nothing. In UTF-16 every other byte of a

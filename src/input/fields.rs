@@ -140,3 +140,19 @@ pub(super) fn split(line: &str, delimiter: Option<u8>) -> Vec<String> {
     }
     row
 }
+
+/// A line that is not empty, split into its fields.
+pub(super) struct Row<'a> {
+    /// Its line, from 1.
+    pub line: usize,
+    pub text: &'a str,
+    pub fields: Vec<String>,
+}
+
+impl<'a> Row<'a> {
+    pub fn all_after(lines: &[&'a str], preamble: usize, delimiter: Option<u8>) -> Vec<Self> {
+        let numbered = (1..).zip(lines).skip(preamble);
+        let rows = numbered.map(|(line, text)| Self { line, text, fields: split(text, delimiter) });
+        rows.filter(|row| !row.fields.is_empty()).collect()
+    }
+}

@@ -7,6 +7,7 @@ use super::binary::{ArrayColumn, Binary, Element};
 use super::words::Words;
 use super::{Bytes, Input};
 use crate::error::{Error, Result, ensure, invalid};
+use crate::setting::COLUMN;
 use crate::text::excerpt;
 use std::io::{BufReader, Read};
 
@@ -34,7 +35,7 @@ pub(super) fn open(
     let by_columns = header.contains("'fortran_order':True") && long_axes > 1;
     ensure!(
         !by_columns || (input.column.is_some() && shape.len() == 2),
-        "{input} is stored column by column; give Input::column, or save numpy.ascontiguousarray of it"
+        "{input} is stored column by column; give {COLUMN}, or save numpy.ascontiguousarray of it"
     );
     let len = shape.iter().try_fold(1u64, |len, &size| len.checked_mul(size));
 

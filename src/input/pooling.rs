@@ -4,9 +4,10 @@
 //! nobody means to test one. Other signs that the columns differ get a warning.
 
 use super::column::{has_row_names, is_pandas_header};
-use super::dialect::Row;
+use super::fields::Row;
 use super::{Decimal, Input};
 use crate::error::{Result, ensure};
+use crate::setting::COLUMN;
 use crate::text::{excerpt, join};
 
 /// A column that counts up through this many rows does not do so by chance.
@@ -15,7 +16,7 @@ const ROWS_TO_SPOT_INDEX: usize = 50;
 const ROWS_TO_COMPARE: usize = 12;
 
 /// The first rows of a table.
-pub(super) struct Table<'a> {
+pub(super) struct PooledRows<'a> {
     pub input: &'a Input,
     /// The last heading above the rows.
     pub header: Option<&'a Row<'a>>,
@@ -24,13 +25,13 @@ pub(super) struct Table<'a> {
     pub decimal: Decimal,
 }
 
-impl Table<'_> {
+impl PooledRows<'_> {
     pub fn refuse_index(&self) -> Result<()> {
         let Some(first) = self.rows.first() else { return Ok(()) };
         let refuse_if = |is_index: bool, line: usize, cause: &str| {
             ensure!(
                 !is_index,
-                "{}, line {line}: {cause}; choose the values with Input::column",
+                "{}, line {line}: {cause}; choose the values with {COLUMN}",
                 self.input
             );
             Ok(())
@@ -83,7 +84,7 @@ impl Table<'_> {
             _ => self.difference(width)?,
         };
         Some(format!(
-            "{}, line {}: pooled {width} columns, though {sign}; Input::column takes one alone",
+            "{}, line {}: pooled {width} columns, though {sign}; {COLUMN} takes one alone",
             self.input, first.line
         ))
     }

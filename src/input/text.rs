@@ -10,6 +10,7 @@ use super::words::Words;
 use super::{BUFFER_BYTES, Bytes, Input, Number, Numbers, SAMPLE_BYTES, encoding};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::math::modular::Modulus;
+use crate::setting::{COLUMN, RAW_FORMAT};
 use crate::text::excerpt;
 use std::io::BufReader;
 
@@ -60,12 +61,13 @@ impl<'a> Text<'a> {
         bytes: Bytes,
         expects_uniforms: bool,
     ) -> Result<Self> {
-        let (sample, bytes) = input.peek(encoding::to_utf8(sample, bytes))?;
+        let bytes = encoding::to_utf8(sample, bytes).map_err(|error| input.unreadable(error))?;
+        let (sample, bytes) = input.peek(bytes)?;
         // Text has none of the control characters that come before the tab.
         ensure!(
             sample.iter().all(|&byte| byte >= b'\t'),
-            "{input} is not text in UTF-8 or UTF-16. For raw numbers give Input::format with \
-             InputFormat::U32, U64, F32 or F64; unpack an archive other than gzip, and save a spreadsheet as CSV"
+            "{input} is not text in UTF-8 or UTF-16. For raw numbers give {RAW_FORMAT}; \
+             unpack an archive other than gzip, and save a spreadsheet as CSV"
         );
         let text = with_rows_on_one_line(&String::from_utf8_lossy(&sample).replace("\r\n", "\n"));
         let mut lines: Vec<&str> = text.split(['\n', '\r']).collect();
@@ -222,14 +224,15 @@ impl<'a> Text<'a> {
         let decimal = self.dialect.decimal;
         let if_thousands = format!(
             " here: the file mixes decimal points and commas, or has thousands marks; for those, \
-             give Input::decimal(Decimal::{decimal:?})"
+             give {}",
+            decimal.setting()
         );
         let hint = if is_ambiguous(field) {
             &if_thousands
         } else if decimal.other().parse(field).is_some_and(f64::is_finite) {
             " here: the file mixes decimal points and commas"
         } else if self.dialect.column.is_none() && row_has_other_fields {
-            "; Input::column takes one column alone"
+            &format!("; {COLUMN} takes one column alone")
         } else {
             ""
         };

@@ -2,6 +2,7 @@
 
 use super::{Input, InputFormat, Number};
 use crate::math::modular::Modulus;
+use crate::setting::WORDS_OF_32_BITS;
 
 /// So many top bits, over all words together, are all zero by chance once in 10^12 inputs.
 const TELLING_ZERO_BITS: u64 = 40;
@@ -61,7 +62,7 @@ impl Words {
             return None;
         }
         let cure = if may_be_retyped && used <= 32 && self.bits > 32 {
-            "give InputFormat::U32 for words of 32 bits"
+            &format!("give {WORDS_OF_32_BITS} for words of 32 bits")
         } else {
             "if the generator's words are that narrow, divide them by its modulus first"
         };

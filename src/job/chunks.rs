@@ -38,14 +38,14 @@ impl Chunks {
     }
 
     /// One thread's work. It ends when no chunk is left, the sweep pauses, or any thread fails.
-    pub fn work<W: Worker>(
+    pub fn work<'w>(
         &self,
         sweep: &Sweep,
-        new_worker: impl Fn() -> Result<W>,
+        new_worker: &dyn Fn() -> Result<Box<dyn Worker + 'w>>,
         tally: &mut Tally,
     ) -> Result<(), Failure> {
         let mut worker = new_worker().map_err(|error| self.fail(0, error))?;
-        self.work_with(sweep, &mut worker, tally)
+        self.work_with(sweep, &mut *worker, tally)
     }
 
     /// [`Self::work`] for a worker that exists already.
@@ -59,6 +59,7 @@ impl Chunks {
         while let Some(chunk) = self.claim(size) {
             let started = Instant::now();
             worker.run(chunk.clone(), tally).map_err(|error| self.fail(chunk.end, error))?;
+            // The cost of an index is unknown, so the size is steered by the clock. It never shows in a result.
             size = match started.elapsed() {
                 time if time < CHUNK_TIME / 2 => size.saturating_mul(2),
                 time if time > CHUNK_TIME * 4 => (size / 2).max(self.least),

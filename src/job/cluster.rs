@@ -175,7 +175,8 @@ impl Runner {
         let session = runner.begin(&outline)?;
         let marked = shard.mark(description.clone());
         let extended = |sum: &Tally, stage: Range<u64>| -> Result<Tally> {
-            let mine = session.tally(&plan, &outline, &marked, shard.of(stage), |_, _| u64::MAX)?;
+            let mine =
+                session.tally(&plan, &outline, &marked, shard.of(stage), &mut |_, _| u64::MAX)?;
             let mut sum = sum.clone();
             cluster.merge_all(&mine, &mut sum)?;
             Ok(sum)

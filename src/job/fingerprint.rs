@@ -4,7 +4,7 @@
 //! model gives on its first few indices, which differs for most pairs of models.
 
 use super::sweep::Progress;
-use super::{Backend, Outline, Plan, Runner, Sweep, Tally};
+use super::{Backend, Outline, Runner, Stages, Sweep, Tally};
 use crate::cpu::Cpu;
 use crate::error::Result;
 use serde::{Deserialize, Serialize};
@@ -46,7 +46,7 @@ pub(super) struct Fingerprint(Vec<Vec<Summary>>);
 
 impl Fingerprint {
     /// Runs the first indices of a plan, if its outline asks for a fingerprint.
-    pub fn of(plan: &impl Plan, outline: &Outline) -> Result<Option<Self>> {
+    pub fn of(plan: &dyn Stages, outline: &Outline) -> Result<Option<Self>> {
         if !outline.fingerprinted {
             return Ok(None);
         }
@@ -71,7 +71,7 @@ impl Fingerprint {
     }
 }
 
-fn tally_of(plan: &impl Plan, outline: &Outline, start: u64, end: u64) -> Result<Tally> {
+fn tally_of(plan: &dyn Stages, outline: &Outline, start: u64, end: u64) -> Result<Tally> {
     let mut progress = Progress { next: start, tally: outline.tally.emptied(), carry: Vec::new() };
     while progress.next < end {
         plan.advance(&mut Sweep {

@@ -3,7 +3,7 @@
 use super::fingerprint::{self, Fingerprint};
 use super::report::{self, Report, Run, describe_job};
 use super::shard::part_checksum;
-use super::{Job, Outline, Plan, Shard, Tally};
+use super::{Job, Outline, Plan, Shard, Stages, Tally};
 use crate::error::{Result, ensure, invalid};
 use crate::text::join;
 use serde::Deserialize;
@@ -104,7 +104,7 @@ impl Merger {
     }
 
     /// Refuses the first part that another model than the plan's has made.
-    fn check_fingerprints(&self, plan: &impl Plan, outline: &Outline) -> Result<()> {
+    fn check_fingerprints(&self, plan: &dyn Stages, outline: &Outline) -> Result<()> {
         if self.fingerprints.is_empty() {
             return Ok(());
         }

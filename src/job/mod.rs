@@ -189,6 +189,29 @@ pub trait Plan: Sync {
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Self::Output>;
 }
 
+/// What a session needs of a [`Plan`], without its type of output. So sessions are compiled once for all jobs.
+pub(crate) trait Stages: Sync {
+    fn advance(&self, sweep: &mut Sweep) -> Result<()>;
+
+    fn confirming_stop(&self, done: u64) -> u64;
+
+    fn is_borne_out(&self, early: &Tally, larger: &Tally) -> bool;
+}
+
+impl<P: Plan> Stages for P {
+    fn advance(&self, sweep: &mut Sweep) -> Result<()> {
+        Plan::advance(self, sweep)
+    }
+
+    fn confirming_stop(&self, done: u64) -> u64 {
+        Plan::confirming_stop(self, done)
+    }
+
+    fn is_borne_out(&self, early: &Tally, larger: &Tally) -> bool {
+        Plan::is_borne_out(self, early, larger)
+    }
+}
+
 /// The most values, points or replications of one job. Counts up to here are exact in JSON.
 const MOST_ITEMS: u64 = 1 << 53;
 

@@ -135,11 +135,9 @@ pub(crate) fn open(json: &[u8]) -> Result<Value> {
     use std::io::Read;
     // A shell's redirection may have added a byte-order mark, or written UTF-16.
     let mut text = Vec::new();
-    let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new()
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(json);
-    decoder.read_to_end(&mut text).map_err(|error| invalid!("it is not text: {error}"))?;
+    let decoded =
+        crate::text::unicode::as_utf8(json).and_then(|mut bytes| bytes.read_to_end(&mut text));
+    decoded.map_err(|error| invalid!("it is not text: {error}"))?;
     let stored: Value = serde_json::from_slice(&text)
         .map_err(|error| invalid!("it is damaged, or not JSON: {error}"))?;
     let format = stored["format"].as_u64().filter(|_| stored["job"].is_object());

@@ -108,7 +108,7 @@ impl Runner {
         let plan = job.plan()?;
         let outline = plan.outline()?;
         let session = self.begin(&outline)?;
-        let next_stop = |done, tally: &Tally| plan.next_stop(done, tally);
+        let next_stop = &mut |done, tally: &Tally| plan.next_stop(done, tally);
         let tally = session.tally(&plan, &outline, &description, 0..outline.indices, next_stop)?;
         session.finish(&plan, &tally, description)
     }

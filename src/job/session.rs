@@ -4,7 +4,7 @@ use super::checkpoint::Checkpoint;
 use super::fingerprint::Fingerprint;
 use super::report::{Report, Run};
 use super::sweep::{KeptWorker, Progress};
-use super::{Backend, Event, Outline, Plan, Runner, Sweep, Tally};
+use super::{Backend, Event, Outline, Plan, Runner, Stages, Sweep, Tally};
 use crate::error::{Error, Result, ensure, invalid};
 use serde_json::Value;
 use std::ops::Range;
@@ -62,7 +62,8 @@ impl<'a> Session<'a> {
     /// Does some work in the run's thread pool.
     pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         match &self.pool {
-            Some(pool) => pool.install(work),
+            // Boxed, so that rayon's code is compiled once for each type of result.
+            Some(pool) => pool.install(Box::new(work) as Box<dyn FnOnce() -> R + Send>),
             None => work(),
         }
     }
@@ -75,7 +76,7 @@ impl<'a> Session<'a> {
     /// The plan's fingerprint, if it has one. It is worked out once.
     pub(super) fn fingerprint(
         &self,
-        plan: &impl Plan,
+        plan: &dyn Stages,
         outline: &Outline,
     ) -> Result<Option<&Fingerprint>> {
         if self.fingerprint.get().is_none() {
@@ -89,11 +90,11 @@ impl<'a> Session<'a> {
     /// The work is done in sweeps. Each ends at the next stop, when a save is due, or on an interrupt.
     pub fn tally(
         &self,
-        plan: &impl Plan,
+        plan: &dyn Stages,
         outline: &Outline,
         job: &Value,
         range: Range<u64>,
-        mut next_stop: impl FnMut(u64, &Tally) -> u64,
+        next_stop: &mut dyn FnMut(u64, &Tally) -> u64,
     ) -> Result<Tally> {
         let mut saver = self.saver(plan, outline, job)?;
         let mut progress = saver.resume_or_start(&range, &outline.tally)?;
@@ -102,6 +103,7 @@ impl<'a> Session<'a> {
             let end = next_stop(progress.next, &progress.tally).min(range.end);
             let is_finished = end <= progress.next;
             let is_interrupted = self.runner.is_interrupted();
+            // The start was saved already, so only new work calls for a save.
             if has_worked && (is_finished || is_interrupted || saver.is_due()) {
                 saver.save(&progress)?;
             }
@@ -109,6 +111,7 @@ impl<'a> Session<'a> {
                 return Err(Error::Interrupted);
             }
             if is_finished {
+                // A refuted stop has cost nothing: the job goes on from the larger sample.
                 match self.refutation(plan, outline, &range, &progress)? {
                     Some(larger) => progress = larger,
                     None => return Ok(progress.tally),
@@ -124,7 +127,7 @@ impl<'a> Session<'a> {
     /// refutes the stop. Until then it is not saved, so a resumed job stops at the same place.
     fn refutation(
         &self,
-        plan: &impl Plan,
+        plan: &dyn Stages,
         outline: &Outline,
         range: &Range<u64>,
         stopped: &Progress,
@@ -146,7 +149,7 @@ impl<'a> Session<'a> {
     /// Works towards `end`, until the deadline or an interrupt.
     fn sweep(
         &self,
-        plan: &impl Plan,
+        plan: &dyn Stages,
         outline: &Outline,
         whole: &Range<u64>,
         progress: &mut Progress,
@@ -168,7 +171,7 @@ impl<'a> Session<'a> {
 
     fn saver<'b>(
         &'b self,
-        plan: &impl Plan,
+        plan: &dyn Stages,
         outline: &Outline,
         job: &'b Value,
     ) -> Result<Saver<'b>> {

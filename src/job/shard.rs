@@ -112,7 +112,7 @@ impl Runner {
         );
         let session = self.begin(&outline)?;
         let indices = shard.of(0..outline.indices);
-        let tally = session.tally(&plan, &outline, &description, indices, |_, _| u64::MAX)?;
+        let tally = session.tally(&plan, &outline, &description, indices, &mut |_, _| u64::MAX)?;
         let tally = serde_json::json!(tally);
         let fingerprint = serde_json::json!(session.fingerprint(&plan, &outline)?);
         let checksum = part_checksum(&description, &tally, &fingerprint);

@@ -4,7 +4,7 @@ use super::chunks::{Chunks, Failure};
 use super::{Backend, Event, Runner, Tally};
 use crate::cpu::Cpu;
 use crate::error::Result;
-use rayon::prelude::*;
+use crate::parallel;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::time::Instant;
@@ -145,19 +145,26 @@ impl<'a> Sweep<'a> {
         least: u64,
         worker: impl Fn() -> Result<W> + Sync,
     ) -> Result<()> {
-        let least = least.max(1);
+        self.share_among(least.max(1), &|| Ok(Box::new(worker()?)))
+    }
+
+    fn share_among<'w>(
+        &mut self,
+        least: u64,
+        new_worker: &(dyn Fn() -> Result<Box<dyn Worker + 'w>> + Sync),
+    ) -> Result<()> {
         let threads = self.useful_threads(least);
         let chunks = Chunks::new(self.remaining(), least, threads);
 
         // One thread adds to the job's own tally, and each other thread to an empty one.
         let mut tally = std::mem::take(&mut self.progress.tally);
         let mut others: Vec<Tally> = (1..threads).map(|_| tally.emptied()).collect();
-        let work = |tally: &mut Tally| chunks.work(self, &worker, tally).err();
+        let work = |tally: &mut Tally| chunks.work(self, new_worker, tally).err();
         let first_failure = if threads <= 1 {
             work(&mut tally)
         } else {
-            let tallies = rayon::iter::once(&mut tally).chain(&mut others);
-            tallies.filter_map(work).min_by_key(|failure| failure.index)
+            let tallies = std::iter::once(&mut tally).chain(&mut others);
+            parallel::map(tallies, work).into_iter().flatten().min_by_key(|failure| failure.index)
         };
 
         for other in &others {

@@ -2,7 +2,7 @@
 
 use super::layout::{Difference, Histogram, Settings};
 use super::replication::{Block, Replication};
-use crate::stream::Source;
+use crate::stream::{Columns, Source, Stream};
 use serde::Serialize;
 use std::fmt::Debug;
 use std::ops::Range;
@@ -15,10 +15,26 @@ pub type ModelResult<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 type RunOne<'a> = dyn Fn(&mut Replication, &mut [f64]) -> ModelResult<()> + Send + Sync + 'a;
 type RunBlock<'a> = dyn Fn(&mut Block) -> ModelResult<Vec<Vec<f64>>> + Send + Sync + 'a;
+type RunOnStream<'a> = dyn Fn(&mut Stream, &mut [f64]) + Send + Sync + 'a;
 
 pub(super) enum Closure<'a> {
     One(Box<RunOne<'a>>),
     Block(Box<RunBlock<'a>>),
+    /// That of a [`Simulation`](crate::montecarlo::Simulation), whose replication may be a mere substream.
+    OnStream {
+        run: Box<RunOnStream<'a>>,
+        takes_substream: bool,
+    },
+}
+
+impl Closure<'_> {
+    /// Where so many replications draw.
+    pub fn columns(&self, replications: u64) -> Columns {
+        match self {
+            Self::OnStream { takes_substream: true, .. } => Columns::Substreams(replications),
+            _ => Columns::Streams(replications),
+        }
+    }
 }
 
 /// The job of running a model many times. The [module's page](super) has an example.
@@ -86,9 +102,21 @@ impl<'a> Model<'a> {
         Self::of_closure(source, n, &names, Closure::Block(Box::new(run)))
     }
 
-    fn of_closure(source: Source, n: u64, names: &[&str], closure: Closure<'a>) -> Self {
+    pub(super) fn of_closure(source: Source, n: u64, names: &[&str], closure: Closure<'a>) -> Self {
         let settings = Settings::new(source, n, names);
         Self { settings, closure, block_len: DEFAULT_BLOCK_LEN, fingerprinted: true }
+    }
+
+    /// The same model, for a plan to own.
+    pub(super) fn borrowed(&self) -> Model<'_> {
+        let closure = match &self.closure {
+            Closure::One(run) => Closure::One(Box::new(run)),
+            Closure::Block(run) => Closure::Block(Box::new(run)),
+            &Closure::OnStream { ref run, takes_substream } => {
+                Closure::OnStream { run: Box::new(run), takes_substream }
+            }
+        };
+        Model { settings: self.settings.clone(), closure, ..*self }
     }
 
     /// Adds a value called `name`: the `first` value less the `second`, in each replication. On
@@ -170,6 +198,14 @@ impl<'a> Model<'a> {
         self
     }
 
+    /// Lets a stop at the [target](Self::target_error) stand only if the first `runs` replications, up to `n`,
+    /// bear it out. Use it where a rare replication gives a huge value: one that comes five times
+    /// in `runs` is then seldom missed.
+    pub fn confirm_stop(mut self, runs: u64) -> Self {
+        self.settings.confirming_runs = Some(runs);
+        self
+    }
+
     /// Sets the level of the intervals, which is 0.95 by default.
     pub fn confidence(mut self, confidence: f64) -> Self {
         self.settings.confidence = confidence;
@@ -192,7 +228,7 @@ impl<'a> Model<'a> {
     /// Leaves the fingerprint out of parts and checkpoints.
     ///
     /// To tell one closure from another, each shard, merge and checkpointed run first repeats the
-    /// job's first replications, for about a tenth of a second but at least one. If one is too dear,
+    /// job's first replications, for about a tenth of a second but at least one. If one is too expensive,
     /// turn this off and record every setting with [`Self::parameter`].
     pub fn without_fingerprint(self) -> Self {
         Self { fingerprinted: false, ..self }

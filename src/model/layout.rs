@@ -4,6 +4,7 @@ use crate::error::{Result, ensure, invalid};
 use crate::job::parameters::Parameters;
 use crate::job::sketch::GROUPS;
 use crate::job::{Estimate, Tally, check_count};
+use crate::montecarlo::Stopping;
 use crate::sobol::{Randomisations, Sobol};
 use crate::stream::Source;
 use crate::text::{excerpt, join, short_float};
@@ -13,18 +14,18 @@ use std::ops::Range;
 const MOST_VALUES: usize = 64;
 const MOST_SERIES: usize = 64;
 const MOST_BINS: usize = 10_000;
+/// Replications may be expensive, so a target can be met by fewer than an integral needs.
+const LEAST_FOR_TARGET: u64 = 100;
 /// The Sobol points of each randomisation when a target error is first checked.
 const FIRST_STAGE: u64 = 128;
 
 /// The counter of the replications that opened the stream of another.
 pub(super) const STRAYED: usize = 0;
-/// The counter of the replications that read past the end of a substream.
-pub(super) const OVERRAN: usize = 1;
-/// The histograms' counters follow those.
+/// The counter of those that read past the end of a substream comes next, and then the histograms' counters.
 const FIRST_HISTOGRAM_COUNTER: usize = 2;
 
 /// All that a model's result depends on, but for its closure.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Settings {
     #[serde(flatten)]
     pub source: Source,
@@ -43,9 +44,11 @@ pub(super) struct Settings {
     pub sobol_dimensions: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub randomisations: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub confirming_runs: Option<u64>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Difference {
     pub name: String,
     pub first: String,
@@ -53,7 +56,7 @@ pub(super) struct Difference {
 }
 
 /// Values whose whole distribution is wanted.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Series {
     pub name: String,
     pub probabilities: Vec<f64>,
@@ -115,6 +118,7 @@ impl Settings {
             parameters: Parameters::default(),
             sobol_dimensions: None,
             randomisations: None,
+            confirming_runs: None,
         }
     }
 
@@ -147,7 +151,7 @@ pub(super) struct SeriesLayout {
 ///
 /// A row is what one run gives: the returned values, then the differences. The columns of the moments
 /// are the same values in another order, with the controls last.
-pub(super) struct Layout {
+pub(super) struct OutputPlaces {
     /// How many values the closure returns.
     pub returned: usize,
     /// The places in a row of the two values of each difference.
@@ -156,8 +160,10 @@ pub(super) struct Layout {
     pub columns: Vec<usize>,
     pub column_names: Vec<String>,
     pub known_means: Vec<f64>,
-    /// The column and the standard error of each target.
-    pub targets: Vec<(usize, f64)>,
+    /// Its targets name columns.
+    pub stopping: Stopping,
+    /// The counter of the replications that overran. A simulation has only ever had one counter for both.
+    pub overran: usize,
     pub series: Vec<SeriesLayout>,
     /// The runs of each stream: 2 if antithetic, else 1.
     pub mirrors: usize,
@@ -202,10 +208,11 @@ pub(super) fn place_of(name: &str, names: &[impl AsRef<str>], what: &str) -> Res
     })
 }
 
-impl Layout {
-    pub fn new(settings: &Settings) -> Result<Self> {
+impl OutputPlaces {
+    pub fn new(settings: &Settings, is_simulation: bool) -> Result<Self> {
         Estimate::check_confidence(settings.confidence)?;
-        let row_names = row_names(settings)?;
+        // Nothing refers to a simulation's values by name, so theirs may repeat.
+        let row_names = row_names(settings, is_simulation)?;
         let returned = |name: &str| place_of(name, &settings.names, "returned value");
 
         let mut differences = Vec::new();
@@ -230,11 +237,7 @@ impl Layout {
 
         let mut targets = Vec::new();
         for (name, std_error) in &settings.target_errors {
-            ensure!(
-                *std_error > 0.0 && std_error.is_finite(),
-                "the target error {} must be positive and finite",
-                short_float(*std_error)
-            );
+            Stopping::check_target(*std_error)?;
             targets.push((place_of(name, &column_names[..estimated], "mean")?, *std_error));
         }
 
@@ -249,7 +252,18 @@ impl Layout {
             columns,
             column_names,
             known_means: settings.controls.iter().map(|&(_, known)| known).collect(),
-            targets,
+            stopping: Stopping {
+                targets,
+                least_trials: LEAST_FOR_TARGET,
+                trials_in_index: 1,
+                confirming_index: settings
+                    .confirming_runs
+                    .unwrap_or(0)
+                    .min(settings.n)
+                    .div_ceil(mirrors as u64),
+                randomisations: sobol.as_ref().map(|sobol| sobol.randomisations),
+            },
+            overran: STRAYED + usize::from(!is_simulation),
             series: series_layouts(&settings.series, &row_names)?,
             mirrors,
             streams: sobol.as_ref().map_or(streams, |sobol| sobol.randomisations.indices()),
@@ -267,7 +281,7 @@ impl Layout {
     /// The first moments are of the independent observations. With antithetic pairs, the second are
     /// of single runs. With Sobol points, each randomisation has the moments of its single runs.
     pub fn empty_tally(&self) -> Tally {
-        let counters = self.series.last().map_or(FIRST_HISTOGRAM_COUNTER, |last| last.counters.end);
+        let counters = self.series.last().map_or(self.overran + 1, |last| last.counters.end);
         let slots =
             self.sobol.as_ref().map_or(self.mirrors, |sobol| sobol.randomisations.count as usize);
         let mut tally = Tally::new(counters, &vec![self.columns.len(); slots]);
@@ -276,7 +290,7 @@ impl Layout {
     }
 }
 
-fn row_names(settings: &Settings) -> Result<Vec<&str>> {
+fn row_names(settings: &Settings, may_repeat: bool) -> Result<Vec<&str>> {
     let differences = settings.differences.iter().map(|difference| &difference.name);
     let names: Vec<&str> = settings.names.iter().chain(differences).map(String::as_str).collect();
     ensure!(
@@ -285,7 +299,11 @@ fn row_names(settings: &Settings) -> Result<Vec<&str>> {
         names.len()
     );
     for (place, name) in names.iter().enumerate() {
-        ensure!(!names[..place].contains(name), "two values are called '{}'", excerpt(name));
+        ensure!(
+            may_repeat || !names[..place].contains(name),
+            "two values are called '{}'",
+            excerpt(name)
+        );
     }
     Ok(names)
 }

@@ -42,6 +42,7 @@ mod observations;
 mod plan;
 mod replication;
 mod results;
+pub(crate) mod simulation;
 mod values;
 mod worker;
 

@@ -2,34 +2,31 @@
 
 use super::definition::{Closure, Model};
 use super::intervals::Groups;
-use super::layout::{Layout, OVERRAN, STRAYED};
+use super::layout::{OutputPlaces, STRAYED};
 use super::results::{Observed, Results};
 use super::worker::{KeptValues, ModelWorker};
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
 use crate::expression::point_in_block;
 use crate::job::{Backend, Job, Outline, Plan, Sweep, Tally};
-use crate::montecarlo::{Evidence, Height, Jumps, next_look};
+use crate::montecarlo::{Evidence, Height, Jumps};
 use crate::sobol::Randomisations;
-use crate::stream::Columns;
-use crate::text::{excerpt, short_float};
+use crate::text::excerpt;
 
 const LONGEST_BLOCK: usize = 1 << 16;
-/// A standard error from fewer observations is too unsure to stop on.
-const LEAST_FOR_TARGET: u64 = 100;
 
 impl Job for Model<'_> {
     const KIND: &'static str = "model";
     type Output = Results;
 
     fn plan(&self) -> Result<impl Plan<Output = Results>> {
-        ModelPlan::new(self, None)
+        ModelPlan::new(self.borrowed(), None)
     }
 }
 
 pub(super) struct ModelPlan<'a> {
-    model: &'a Model<'a>,
-    pub layout: Layout,
+    model: Model<'a>,
+    pub layout: OutputPlaces,
     kept: Option<&'a KeptValues>,
     /// `None` without Sobol points.
     jumps: Option<Jumps>,
@@ -37,7 +34,7 @@ pub(super) struct ModelPlan<'a> {
 
 impl<'a> ModelPlan<'a> {
     /// With `kept`, the workers leave each run's values there.
-    pub fn new(model: &'a Model<'a>, kept: Option<&'a KeptValues>) -> Result<Self> {
+    pub fn new(model: Model<'a>, kept: Option<&'a KeptValues>) -> Result<Self> {
         ensure!(
             (1..=LONGEST_BLOCK).contains(&model.block_len),
             "a block has 1 to {LONGEST_BLOCK} replications, not {}",
@@ -48,7 +45,8 @@ impl<'a> ModelPlan<'a> {
             "only a model made by Model::in_blocks can read Sobol points"
         );
         let settings = &model.settings;
-        let layout = Layout::new(settings)?;
+        let layout =
+            OutputPlaces::new(settings, matches!(model.closure, Closure::OnStream { .. }))?;
         let jumps = settings.sobol_dimensions.map(|dimensions| {
             Jumps::new(dimensions, layout.columns.len(), settings.n, layout.mirrors)
         });
@@ -56,7 +54,7 @@ impl<'a> ModelPlan<'a> {
     }
 
     fn evidence<'b>(&'b self, tally: &'b Tally) -> Evidence<'b> {
-        let Layout { column_names, known_means, mirrors, .. } = &self.layout;
+        let OutputPlaces { column_names, known_means, mirrors, .. } = &self.layout;
         match &self.jumps {
             Some(jumps) => {
                 let mut evidence =
@@ -78,25 +76,48 @@ impl<'a> ModelPlan<'a> {
     /// A column's values at a block of points. They are run one by one as replication 0, so that all have
     /// the same random numbers. Where the model fails, there is no jump to be found.
     fn heights(&self, column: usize, points: &[f64], len: usize) -> Vec<Height> {
-        let mut worker = ModelWorker::new(self.model, &self.layout, None, Cpu::default()).ok();
+        let mut worker = ModelWorker::new(&self.model, &self.layout, None, Cpu::default()).ok();
         let mut spare = self.layout.empty_tally();
         let mut value =
             |index| worker.as_mut()?.probe(column, point_in_block(points, index), &mut spare).ok();
         (0..len).map(|index| Height::unweighted(value(index).unwrap_or(f64::NAN))).collect()
     }
 
-    /// The first index, from `index` on, at which the targets are checked.
-    fn next_look(&self, index: u64) -> u64 {
-        match &self.layout.sobol {
-            Some(sobol) => sobol.randomisations.next_end_of_stage(index),
-            None => next_look(index),
+    fn warn_of_trespasses(&self, tally: &Tally, warnings: &mut Vec<String>) {
+        const LEFT: &str = "samples left their substream and repeat the numbers of another, so the intervals may be too narrow";
+        let mut warn = |counter: usize, what: &str| {
+            if tally.counts[counter] > 0 {
+                warnings.push(format!("{} {what}", tally.counts[counter]));
+            }
+        };
+        match self.model.closure {
+            Closure::OnStream { takes_substream: true, .. } => {
+                warn(
+                    STRAYED,
+                    &format!("{LEFT}; for a model that needs several substreams, call on_streams"),
+                );
+            }
+            Closure::OnStream { .. } => {
+                warn(
+                    STRAYED,
+                    &format!(
+                        "{LEFT}; keep each sample to its stream, and within the length of its substreams"
+                    ),
+                );
+            }
+            _ => {
+                warn(
+                    STRAYED,
+                    "replications opened the stream of another, so they share numbers and the intervals \
+                     are too narrow; take substreams within a replication, not streams",
+                );
+                warn(
+                    self.layout.overran,
+                    "replications read past the end of a substream, and so repeat numbers; lengthen the \
+                     substreams, or choose another generator",
+                );
+            }
         }
-    }
-
-    fn meets_targets(&self, tally: &Tally) -> bool {
-        let evidence = self.evidence(tally);
-        let is_met = |&(column, target): &(usize, f64)| evidence.has_error_within(column, target);
-        evidence.trials() >= LEAST_FOR_TARGET && self.layout.targets.iter().all(is_met)
     }
 
     fn observed(&self, index: usize, tally: &Tally, warnings: &mut Vec<String>) -> Observed {
@@ -143,8 +164,8 @@ impl Plan for ModelPlan<'_> {
         let outline = Outline::new(streams, self.layout.empty_tally());
         // How many draws a replication takes is unknown, so the workers watch for overruns.
         let mut outline =
-            outline.drawing(&self.model.settings.source, Columns::Streams(streams), 1)?;
-        let staged = !self.layout.targets.is_empty();
+            outline.drawing(&self.model.settings.source, self.model.closure.columns(streams), 1)?;
+        let staged = self.layout.stopping.has_target();
         if let Some(sobol) = self.layout.sobol.as_ref().filter(|_| !staged) {
             let points = streams / u64::from(sobol.randomisations.count);
             outline.warnings.extend(Randomisations::uneven_warning(points, self.model.settings.n));
@@ -159,47 +180,27 @@ impl Plan for ModelPlan<'_> {
         );
         let cpu = sweep.cpu();
         sweep.share(self.model.batch_len(), || {
-            ModelWorker::new(self.model, &self.layout, self.kept, cpu)
+            ModelWorker::new(&self.model, &self.layout, self.kept, cpu)
         })
     }
 
     fn next_stop(&self, done: u64, tally: &Tally) -> u64 {
-        if self.layout.targets.is_empty() {
-            u64::MAX
-        } else if self.next_look(done) == done && self.meets_targets(tally) {
-            done
-        } else {
-            self.next_look(LEAST_FOR_TARGET.max(done + 1))
-        }
+        let stopping = &self.layout.stopping;
+        stopping.next_stop(done, || stopping.is_met_by(&self.evidence(tally)))
+    }
+
+    fn confirming_stop(&self, _done: u64) -> u64 {
+        self.layout.stopping.confirming_stop()
+    }
+
+    fn is_borne_out(&self, early: &Tally, larger: &Tally) -> bool {
+        self.evidence(early).is_borne_out_by(&self.evidence(larger))
     }
 
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Results> {
-        if tally.counts[STRAYED] > 0 {
-            warnings.push(format!(
-                "{} replications opened the stream of another, so they share numbers and the \
-                 intervals are too narrow; take substreams within a replication, not streams",
-                tally.counts[STRAYED]
-            ));
-        }
-        if tally.counts[OVERRAN] > 0 {
-            warnings.push(format!(
-                "{} replications read past the end of a substream, and so repeat numbers; lengthen \
-                 the substreams, or choose another generator",
-                tally.counts[OVERRAN]
-            ));
-        }
+        self.warn_of_trespasses(tally, warnings);
         let means = self.evidence(tally).estimates(self.model.settings.confidence, warnings)?;
-        for &(column, target) in &self.layout.targets {
-            let quantity = &means.quantities[column];
-            if quantity.value.std_error > target {
-                warnings.push(format!(
-                    "the target error {} of '{}' was not reached in {} runs",
-                    short_float(target),
-                    excerpt(&quantity.name),
-                    means.n
-                ));
-            }
-        }
+        self.layout.stopping.warn_of_missed_targets(&means, warnings);
         let series = 0..self.layout.series.len();
         let distributions = series.map(|index| self.observed(index, tally, warnings)).collect();
         Ok(Results { means, distributions })

@@ -44,8 +44,12 @@ impl Model<'_> {
             runner.checkpoint.is_none(),
             "the values of the replications are not kept in a checkpoint"
         );
+        ensure!(
+            self.settings.confirming_runs.is_none(),
+            "the values cannot be written while a stop waits to be confirmed"
+        );
         let kept = KeptValues::default();
-        let plan = ModelPlan::new(self, Some(&kept))?;
+        let plan = ModelPlan::new(self.borrowed(), Some(&kept))?;
         let outline = plan.outline()?;
         ensure!(
             format != Format::Npy || !outline.staged,
@@ -54,28 +58,30 @@ impl Model<'_> {
         let job = describe_job(self)?;
         let session = runner.begin(&outline)?;
 
-        let mut table = Table { out: BufWriter::new(out), format, width: plan.layout.returned };
+        let mut table = RowWriter { out: BufWriter::new(out), format, width: plan.layout.returned };
         let rows = outline.indices * plan.layout.mirrors as u64;
         let mut written = table.write_header(&self.settings.names, rows);
-        let tally = session.tally(&plan, &outline, &job, 0..outline.indices, |done, tally| {
-            let batches = std::mem::take(&mut *kept.lock().unwrap_or_else(PoisonError::into_inner));
-            if written.is_ok() {
-                written = batches.values().try_for_each(|values| table.write_rows(values));
-            }
-            if written.is_ok() { plan.next_stop(done, tally).min(done + ROUND) } else { done }
-        })?;
+        let tally =
+            session.tally(&plan, &outline, &job, 0..outline.indices, &mut |done, tally| {
+                let batches =
+                    std::mem::take(&mut *kept.lock().unwrap_or_else(PoisonError::into_inner));
+                if written.is_ok() {
+                    written = batches.values().try_for_each(|values| table.write_rows(values));
+                }
+                if written.is_ok() { plan.next_stop(done, tally).min(done + ROUND) } else { done }
+            })?;
         written.and_then(|()| table.out.flush()).map_err(Error::io("cannot write the values"))?;
         session.finish(&plan, &tally, job)
     }
 }
 
-struct Table<W: Write> {
+struct RowWriter<W: Write> {
     out: BufWriter<W>,
     format: Format,
     width: usize,
 }
 
-impl<W: Write> Table<W> {
+impl<W: Write> RowWriter<W> {
     fn separator(&self) -> &'static str {
         if self.format == Format::Csv { "," } else { " " }
     }

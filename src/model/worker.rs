@@ -1,14 +1,14 @@
 //! Runs replications on one thread, and tallies them.
 
 use super::definition::{Closure, Model};
-use super::layout::{Layout, OVERRAN, STRAYED};
+use super::layout::{OutputPlaces, STRAYED};
 use super::observations::Observations;
 use super::replication::{Block, Points, Replication};
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure, invalid};
 use crate::job::{Tally, Worker};
 use crate::sobol::Stretch;
-use crate::stream::{Columns, Replications};
+use crate::stream::{Replications, Stream};
 use crate::text::excerpt;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -19,10 +19,12 @@ pub(super) type KeptValues = Mutex<BTreeMap<u64, Vec<f64>>>;
 
 pub(super) struct ModelWorker<'a> {
     model: &'a Model<'a>,
-    layout: &'a Layout,
+    layout: &'a OutputPlaces,
     kept: Option<&'a KeptValues>,
     cpu: Cpu,
     streams: Replications,
+    /// The stream that a simulation is given, which keeps its memory from one sample to the next.
+    reused: Option<Stream>,
     /// With Sobol points, the batch's randomisation.
     randomisation: Option<u32>,
     points: Option<Points>,
@@ -35,18 +37,19 @@ pub(super) struct ModelWorker<'a> {
 impl<'a> ModelWorker<'a> {
     pub fn new(
         model: &'a Model<'a>,
-        layout: &'a Layout,
+        layout: &'a OutputPlaces,
         kept: Option<&'a KeptValues>,
         cpu: Cpu,
     ) -> Result<Self> {
         let streams =
-            Replications::new(&model.settings.source, Columns::Streams(layout.streams), cpu)?;
+            Replications::new(&model.settings.source, model.closure.columns(layout.streams), cpu)?;
         Ok(Self {
             model,
             layout,
             kept,
             cpu,
             streams,
+            reused: None,
             randomisation: None,
             points: None,
             rows: Vec::new(),
@@ -61,7 +64,7 @@ impl<'a> ModelWorker<'a> {
     /// Calls the closure for a batch, which is one replication or a block, and writes the values that
     /// it returns to the rows of this mirror.
     fn call(&mut self, width: usize, mirror: usize, tally: &mut Tally) -> Result<()> {
-        let Layout { returned, mirrors, ref series, .. } = *self.layout;
+        let OutputPlaces { returned, mirrors, ref series, .. } = *self.layout;
         let row_len = self.row_len();
         let mut rows = self.rows.chunks_mut(row_len).skip(mirror).step_by(mirrors);
         let streams = &self.streams;
@@ -73,6 +76,12 @@ impl<'a> ModelWorker<'a> {
                 let row = rows.next().expect("a batch has a row for each run");
                 run(&mut replication, &mut row[..returned]).map_err(|error| invalid!("{error}"))?;
                 replication.observations.finish()
+            }
+            Closure::OnStream { run, .. } => {
+                let stream = self.reused.get_or_insert_with(|| streams.open(0, false));
+                streams.reopen(stream);
+                run(stream, rows.next().expect("a batch has a row for each run"));
+                Ok(())
             }
             Closure::Block(run) => {
                 let points = self.points.as_ref();
@@ -150,11 +159,13 @@ impl<'a> ModelWorker<'a> {
             self.record(replication, index * each..(index + 1) * each, tally)?;
         }
 
-        let trespasses = self.streams.take_trespasses(None);
+        let trespasses = self.streams.take_trespasses(self.reused.as_ref());
         // A block's banks are all that it can open, and their columns are its own.
-        let may_stray = matches!(self.model.closure, Closure::One(_));
-        tally.counts[STRAYED] += u64::from(may_stray && trespasses.strayed);
-        tally.counts[OVERRAN] += u64::from(trespasses.overran) * width as u64;
+        let strayed = trespasses.strayed && !matches!(self.model.closure, Closure::Block(_));
+        let is_counted = strayed && self.layout.overran == STRAYED;
+        tally.counts[STRAYED] += u64::from(strayed);
+        tally.counts[self.layout.overran] +=
+            u64::from(trespasses.overran && !is_counted) * width as u64;
 
         if let Some(kept) = self.kept {
             let rows = self.rows.chunks(self.row_len());
@@ -167,6 +178,7 @@ impl<'a> ModelWorker<'a> {
 
 impl Worker for ModelWorker<'_> {
     fn run(&mut self, replications: Range<u64>, tally: &mut Tally) -> Result<()> {
+        let _watching = self.streams.watch();
         let mut start = replications.start;
         while start < replications.end {
             let mut end = replications.end.min(start + self.model.batch_len());
@@ -190,7 +202,7 @@ impl Model<'_> {
     /// The replications that one call of the closure runs, at most.
     pub(super) fn batch_len(&self) -> u64 {
         match self.closure {
-            Closure::One(_) => 1,
+            Closure::One(_) | Closure::OnStream { .. } => 1,
             Closure::Block(_) => self.block_len as u64,
         }
     }

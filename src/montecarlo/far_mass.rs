@@ -12,6 +12,7 @@ use super::domain::Span;
 use super::estimates::Quantity;
 use crate::cpu::Cpu;
 use crate::expression::{BLOCK, Evaluator, PointValues, point_in_block};
+use crate::setting::ADAPTIVE;
 use crate::stream::Source;
 use crate::text::short_float;
 
@@ -53,7 +54,7 @@ fn infinite_ends(design: &Design) -> Vec<InfiniteEnd> {
 
 /// One point of the search.
 #[derive(Clone, Copy, Default)]
-struct Step {
+struct SearchPoint {
     /// The volume of the unit cube that it stands for.
     volume: f64,
     /// The weight that the job would give a sample there.
@@ -108,7 +109,7 @@ impl FarMass {
         let mut evaluator = Evaluator::new(integrand, Cpu::default());
         let mut uniforms = vec![0.0; integrand.dimensions() * BLOCK];
         let mut mapped = MappedBlock::default();
-        let mut steps = [Step::default(); BLOCK];
+        let mut steps = [SearchPoint::default(); BLOCK];
 
         let ratio = libm::pow(FARTHEST_SHARE / NEAREST_SHARE, 1.0 / (blocks * BLOCK) as f64);
         let mut share_beyond = NEAREST_SHARE;
@@ -118,7 +119,7 @@ impl FarMass {
             for (u, step) in walked.iter_mut().zip(&mut steps) {
                 *u = if end.is_at_one { 1.0 - share_beyond } else { share_beyond };
                 let weight = map.map_or(1.0, |map| map.weight_along(end.coordinate, *u));
-                *step = Step { volume: share_beyond * (1.0 - ratio), weight };
+                *step = SearchPoint { volume: share_beyond * (1.0 - ratio), weight };
                 share_beyond *= ratio;
             }
             let mut points = &uniforms[..];
@@ -150,7 +151,7 @@ impl FarMass {
     }
 
     /// Adds a block of steps, and returns the point of the new peak if there is one.
-    fn add(&mut self, values: &[f64], steps: &[Step]) -> Option<usize> {
+    fn add(&mut self, values: &[f64], steps: &[SearchPoint]) -> Option<usize> {
         let mut new_peak = None;
         for (point, (value, step)) in values.iter().zip(steps).enumerate() {
             // The job itself refuses such a value, if it ever samples one.
@@ -190,7 +191,7 @@ impl FarMass {
         } else {
             "the error is larger than it need be"
         };
-        let other_cure = if is_adaptive { "" } else { ", or use Sampling::Adaptive" };
+        let other_cure = if is_adaptive { "" } else { &format!(", or use {ADAPTIVE}") };
         Some(format!(
             "{} has a mass of about {} far out in an infinite range, around {}, where few \
              samples fall (about {samples:.0}), so {harm}; shift and scale the variable to bring \

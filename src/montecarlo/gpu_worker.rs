@@ -39,12 +39,12 @@ const SEARCH_TURNS: usize = 64;
 const NODES_PER_DRAW: u64 = 32;
 
 /// An output is summed as its distance from a centre, in a unit that is a power of two.
-struct Scale {
+struct OutputScale {
     centre: f64,
     unit: f64,
 }
 
-impl Scale {
+impl OutputScale {
     /// A unit is at least this share of the mean, so that f32's rounding is a small number of units.
     const LEAST_SPREAD: f64 = 1e-6;
     /// This keeps a unit and its inverse within the range of the guarded arithmetic.
@@ -62,7 +62,7 @@ pub(super) struct GpuWorker {
     design: Arc<Design>,
     points: Items,
     reducer: Reducer,
-    scales: Vec<Scale>,
+    scales: Vec<OutputScale>,
     /// The blocks whose sums are read back together. Being fixed, they keep the clock out of the
     /// rounding. The kernel numbers their observations in 32 bits.
     blocks_per_read: u64,
@@ -80,8 +80,8 @@ impl GpuWorker {
         let pilot_blocks = (PILOT_BLOCKS / dimensions).clamp(1, design.blocks());
         let in_f64 =
             pilot(&mut PointWorker::new(design, None, Cpu::default())?, design, pilot_blocks)?;
-        let scales: Vec<Scale> =
-            (0..in_f64.width()).map(|i| Scale::new(in_f64.mean(i), in_f64.sd(i))).collect();
+        let scales: Vec<OutputScale> =
+            (0..in_f64.width()).map(|i| OutputScale::new(in_f64.mean(i), in_f64.sd(i))).collect();
 
         let mut worker = Self {
             reducer: reducer(gpu, reader, design, &scales)?,
@@ -128,7 +128,7 @@ impl GpuWorker {
         let mut sums = Vec::new();
         let mut products = Vec::new();
         let mut extremes = Vec::new();
-        for (i, &Scale { centre, unit }) in self.scales.iter().enumerate() {
+        for (i, &OutputScale { centre, unit }) in self.scales.iter().enumerate() {
             centres.push(centre);
             sums.push(total(i) * unit);
             for other in &self.scales[..=i] {
@@ -219,7 +219,7 @@ fn reducer(
     gpu: &Gpu,
     mut reader: ItemShader,
     design: &Design,
-    scales: &[Scale],
+    scales: &[OutputScale],
 ) -> Result<Reducer> {
     let shader = &mut reader.shader;
     let mut words = Vec::new();

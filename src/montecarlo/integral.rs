@@ -4,14 +4,16 @@ use super::adaptive::Training;
 use super::design::Design;
 use super::domain::{ChangeOfVariable, Coordinate};
 use super::estimates::Estimates;
-use super::integral_plan::{IntegralPlan, RESOLVING_SOBOL_POINTS};
+use super::integral_plan::{IntegralPlan, RESOLVING_SOBOL_POINTS, stopping_at};
 use super::jumps::Jumps;
 use super::sampling::Sampling;
+use super::stopping::Stopping;
 use crate::error::{Result, ensure, invalid};
 use crate::expression::{BLOCK, Binary, Closure, Graph, Integrand, Node, RandomVariable};
 use crate::job::parameters::Parameters;
 use crate::job::report::describe_job;
 use crate::job::{Estimate, Job, Plan, Runner, check_count};
+use crate::setting::{OVER, SOBOL, VARIABLE};
 use crate::sobol::{Randomisations, Sobol};
 use crate::stream::Source;
 use crate::text::excerpt;
@@ -274,10 +276,10 @@ impl Integral {
         };
         Ok(IntegralPlan {
             jumps: Jumps::new(design.integrand.dimensions(), design.names.len(), self.n, mirrors),
+            stopping: stopping_at(self.target_error, &design),
             design: design.into(),
             known_values: self.controls.iter().map(|&(_, known)| known).collect(),
             n: self.n,
-            target_error: self.target_error,
             confidence: self.confidence,
             training,
             adaptation: OnceLock::new(),
@@ -304,7 +306,7 @@ impl Integral {
         );
         ensure!(
             dimensions > 0,
-            "there is no variable; give a range (Integral::over) or a distribution (Integral::variable)"
+            "there is no variable; give a range ({OVER}) or a distribution ({VARIABLE})"
         );
         ensure!(
             dimensions <= MOST_DIMENSIONS,
@@ -321,10 +323,7 @@ impl Integral {
     fn check_method(&self) -> Result<()> {
         Estimate::check_confidence(self.confidence)?;
         if let Some(count) = self.randomisations {
-            ensure!(
-                self.sampling.is_sobol(),
-                "only Sobol points have randomisations; use Sampling::Sobol"
-            );
+            ensure!(self.sampling.is_sobol(), "only Sobol points have randomisations; use {SOBOL}");
             Randomisations::check_count(count)?;
         }
         if let Some(strata) = self.strata {
@@ -337,12 +336,7 @@ impl Integral {
                 "{strata} strata must be a power of two from 2 to {MOST_STRATA}"
             );
         }
-        if let Some(target) = self.target_error {
-            ensure!(
-                target > 0.0 && target.is_finite(),
-                "the target error {target:?} must be positive and finite"
-            );
-        }
+        self.target_error.map_or(Ok(()), Stopping::check_target)?;
         ensure!(
             self.controls.iter().all(|(_, known)| known.is_finite()),
             "the value of a control must be finite"

@@ -9,18 +9,18 @@ use super::far_mass::FarMass;
 use super::gpu_worker::GpuWorker;
 use super::jumps::{Height, Jumps};
 use super::point_worker::PointWorker;
+use super::stopping::Stopping;
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
 use crate::expression::{BLOCK, Evaluator, RandomVariable, point_in_block};
 use crate::job::{Outline, Plan, Runner, Sweep, Tally};
 use crate::sobol::Randomisations;
 use crate::stream::Columns;
-use crate::text::short_float;
 use crate::variate::ExactSteps;
 use serde_json::Value;
 use std::sync::{Arc, OnceLock};
 
-/// A standard error from fewer observations is too unsure to stop on.
+/// Evaluations are cheap, so an integral waits for more observations than a model does before it stops.
 const LEAST_FOR_TARGET: u64 = 1000;
 /// An earlier stop must be borne out by this many points. They miss a region that holds one point in
 /// a million with a chance of 1.5%.
@@ -31,14 +31,17 @@ pub(super) const RESOLVING_SOBOL_POINTS: u64 = 1 << 28;
 /// those of a job that only draws.
 const EVALUATION_COST: u64 = 4;
 
-/// The first count, from `count` on, at which a target error is checked. Each such count is an eighth
-/// more than the one before. They are fixed, so every machine stops at the same one.
-pub(crate) fn next_look(count: u64) -> u64 {
-    let mut look = 1;
-    while look < count {
-        look += look.div_ceil(8);
+/// The rule for stopping an integral, which always confirms an early stop.
+pub(super) fn stopping_at(target_error: Option<f64>, design: &Design) -> Stopping {
+    Stopping {
+        targets: (0..design.quantities)
+            .filter_map(|quantity| Some((quantity, target_error?)))
+            .collect(),
+        least_trials: LEAST_FOR_TARGET,
+        trials_in_index: BLOCK as u64,
+        confirming_index: CONFIRMING_POINTS / BLOCK as u64,
+        randomisations: design.sobol.is_some().then_some(design.randomisations),
     }
-    look
 }
 
 pub(super) struct IntegralPlan {
@@ -47,7 +50,7 @@ pub(super) struct IntegralPlan {
     pub known_values: Vec<f64>,
     /// The evaluations that were asked for.
     pub n: u64,
-    pub target_error: Option<f64>,
+    pub stopping: Stopping,
     pub confidence: f64,
     /// `None` unless the sampling is adaptive.
     pub training: Option<Training>,
@@ -68,25 +71,20 @@ impl IntegralPlan {
         let outline = self.outline()?;
         let session = runner.begin(&outline)?;
         let mut path = Vec::new();
-        let tally = session.tally(self, &outline, &job, 0..outline.indices, |done, tally| {
-            let stop =
-                self.next_stop(done, tally).min(self.next_look(done + 1)).min(outline.indices);
-            if stop > done && done > 0 && self.evidence(tally).observations.count() > 1 {
-                // Warnings and errors are left to the final estimates.
-                path.extend(self.estimates(tally, &mut Vec::new()).ok());
-            }
-            stop
-        })?;
+        let tally =
+            session.tally(self, &outline, &job, 0..outline.indices, &mut |done, tally| {
+                let stop = self
+                    .next_stop(done, tally)
+                    .min(self.stopping.next_look(done + 1))
+                    .min(outline.indices);
+                if stop > done && done > 0 && self.evidence(tally).observations.count() > 1 {
+                    // Warnings and errors are left to the final estimates.
+                    path.extend(self.estimates(tally, &mut Vec::new()).ok());
+                }
+                stop
+            })?;
         path.push(session.finish(self, &tally, job)?.result);
         Ok(path)
-    }
-
-    /// The first index, from `index` on, at which the estimates are looked at. Sobol points double.
-    fn next_look(&self, index: u64) -> u64 {
-        match self.design.sobol {
-            Some(_) => self.design.randomisations.next_end_of_stage(index),
-            None => next_look(index),
-        }
     }
 
     fn evidence<'a>(&'a self, tally: &'a Tally) -> Evidence<'a> {
@@ -144,16 +142,15 @@ impl IntegralPlan {
         if let (Some(training), None) = (&self.training, self.adaptation.get()) {
             // A job with a target may stop anywhere, but never on fewer points than confirm it.
             let samples =
-                if self.target_error.is_some() { self.n.min(CONFIRMING_POINTS) } else { self.n };
+                if self.stopping.has_target() { self.n.min(CONFIRMING_POINTS) } else { self.n };
             _ = self.adaptation.set(training.run(&self.design, samples, cpu, is_interrupted)?);
         }
         Ok(self.adaptation.get())
     }
 
-    fn meets(&self, target: f64, tally: &Tally) -> bool {
+    fn may_stop(&self, tally: &Tally) -> bool {
         let evidence = self.evidence(tally);
-        evidence.trials() >= LEAST_FOR_TARGET
-            && (0..self.design.quantities).all(|i| evidence.has_error_within(i, target))
+        self.stopping.is_met_by(&evidence)
             // A job that resumes has no map yet. If training fails, the job's end will say why.
             && (self.trained(Cpu::default(), &|| false).is_err() || !self.misses_mass(&evidence))
     }
@@ -202,7 +199,7 @@ impl Plan for IntegralPlan {
 
     fn outline(&self) -> Result<Outline> {
         let design = &self.design;
-        let staged = self.target_error.is_some();
+        let staged = self.stopping.has_target();
         // With a target, how many draws are used is known only at the end.
         let draws = if staged { 0 } else { self.draws_of(design.points) };
         ensure!(draws < 1 << 63, "n is {}, which takes more than the limit of 2^63 draws", self.n);
@@ -234,15 +231,11 @@ impl Plan for IntegralPlan {
     }
 
     fn next_stop(&self, done: u64, tally: &Tally) -> u64 {
-        match self.target_error {
-            None => u64::MAX,
-            Some(target) if self.next_look(done) == done && self.meets(target, tally) => done,
-            Some(_) => self.next_look(done + 1),
-        }
+        self.stopping.next_stop(done, || self.may_stop(tally))
     }
 
     fn confirming_stop(&self, _done: u64) -> u64 {
-        self.next_look(CONFIRMING_POINTS / BLOCK as u64)
+        self.stopping.confirming_stop()
     }
 
     fn is_borne_out(&self, early: &Tally, larger: &Tally) -> bool {
@@ -276,19 +269,11 @@ impl Plan for IntegralPlan {
                     .find_map(|far| far.warning(quantity, estimates.n, self.training.is_some())),
             );
         }
-        if let Some(target) = self.target_error {
-            if self.design.sobol.is_none() {
-                let draws = self.draws_of(estimates.n / self.design.mirrors as u64);
-                warnings.extend(self.design.source.warnings(Columns::ONE, draws)?);
-            }
-            if estimates.quantities.iter().any(|quantity| quantity.value.std_error > target) {
-                warnings.push(format!(
-                    "the target error {} was not reached in {} samples; allow more with a greater n",
-                    short_float(target),
-                    estimates.n
-                ));
-            }
+        if self.stopping.has_target() && self.design.sobol.is_none() {
+            let draws = self.draws_of(estimates.n / self.design.mirrors as u64);
+            warnings.extend(self.design.source.warnings(Columns::ONE, draws)?);
         }
+        self.stopping.warn_of_missed_targets(&estimates, warnings);
         Ok(estimates)
     }
 }

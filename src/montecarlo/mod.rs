@@ -28,13 +28,14 @@ mod pi;
 mod point_worker;
 mod regression;
 mod sampling;
-mod simulation;
+mod stopping;
 
 pub use estimates::{Estimates, Quantity};
 pub(crate) use evidence::{Evidence, f32_tolerance};
 pub use integral::Integral;
-pub(crate) use integral_plan::next_look;
 pub(crate) use jumps::{Height, Jumps};
 pub use pi::{Pi, PiEstimate};
 pub use sampling::Sampling;
-pub use simulation::{Simulation, simulate};
+pub(crate) use stopping::Stopping;
+// These are simple models, which have always been offered here.
+pub use crate::model::simulation::{Simulation, simulate};

@@ -16,7 +16,7 @@ use crate::{error::Error, expression::PointValues};
 use std::ops::Range;
 
 /// Where a worker's next points come from.
-enum Points {
+enum PointSource {
     Random(Box<Stream>),
     Sobol { sobol: Sobol, next: u64 },
 }
@@ -26,7 +26,7 @@ pub(super) struct PointWorker<'a> {
     adaptation: Option<&'a Adaptation>,
     backstop: Option<BackstopWorker<'a>>,
     cpu: Cpu,
-    points: Points,
+    points: PointSource,
     /// The tally's moments that take the samples.
     samples_slot: usize,
     evaluator: Evaluator<'a>,
@@ -44,8 +44,8 @@ pub(super) struct PointWorker<'a> {
 impl<'a> PointWorker<'a> {
     pub fn new(design: &'a Design, adaptation: Option<&'a Adaptation>, cpu: Cpu) -> Result<Self> {
         let points = match &design.sobol {
-            Some(sobol) => Points::Sobol { sobol: sobol.clone().on(cpu), next: 0 },
-            None => Points::Random(Box::new(design.source.open()?.on(cpu))),
+            Some(sobol) => PointSource::Sobol { sobol: sobol.clone().on(cpu), next: 0 },
+            None => PointSource::Random(Box::new(design.source.open()?.on(cpu))),
         };
         Ok(Self {
             design,
@@ -71,11 +71,11 @@ impl<'a> PointWorker<'a> {
             backstop.seek(randomisation, point * self.design.mirrors as u64);
         }
         match &mut self.points {
-            Points::Random(stream) => {
+            PointSource::Random(stream) => {
                 let draws_before = u128::from(point) * u128::from(self.design.draws_per_point());
                 stream.seek(self.design.source.first_draw() + draws_before)?;
             }
-            Points::Sobol { sobol, next } => {
+            PointSource::Sobol { sobol, next } => {
                 *sobol = sobol.randomisation(randomisation);
                 *next = point;
             }
@@ -87,12 +87,12 @@ impl<'a> PointWorker<'a> {
         let dimensions = self.design.integrand.dimensions();
         let uniforms: &mut [f64] = self.uniforms.take(dimensions * BLOCK);
         match &mut self.points {
-            Points::Sobol { sobol, next } => {
+            PointSource::Sobol { sobol, next } => {
                 fill_sobol_block(sobol, *next, len, uniforms)?;
                 *next += len as u64;
             }
-            Points::Random(stream) if dimensions == 1 => stream.fill(&mut uniforms[..len]),
-            Points::Random(stream) => {
+            PointSource::Random(stream) if dimensions == 1 => stream.fill(&mut uniforms[..len]),
+            PointSource::Random(stream) => {
                 let drawn: &mut [f64] = self.drawn.take(dimensions * len);
                 stream.fill(drawn);
                 for (coordinate, column) in uniforms.chunks_mut(BLOCK).enumerate() {

@@ -3,6 +3,7 @@
 use super::axis::Axis;
 use super::figure::{Figure, Marks, PALE_BLUE, Point, RED};
 use crate::error::{Result, ensure};
+use crate::setting::PLOTTED;
 use crate::variate::{Distribution, Law};
 
 /// More bars than this would each be narrower than a pixel.
@@ -43,7 +44,7 @@ impl Figure {
         ensure!(
             inside > total / 10,
             "nearly all the values lie outside {} to {}, where their distribution lies; give the \
-             right one to Figure::histogram",
+             right one to {PLOTTED}",
             bins.start,
             bins.end()
         );

@@ -51,7 +51,8 @@ pub fn observer(shows_progress: bool) -> impl Fn(Event) + Send + Sync {
 }
 
 /// Has errors and warnings speak of your program's options in place of the library's names, such as
-/// `("Source::stream_length", "--stream-length")`. The first call counts.
+/// `("Source::stream_length", "--stream-length")`. The first call counts. For the options of leapstream's own
+/// program, adopt a [`Vocabulary`](crate::Vocabulary) instead.
 pub fn use_names(library_and_own: &'static [(&'static str, &'static str)]) {
     _ = NAMES.set(library_and_own);
 }

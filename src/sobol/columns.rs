@@ -4,20 +4,20 @@
 //! point, exclusive or one of the first points of the sequence. Those offsets are the lanes.
 
 use super::directions::{Digits, Directions};
-use super::lanes::{LANES, Lanes, write_scrambled};
+use super::lanes::{DigitVector, LANES, write_scrambled};
 use super::scramble::Scramble;
 use fearless_simd::Simd;
 
 const TILE: usize = LANES;
 
 /// What makes one coordinate.
-pub(super) struct Column {
+pub(super) struct SobolColumn {
     pub directions: Directions,
     /// The leading digits of the first points. They have no trailing ones.
     offsets: [u32; TILE],
 }
 
-impl Column {
+impl SobolColumn {
     pub fn new(directions: Directions) -> Self {
         let offsets = std::array::from_fn(|index| directions.digits_at(index as u64).leading);
         Self { directions, offsets }
@@ -67,12 +67,13 @@ impl Column {
         base: Digits,
         out: &mut [f64; TILE],
     ) {
-        let leading = Lanes::load(simd, &self.offsets).xor(Lanes::splat(simd, base.leading));
-        let digits = [leading, Lanes::splat(simd, base.trailing)];
+        let leading =
+            DigitVector::load(simd, &self.offsets).xor(DigitVector::splat(simd, base.leading));
+        let digits = [leading, DigitVector::splat(simd, base.trailing)];
         write_scrambled(
             simd,
             #[inline(always)]
-            |word| Lanes::splat(simd, scramble.0[word]),
+            |word| DigitVector::splat(simd, scramble.0[word]),
             digits,
             lift,
             out,

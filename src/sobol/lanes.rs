@@ -9,9 +9,9 @@ pub(super) const LANES: usize = 16 * VECTORS;
 
 /// A word for each lane.
 #[derive(Clone, Copy)]
-pub(super) struct Lanes<S: Simd>([u32x16<S>; VECTORS]);
+pub(super) struct DigitVector<S: Simd>([u32x16<S>; VECTORS]);
 
-impl<S: Simd> Lanes<S> {
+impl<S: Simd> DigitVector<S> {
     #[inline(always)]
     pub fn splat(simd: S, word: u32) -> Self {
         Self([u32x16::splat(simd, word); VECTORS])
@@ -66,8 +66,8 @@ impl<S: Simd> Lanes<S> {
 #[inline(always)]
 pub(super) fn write_scrambled<S: Simd>(
     simd: S,
-    key: impl Fn(usize) -> Lanes<S>,
-    [mut leading, trailing]: [Lanes<S>; 2],
+    key: impl Fn(usize) -> DigitVector<S>,
+    [mut leading, trailing]: [DigitVector<S>; 2],
     lift: f64,
     out: &mut [f64; LANES],
 ) {

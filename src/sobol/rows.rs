@@ -5,7 +5,7 @@
 //! next tile, so the values are made in the order in which they are written.
 
 use super::directions::{DIGITS, Digits, Directions, gray_code, set_bits};
-use super::lanes::{LANES, Lanes, write_scrambled};
+use super::lanes::{DigitVector, LANES, write_scrambled};
 use super::scramble::{KEY_WORDS, Scramble};
 use fearless_simd::Simd;
 use std::array::from_fn;
@@ -123,11 +123,14 @@ impl Rows {
         let (vectors, _) = out.as_chunks_mut();
         for (out, (digits, scrambles)) in vectors.iter_mut().zip(lanes.iter().zip(&self.scrambles))
         {
-            let digits = [Lanes::load(simd, &digits.leading), Lanes::load(simd, &digits.trailing)];
+            let digits = [
+                DigitVector::load(simd, &digits.leading),
+                DigitVector::load(simd, &digits.trailing),
+            ];
             write_scrambled(
                 simd,
                 #[inline(always)]
-                |word| Lanes::load(simd, &scrambles.0[word]),
+                |word| DigitVector::load(simd, &scrambles.0[word]),
                 digits,
                 lift,
                 out,

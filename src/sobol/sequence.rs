@@ -1,6 +1,6 @@
 //! A Sobol sequence, and its randomisations.
 
-use super::columns::Column;
+use super::columns::SobolColumn;
 use super::directions::{DIGITS, Directions};
 use super::rows::Rows;
 use super::scramble::Scramble;
@@ -32,7 +32,7 @@ use std::sync::{Arc, OnceLock};
 /// The direction numbers are those of Stephen Joe and Frances Kuo. Clones share them.
 #[derive(Clone)]
 pub struct Sobol {
-    columns: Arc<[Column]>,
+    columns: Arc<[SobolColumn]>,
     /// `None` if the points are not scrambled.
     seed: Option<u64>,
     randomisation: u32,
@@ -69,7 +69,7 @@ impl Sobol {
             Self::MOST_DIMENSIONS
         );
         Ok(Self {
-            columns: Directions::of_first(dimensions).map(Column::new).collect(),
+            columns: Directions::of_first(dimensions).map(SobolColumn::new).collect(),
             seed: None,
             randomisation: 0,
             cpu: Cpu::default(),

@@ -1,15 +1,16 @@
 //! Many streams advanced side by side.
 
 use super::bank_section::{BankLayout, BankSection};
-use super::draws::{Draws, Passes, pass_len};
+use super::claim;
+use super::draws::Draws;
+use super::passes::{Cells, Parallel, Pass, Passes};
 use super::uniform::{Uniform, check_narrow, fill_raw_u64};
 use super::{Columns, Source};
 use crate::cpu::Cpu;
 use crate::cpu::convert::Converter;
 use crate::cpu::raw::RawMut;
 use crate::error::{Error, Result, ensure};
-use rayon::prelude::*;
-use std::ops::Range;
+use crate::parallel;
 use std::sync::Arc;
 
 /// The states of this many columns stay in the first-level cache.
@@ -45,7 +46,7 @@ impl Bank {
         source.check_reachable(source.first_draw())?;
         columns.check_size(source)?;
         let spacing = columns.spacing(source)?;
-        source.report_opened(columns);
+        claim::note_opened(source, columns);
         let jump = match (spacing, generator.family().leap()) {
             (Some(spacing), Some(leap)) => generator.jump(leap, spacing),
             _ => Vec::new(),
@@ -102,16 +103,21 @@ impl Bank {
     ///
     /// If `out` does not hold whole rows.
     pub fn fill<T: Uniform>(&mut self, out: &mut [T]) -> Result<()> {
-        self.fill_with(false, out, |draws, out| T::fill_from(draws, out))
+        self.as_dyn().fill_uniforms(out)
     }
 
-    /// [`Self::fill`] on the threads of the current rayon pool, which take 1,024 columns at a time.
+    /// This bank, for fills that threads share. They take 1,024 columns at a time.
+    pub fn in_parallel(&mut self) -> Parallel<'_> {
+        Parallel::new(self)
+    }
+
+    /// [`Self::fill`] on [`Self::in_parallel`].
     ///
     /// # Errors
     ///
     /// If `out` does not hold whole rows.
     pub fn par_fill<T: Uniform>(&mut self, out: &mut [T]) -> Result<()> {
-        self.fill_with(true, out, |draws, out| T::fill_from(draws, out))
+        self.in_parallel().fill(out)
     }
 
     /// Fills whole rows with raw values.
@@ -120,7 +126,7 @@ impl Bank {
     ///
     /// If `out` does not hold whole rows.
     pub fn fill_raw(&mut self, out: &mut [u64]) -> Result<()> {
-        self.fill_with(false, out, |draws, out| fill_raw_u64(draws, out))
+        self.as_dyn().fill_with(out, |draws, _, out| fill_raw_u64(draws, out))
     }
 
     /// [`Self::fill_raw`] in half the memory, for a modulus up to 2^32.
@@ -130,17 +136,32 @@ impl Bank {
     /// If `out` does not hold whole rows, or the generator's modulus is above 2^32.
     pub fn fill_raw32(&mut self, out: &mut [u32]) -> Result<()> {
         check_narrow(&self.converter().mapping)?;
-        self.fill_with(false, out, |draws, out| draws.fill_rows(RawMut::Narrow(out)))
+        self.as_dyn().fill_with(out, |draws, _, out| draws.fill_rows(RawMut::Narrow(out)))
     }
 
     pub(crate) fn converter(&self) -> &Converter {
         self.sections[0].converter()
     }
+}
 
-    /// Checks that `len` values are whole rows, and that there is memory for the states that their fill will
-    /// set up. Returns the length of a row.
-    fn check_fill(&self, len: usize) -> Result<usize> {
-        let width = self.columns.count() as usize;
+impl Drop for Bank {
+    fn drop(&mut self) {
+        claim::note_reached(&self.layout.source, self.offset());
+    }
+}
+
+impl Passes for Bank {
+    fn cpu(&self) -> Cpu {
+        self.converter().cpu
+    }
+
+    fn width(&self) -> usize {
+        self.columns.count() as usize
+    }
+
+    /// There must also be memory for the states that the fill will set up.
+    fn check_fill(&self, len: usize) -> Result<()> {
+        let width = self.width();
         ensure!(len.is_multiple_of(width), "{len} values are not whole rows of {width} columns");
         let bytes: usize = self.sections.iter().map(BankSection::bytes_to_set_up).sum();
         if bytes > UNCHECKED_BYTES {
@@ -150,70 +171,41 @@ impl Bank {
             // The compiler would otherwise leave out an allocation that is never used.
             std::hint::black_box(room);
         }
-        Ok(width)
+        Ok(())
     }
 
-    /// Has `fill` write each section's share of the rows in `out`.
-    pub(crate) fn fill_with<T: bytemuck::Pod + Send>(
-        &mut self,
-        parallel: bool,
-        out: &mut [T],
-        fill: impl Fn(&mut dyn Draws, &mut [T]) + Sync,
-    ) -> Result<()> {
-        let width = self.check_fill(out.len())?;
+    fn run_passes(&mut self, is_parallel: bool, out: Cells, pass: &Pass) {
+        let width = self.width();
         if let [section] = &mut self.sections[..] {
-            fill(section, out);
-            return Ok(());
+            return pass(section, 0, out);
         }
-        // A section's share is its part of each row.
-        let mut shares: Vec<Vec<&mut [T]>> = self.sections.iter().map(|_| Vec::new()).collect();
-        for row in out.chunks_mut(width) {
-            for (share, part) in shares.iter_mut().zip(row.chunks_mut(SECTION_COLUMNS)) {
-                share.push(part);
-            }
-        }
-        let fill_share = |(section, rows): (&mut BankSection, Vec<&mut [T]>)| {
-            rows.into_iter().for_each(|row| fill(section, row));
+        let fill_share = |(section, share): (&mut BankSection, Share)| {
+            share.into_iter().for_each(|(first, part)| pass(section, first, part));
         };
-        if parallel {
-            self.sections.par_iter_mut().zip(shares).for_each(fill_share);
+        let shares = self.sections.iter_mut().zip(shares_of_columns(out, width, SECTION_COLUMNS));
+        if is_parallel {
+            parallel::map(shares, fill_share);
         } else {
-            self.sections.iter_mut().zip(shares).for_each(fill_share);
+            shares.for_each(fill_share);
         }
-        Ok(())
+    }
+
+    fn as_dyn(&mut self) -> &mut dyn Passes {
+        self
     }
 }
 
-impl Drop for Bank {
-    fn drop(&mut self) {
-        self.layout.source.watch.note_reached(self.offset());
-    }
-}
+/// The part of each row that lies in some neighbouring columns, and its index in the whole fill.
+pub(super) type Share<'a> = Vec<(usize, Cells<'a>)>;
 
-impl Passes for Bank {
-    fn cpu(&self) -> Cpu {
-        self.converter().cpu
+/// Cuts rows of `width` values into shares of so many columns.
+pub(super) fn shares_of_columns(out: Cells<'_>, width: usize, columns: usize) -> Vec<Share<'_>> {
+    let mut shares: Vec<Share> = (0..width.div_ceil(columns)).map(|_| Vec::new()).collect();
+    for (row_start, row) in (0..).step_by(width).zip(out.chunks(width)) {
+        let parts = (row_start..).step_by(columns).zip(row.chunks(columns));
+        shares.iter_mut().zip(parts).for_each(|(share, part)| share.push(part));
     }
-
-    fn for_each_pass(
-        &mut self,
-        len: usize,
-        work: &mut dyn FnMut(&mut dyn Draws, Range<usize>),
-    ) -> Result<()> {
-        let width = self.check_fill(len)?;
-        if let [section] = &mut self.sections[..] {
-            let pass = pass_len(section, section.converter().mapping.draws_per_u64());
-            (0..len).step_by(pass).for_each(|start| work(section, start..len.min(start + pass)));
-            return Ok(());
-        }
-        for (index, section) in self.sections.iter_mut().enumerate() {
-            for start in (index * SECTION_COLUMNS..len).step_by(width) {
-                let end = start + section.columns();
-                work(section, start..end);
-            }
-        }
-        Ok(())
-    }
+    shares
 }
 
 impl std::fmt::Debug for Bank {

@@ -39,7 +39,7 @@ impl BankLayout {
 }
 
 /// What advances the columns.
-enum Lanes {
+enum ColumnStates {
     /// The reference state of each column, one after the other.
     Reference(Vec<u64>),
     /// Too few columns for a vector: each is a sequence of its own.
@@ -56,7 +56,7 @@ pub(super) struct BankSection {
     converter: Converter,
     row: u128,
     /// Set up at the first fill, on the thread that needs them.
-    lanes: Option<Lanes>,
+    lanes: Option<ColumnStates>,
 }
 
 impl BankSection {
@@ -77,7 +77,7 @@ impl BankSection {
     }
 
     /// Sets up the lanes at the current row.
-    fn new_lanes(&self) -> Lanes {
+    fn new_lanes(&self) -> ColumnStates {
         let generator = self.layout.source.generator();
         let state_len = self.origin.len();
         let level = self.converter.cpu.level();
@@ -88,17 +88,17 @@ impl BankSection {
                 reader
             };
             let origins = self.layout.spread(&self.origin, self.columns);
-            return Lanes::Sequences(origins.chunks(state_len).map(open).collect());
+            return ColumnStates::Sequences(origins.chunks(state_len).map(open).collect());
         }
         let mut first = self.origin.clone();
         generator.advance(&mut first, Distance::draws(self.row));
         let Some(level) = level else {
-            return Lanes::Reference(self.layout.spread(&first, self.columns));
+            return ColumnStates::Reference(self.layout.spread(&first, self.columns));
         };
         let states = self.layout.spread(&first, self.columns.next_multiple_of(COLUMN_GROUP));
         match cpu::twin(generator, &states.chunks(state_len).collect::<Vec<_>>()) {
-            Some(twin) => Lanes::Twin(twin, level),
-            None => Lanes::Reference(states),
+            Some(twin) => ColumnStates::Twin(twin, level),
+            None => ColumnStates::Reference(states),
         }
     }
 
@@ -157,7 +157,7 @@ impl BankSection {
     fn fill_from_lone_column(&mut self, fill: impl FnOnce(&mut Reader) -> usize) -> usize {
         let is_plain = self.columns == 1 && !self.layout.source.is_antithetic();
         let done = match &mut self.lanes {
-            Some(Lanes::Sequences(readers)) if is_plain => fill(&mut readers[0]),
+            Some(ColumnStates::Sequences(readers)) if is_plain => fill(&mut readers[0]),
             _ => 0,
         };
         self.row += done as u128;
@@ -181,9 +181,11 @@ impl Draws for BankSection {
         }
         let mut lanes = self.lanes.take().unwrap_or_else(|| self.new_lanes());
         match &mut lanes {
-            Lanes::Reference(states) => self.fill_by_reference(states, out.slice(0..len)),
-            Lanes::Sequences(readers) => self.fill_by_sequences(readers, out.slice(0..len)),
-            Lanes::Twin(twin, level) => self.fill_by_twin(&mut **twin, *level, out.slice(0..len)),
+            ColumnStates::Reference(states) => self.fill_by_reference(states, out.slice(0..len)),
+            ColumnStates::Sequences(readers) => self.fill_by_sequences(readers, out.slice(0..len)),
+            ColumnStates::Twin(twin, level) => {
+                self.fill_by_twin(&mut **twin, *level, out.slice(0..len))
+            }
         }
         self.lanes = Some(lanes);
         self.row += (len / self.columns) as u128;
@@ -206,7 +208,7 @@ impl Draws for BankSection {
 
     fn seek_row(&mut self, row: u128) {
         match &mut self.lanes {
-            Some(Lanes::Sequences(readers)) => {
+            Some(ColumnStates::Sequences(readers)) => {
                 readers.iter_mut().for_each(|reader| reader.seek_row(row))
             }
             // The others are set up afresh at the next fill.

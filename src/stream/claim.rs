@@ -1,13 +1,16 @@
 //! Notices when one replication of a model draws numbers that belong to another.
 //!
-//! Replications that share numbers are not independent, and their intervals come out too narrow. So
-//! the source of a replication carries its claim, every stream and bank made from that source
-//! inherits it, and they report to it where they have been.
+//! Replications that share numbers are not independent, and their intervals come out too narrow. So a
+//! thread that runs replications holds a claim. Streams and banks of the job's seed tell it where they
+//! have been, as they are opened and dropped on that thread.
 
-use super::Columns;
-use std::ops::RangeInclusive;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use super::{Columns, Source};
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+thread_local! {
+    static HELD: RefCell<Option<Rc<Claim>>> = const { RefCell::new(None) };
+}
 
 /// What a replication has done that it should not.
 #[derive(Clone, Copy)]
@@ -20,99 +23,88 @@ pub(crate) struct Trespasses {
 
 /// One thread's view of the replications of a job.
 pub(super) struct Claim {
-    /// The replications are these columns, from the first stream and substream on.
+    /// The replications are these columns, from this source on.
+    first: Source,
     replications: Columns,
-    first_stream: u64,
-    first_substream: u64,
     substream_length: u128,
     /// The replication that is running.
-    current: AtomicU64,
-    strayed: AtomicBool,
-    overran: AtomicBool,
+    pub current: Cell<u64>,
+    strayed: Cell<bool>,
+    overran: Cell<bool>,
+}
+
+/// While this lives, its thread holds a claim. It then gives back the one that the thread held before.
+pub(crate) struct Holding(Option<Rc<Claim>>);
+
+impl Drop for Holding {
+    fn drop(&mut self) {
+        HELD.set(self.0.take());
+    }
 }
 
 impl Claim {
-    pub fn new(
-        replications: Columns,
-        first_stream: u64,
-        first_substream: u64,
-        substream_length: u128,
-    ) -> Self {
-        Self {
+    pub fn new(first: Source, replications: Columns, substream_length: u128) -> Rc<Self> {
+        let clear = Cell::new(false);
+        Rc::new(Self {
+            first,
             replications,
-            first_stream,
-            first_substream,
             substream_length,
-            current: AtomicU64::new(0),
-            strayed: AtomicBool::new(false),
-            overran: AtomicBool::new(false),
-        }
+            current: Cell::new(0),
+            strayed: clear.clone(),
+            overran: clear,
+        })
     }
 
-    pub fn begin(&self, replication: u64) {
-        self.current.store(replication, Relaxed);
+    pub fn hold(self: &Rc<Self>) -> Holding {
+        Holding(HELD.replace(Some(self.clone())))
     }
 
     /// What has been noted since the last call.
     pub fn take_trespasses(&self) -> Trespasses {
-        let take = |flag: &AtomicBool| flag.load(Relaxed) && flag.swap(false, Relaxed);
-        Trespasses { strayed: take(&self.strayed), overran: take(&self.overran) }
+        Trespasses { strayed: self.strayed.take(), overran: self.overran.take() }
     }
 
-    fn note_opened(&self, streams: RangeInclusive<u64>, substreams: RangeInclusive<u64>) {
+    /// Whether some of these columns are those of another replication.
+    fn is_strayed_into(&self, source: &Source, columns: Columns) -> bool {
+        let (stream, substream, _) = source.address();
+        let (more_streams, more_substreams) = columns.span();
+        let streams = stream..=stream.saturating_add(more_streams);
+        let (first_stream, first_substream, _) = self.first.address();
         let (opened, first) = match self.replications {
-            Columns::Streams(_) => (streams, self.first_stream),
-            Columns::Substreams(_) if streams.contains(&self.first_stream) => {
-                (substreams, self.first_substream)
+            Columns::Streams(_) => (streams, first_stream),
+            Columns::Substreams(_) if streams.contains(&first_stream) => {
+                (substream..=substream.saturating_add(more_substreams), first_substream)
             }
-            Columns::Substreams(_) => return,
+            Columns::Substreams(_) => return false,
         };
-        let own = first + self.current.load(Relaxed);
+        let own = first + self.current.get();
         let last = first + (self.replications.count() - 1);
         let in_job = first.max(*opened.start())..=last.min(*opened.end());
-        if !in_job.is_empty() && in_job != (own..=own) {
-            self.strayed.store(true, Relaxed);
+        !in_job.is_empty() && in_job != (own..=own)
+    }
+}
+
+/// Shows `note` the claim that this thread holds, if any. A thread that is ending holds none.
+#[inline]
+fn with_held(note: impl FnOnce(&Claim)) {
+    _ = HELD.try_with(|held| held.borrow().as_deref().map(note));
+}
+
+/// Notes that these columns were opened, the first of them at the source's address.
+pub(super) fn note_opened(source: &Source, columns: Columns) {
+    with_held(|claim| {
+        if claim.is_strayed_into(source, columns) && claim.first.has_sequence_of(source) {
+            claim.strayed.set(true);
         }
-    }
+    });
 }
 
-/// The claim of a source, if it belongs to a running replication. It is no part of the address.
-#[derive(Clone, Default)]
-pub(super) struct Watch(pub Option<Arc<Claim>>);
-
-impl Watch {
-    /// Notes that these columns were opened, the first of them at this stream and substream.
-    #[inline]
-    pub fn note_opened(&self, stream: u64, substream: u64, columns: Columns) {
-        let Some(claim) = &self.0 else { return };
-        let (streams, substreams) = columns.span();
-        claim.note_opened(
-            stream..=stream.saturating_add(streams),
-            substream..=substream.saturating_add(substreams),
-        );
-    }
-
-    /// Notes that a substream was read up to this offset.
-    #[inline]
-    pub fn note_reached(&self, offset: u128) {
-        if let Some(claim) = self.0.as_ref().filter(|claim| offset > claim.substream_length) {
-            claim.overran.store(true, Relaxed);
+/// Notes that a substream was read up to this offset.
+#[inline]
+pub(super) fn note_reached(source: &Source, offset: u128) {
+    with_held(|claim| {
+        if offset > claim.substream_length && claim.first.has_sequence_of(source) {
+            claim.overran.set(true);
         }
-    }
-
-    pub fn is(&self, claim: &Arc<Claim>) -> bool {
-        self.0.as_ref().is_some_and(|own| Arc::ptr_eq(own, claim))
-    }
-}
-
-impl PartialEq for Watch {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
-
-impl std::fmt::Debug for Watch {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str("..")
-    }
+    });
 }

@@ -1,10 +1,7 @@
 //! What streams and banks have in common: raw values in rows.
 
-use crate::cpu::Cpu;
 use crate::cpu::convert::Converter;
 use crate::cpu::raw::{RawMut, block_len};
-use crate::error::Result;
-use std::ops::Range;
 
 /// A wide bank still takes this many rows at a time, which is one block of Philox.
 const LEAST_ROWS: usize = 4;
@@ -28,21 +25,6 @@ pub trait Draws: Send {
     fn row(&self) -> u128;
 
     fn seek_row(&mut self, row: u128);
-}
-
-/// A stream or a bank, whose values can be made a cache-sized part at a time.
-pub trait Passes {
-    #[doc(hidden)]
-    fn cpu(&self) -> Cpu;
-
-    /// Cuts the next `len` values into runs of neighbouring indices. `work` is given each run, and
-    /// the draws from which it must make those values.
-    #[doc(hidden)]
-    fn for_each_pass(
-        &mut self,
-        len: usize,
-        work: &mut dyn FnMut(&mut dyn Draws, Range<usize>),
-    ) -> Result<()>;
 }
 
 /// How many values, in whole rows, to make at a time so that they stay in cache.

@@ -1,6 +1,6 @@
 //! A stream that is small enough for every agent to have one.
 
-use super::{Columns, Source};
+use super::{Columns, Source, claim};
 use crate::cpu::Cpu;
 use crate::cpu::convert::{Converter, cell_middle, truncated};
 use crate::error::{Result, ensure, invalid};
@@ -72,9 +72,8 @@ enum State {
 /// A stream of at most 64 bytes that never allocates, so that each of millions of agents can own one.
 ///
 /// It gives the numbers of the [`Stream`](super::Stream) at its address, one at a time, and only moves
-/// forward. It exists for the generators for real work. On `philox4x32` it opens in
-/// nanoseconds. It works with [`varying::Draw`](crate::varying::Draw), with
-/// [`Sampler::draw_light`](crate::Sampler::draw_light), and as an `Rng` of rand.
+/// forward. It exists for the generators for real work. It works with
+/// [`varying::Draw`](crate::varying::Draw), with [`Sampler::draw`](crate::Sampler::draw), and as an `Rng` of rand.
 ///
 /// ```
 /// use leapstream::{Columns, LightStream, Source, varying::Draw};
@@ -114,7 +113,7 @@ impl LightStream {
     fn at(source: &Source, start: &[u64], columns: Columns) -> Result<Self> {
         let generator = source.generator();
         ensure!(source.mapping().unit == Unit::Open, "a light stream gives open uniforms alone");
-        source.report_opened(columns);
+        claim::note_opened(source, columns);
         Self::new(generator, start, source.is_antithetic()).ok_or_else(|| {
             invalid!(
                 "{generator} has no light stream; philox4x32, mrg32k3a, xoshiro256pp, pcg32 and pcg64 do"

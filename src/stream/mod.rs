@@ -4,7 +4,8 @@
 //! values to a [`reader`]: that takes raw values from a [`producer`], keeps some in a [`buffer`], and
 //! holds the variates of its [`look_ahead`]. A [`Bank`] is many streams side by side, in
 //! [`bank_section`]s. Both give raw values in rows ([`draws`]), which [`uniform`] turns into values
-//! fast and [`reference`] turns into values by their definitions.
+//! fast and [`reference`] turns into values by their definitions. Every fill of a slice goes
+//! through [`passes`], which is also where threads come in.
 
 mod bank;
 mod bank_section;
@@ -14,6 +15,7 @@ mod columns;
 pub(crate) mod draws;
 mod light;
 mod look_ahead;
+pub(crate) mod passes;
 mod producer;
 mod reader;
 mod reference;
@@ -30,6 +32,7 @@ pub use bank::Bank;
 pub use columns::Columns;
 pub use light::{LightStream, LightStreams};
 pub(crate) use look_ahead::ReaderId;
+pub use passes::Parallel;
 pub(crate) use replications::Replications;
 pub use sequence::Stream;
 pub use source::Source;

@@ -82,6 +82,7 @@ impl Producer {
 
     pub fn seek(&mut self, generator: &Generator, offset: u128) {
         let is_forward = offset >= self.offset();
+        // Jumps only go forward, and a twin has left the state stale, so these start again from the origin.
         if self.twin.is_some() || !is_forward {
             self.restart(|_| {});
             if let Some(bookmark) = self.bookmark.as_deref().filter(|mark| mark.offset <= offset) {

@@ -14,7 +14,7 @@ use fearless_simd::Level;
 
 /// What the raw values are. Single draws of plain bits need no conversion.
 #[derive(Clone, Copy, PartialEq)]
-enum Form {
+enum RawForm {
     Bits32,
     Bits64,
     Other,
@@ -23,7 +23,7 @@ enum Form {
 pub(crate) struct Reader {
     generator: Generator,
     converter: Converter,
-    form: Form,
+    form: RawForm,
     /// The buffer holds values that are mirrored already.
     antithetic: bool,
     producer: Producer,
@@ -37,9 +37,9 @@ impl Reader {
     pub fn new(generator: Generator, converter: Converter, origin: Vec<u64>) -> Self {
         let form = match (converter.mapping.f64_rule() == F64Rule::CellMiddle, converter.is_wide())
         {
-            (true, false) => Form::Bits32,
-            (true, true) => Form::Bits64,
-            (false, _) => Form::Other,
+            (true, false) => RawForm::Bits32,
+            (true, true) => RawForm::Bits64,
+            (false, _) => RawForm::Other,
         };
         Self {
             generator,
@@ -54,6 +54,7 @@ impl Reader {
 
     /// Another reader of the same substream, at this offset.
     pub fn copy_at(&self, offset: u128) -> Self {
+        // The buffer is of use to the copy only if the copy of the producer stands at its end.
         let producer = self.producer.copy();
         let mut copy = Self {
             generator: self.generator.clone(),
@@ -125,11 +126,11 @@ impl Reader {
 
     #[inline]
     pub fn next_u32(&mut self) -> u32 {
-        if self.form == Form::Bits32
+        if self.form == RawForm::Bits32
             && let Some([word]) = self.buffer.take_array()
         {
             word
-        } else if self.form == Form::Bits64
+        } else if self.form == RawForm::Bits64
             && let Some([bits]) = self.buffer.take_array::<u64, 1>()
         {
             (bits >> 32) as u32
@@ -172,7 +173,10 @@ impl Reader {
         if wanted > 0 && self.buffer.unread() == 0 {
             self.refill();
         }
-        let count = wanted.min(self.buffer.unread() >> (each - 1)) / 2 * 2;
+        // Only draws that are in the buffer can be read twice, so those bound the count. `each` is 1 or 2, and
+        // the shift divides by it. The count is even, so that f32 variates fill whole 64-bit cells.
+        let affordable = self.buffer.unread() >> (each - 1);
+        let count = wanted.min(affordable) / 2 * 2;
         self.ahead.lengthen_streak(count.max(1), each);
         if count == 0 {
             return;
@@ -180,16 +184,17 @@ impl Reader {
         let first = self.buffer.next;
         let mut cells = self.ahead.lend_cells::<T>(count);
         fill(self, bytemuck::cast_slice_mut(&mut cells));
+        // The draws count as unread until their variates are taken, in case another kind is asked for first.
         self.buffer.next = first;
         self.ahead.keep(reader, cells, first, each);
     }
 
     #[inline(always)]
     fn take_plain_bits(&mut self) -> Option<u64> {
-        if self.form == Form::Bits32 {
+        if self.form == RawForm::Bits32 {
             let [first, second] = self.buffer.take_array::<u32, 2>()?;
             Some(u64::from(first) << 32 | u64::from(second))
-        } else if self.form == Form::Bits64 {
+        } else if self.form == RawForm::Bits64 {
             self.buffer.take_array().map(|[bits]| bits)
         } else {
             None
@@ -270,7 +275,8 @@ impl Reader {
         wanted: usize,
         shortcut: impl FnOnce(&mut dyn Twin, Level, usize) -> bool,
     ) -> usize {
-        let is_ready = self.form == Form::Bits64 && !self.antithetic && self.buffer.unread() == 0;
+        let is_ready =
+            self.form == RawForm::Bits64 && !self.antithetic && self.buffer.unread() == 0;
         let Some(level) = self.converter.cpu.level().filter(|_| is_ready) else { return 0 };
         self.bypass_buffer();
         self.producer.fill_by_shortcut(wanted, |twin, len| shortcut(twin, level, len))
@@ -288,6 +294,8 @@ impl Draws for Reader {
         1
     }
 
+    /// First empties the buffer, then has the producer write straight into `out`, and takes what is too little
+    /// for that from a refilled buffer.
     fn fill_rows(&mut self, mut out: RawMut) {
         let len = out.len();
         let mut done = 0;
@@ -336,6 +344,7 @@ impl Draws for Reader {
     }
 
     fn seek_row(&mut self, offset: u128) {
+        // The buffer ends at the producer's offset, so a place inside it needs no jump.
         let back = self.producer.offset().checked_sub(offset);
         match back.filter(|&back| back <= self.buffer.len() as u128 && self.generator.jumps()) {
             Some(back) => self.buffer.next = self.buffer.len() - back as usize,

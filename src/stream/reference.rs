@@ -5,13 +5,13 @@ use crate::cpu::raw::{Raw, with_scratch};
 use crate::generator::mapping::Mapping;
 
 /// One column of some rows of draws.
-pub(super) struct Column<'a> {
+pub(super) struct ColumnDraws<'a> {
     rows: Raw<'a>,
     row_len: usize,
     next: usize,
 }
 
-impl Column<'_> {
+impl ColumnDraws<'_> {
     #[inline]
     pub fn draw(&mut self) -> u64 {
         let draw = self.rows.get(self.next);
@@ -22,10 +22,10 @@ impl Column<'_> {
 
 /// Fills whole rows. `value` takes `each` successive draws from the column that it is given.
 pub(super) fn fill<T>(
-    draws: &mut (impl Draws + ?Sized),
+    draws: &mut dyn Draws,
     each: usize,
     out: &mut [T],
-    value: impl Fn(&Mapping, &mut Column) -> T,
+    value: impl Fn(&Mapping, &mut ColumnDraws) -> T,
 ) {
     let mapping = draws.converter().mapping;
     let row_len = draws.columns();
@@ -35,7 +35,7 @@ pub(super) fn fill<T>(
             draws.fill_rows(scratch.raw_mut(is_wide, each * out.len()));
             let rows = scratch.raw(is_wide, 0..each * out.len());
             for first in 0..row_len {
-                let mut column = Column { rows, row_len, next: first };
+                let mut column = ColumnDraws { rows, row_len, next: first };
                 for out in out[first..].iter_mut().step_by(row_len) {
                     *out = value(&mapping, &mut column);
                 }

@@ -1,6 +1,6 @@
 //! Opens the streams of one replication after another, at the cost of one jump each.
 
-use super::claim::{Claim, Trespasses};
+use super::claim::{Claim, Holding, Trespasses};
 use super::draws::Draws;
 use super::reader::Reader;
 use super::{Columns, Source, Stream};
@@ -8,14 +8,14 @@ use crate::cpu::Cpu;
 use crate::cpu::convert::Converter;
 use crate::error::Result;
 use crate::generator::layout::{Distance, Layout};
-use std::sync::Arc;
+use std::rc::Rc;
 
 /// One thread's way through the replications of a job, which are streams or substreams.
 pub(crate) struct Replications {
-    /// The source of replication 0, under the watch of the claim.
+    /// The source of replication 0.
     first: Source,
     columns: Columns,
-    claim: Arc<Claim>,
+    claim: Rc<Claim>,
     layout: Layout,
     converter: Converter,
     /// The jump from one replication to the next.
@@ -29,10 +29,9 @@ impl Replications {
     /// Starts at replication 0. The job must have checked that all the columns exist.
     pub fn new(source: &Source, columns: Columns, cpu: Cpu) -> Result<Self> {
         let layout = source.layout()?;
-        let (stream, substream, _) = source.address();
         let substream_length = u128::try_from(layout.substream.total()).unwrap_or(u128::MAX);
-        let claim = Arc::new(Claim::new(columns, stream, substream, substream_length));
-        let first = source.watched_by(claim.clone());
+        let claim = Claim::new(source.clone(), columns, substream_length);
+        let first = source.unshared();
         let generator = first.generator();
         let step = generator.jump(generator.leap_for("replications")?, spacing(&layout, columns));
         let converter = Converter::new(cpu, source.mapping());
@@ -48,6 +47,11 @@ impl Replications {
         })
     }
 
+    /// Watches what this thread opens, for as long as the result is kept.
+    pub fn watch(&self) -> Holding {
+        self.claim.hold()
+    }
+
     pub fn go_to(&mut self, replication: u64) -> Result<()> {
         if replication < self.current {
             self.origin = self.first.origin()?;
@@ -60,7 +64,7 @@ impl Replications {
                 .advance(&mut self.origin, spacing(&self.layout, self.columns).times(ahead)),
         }
         self.current = replication;
-        self.claim.begin(replication);
+        self.claim.current.set(replication);
         Ok(())
     }
 
@@ -100,7 +104,7 @@ impl Replications {
     /// Turns a stream into what `open(0, false)` gives, and keeps its memory if it can.
     pub fn reopen(&self, stream: &mut Stream) {
         // A model may have put a stream of its own in the place of ours.
-        if !stream.source.watch.is(&self.claim) {
+        if !stream.source.has_sequence_of(&self.first) {
             *stream = self.open(0, false);
             return;
         }

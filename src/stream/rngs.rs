@@ -94,5 +94,6 @@ seedable! {
     Philox4x32 "philox4x32" 2 x 4,
     Mrg32k3a "mrg32k3a" 6 x 4,
     Xoshiro256pp "xoshiro256pp" 4 x 8,
-    Pcg32 "pcg32" 2 x 8
+    Pcg32 "pcg32" 2 x 8,
+    Pcg64 "pcg64" 4 x 8
 }

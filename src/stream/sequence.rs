@@ -1,6 +1,8 @@
 //! One sequence of draws, in the generator's published order.
 
-use super::draws::{Draws, Passes, pass_len};
+use super::claim;
+use super::draws::Draws;
+use super::passes::{Cells, Parallel, Pass, Passes};
 use super::reader::Reader;
 use super::uniform::{Uniform, check_narrow, fill_raw_u64};
 use super::{Columns, Source};
@@ -8,11 +10,12 @@ use crate::cpu::Cpu;
 use crate::cpu::convert::Converter;
 use crate::cpu::raw::RawMut;
 use crate::error::{Result, ensure};
-use rayon::prelude::*;
-use std::ops::Range;
+use crate::parallel;
 
 /// What a thread takes at a time: enough to dwarf the jump that it starts with.
-const PARALLEL_CHUNK: usize = 1 << 20;
+const SHARE_LEN: usize = 1 << 17;
+/// The values that are made first, to see how many draws each takes. It is even, for Box-Muller's pairs.
+const LEAD_LEN: usize = 2048;
 
 /// The way from one substream to the next.
 struct SubstreamStep {
@@ -65,7 +68,7 @@ impl Stream {
         let converter = Converter::new(Cpu::default(), source.mapping());
         let mut reader = Reader::new(source.generator().clone(), converter, source.origin()?);
         reader.set_antithetic(source.is_antithetic());
-        source.report_opened(Columns::ONE);
+        claim::note_opened(source, Columns::ONE);
         Ok(Self::of_parts(source.clone(), reader))
     }
 
@@ -130,7 +133,7 @@ impl Stream {
         ensure!(substream < last, "substream {last} is the last substream of {generator}");
         self.reader.restart(|_, origin| leap.apply(&step.jump, origin));
         self.source.set_substream(substream + 1);
-        self.source.report_opened(Columns::ONE);
+        claim::note_opened(&self.source, Columns::ONE);
         Ok(())
     }
 
@@ -141,7 +144,7 @@ impl Stream {
         }
         self.report_reach();
         self.source.set_substream(0);
-        self.source.report_opened(Columns::ONE);
+        claim::note_opened(&self.source, Columns::ONE);
         let start = self.source.origin().expect("a valid source has a substream 0");
         self.reader.restart(|_, origin| origin.copy_from_slice(&start));
     }
@@ -188,18 +191,14 @@ impl Stream {
         T::fill_from(&mut self.reader, out);
     }
 
-    /// [`Self::fill`] on the threads of the current rayon pool, with the same values.
+    /// This stream, for fills that threads share.
+    pub fn in_parallel(&mut self) -> Parallel<'_> {
+        Parallel::new(self)
+    }
+
+    /// [`Self::fill`] on [`Self::in_parallel`].
     pub fn par_fill<T: Uniform>(&mut self, out: &mut [T]) {
-        if out.len() <= PARALLEL_CHUNK || !self.source.generator().jumps_quickly() {
-            return self.fill(out);
-        }
-        let start = self.offset();
-        let each = T::draws_each(self.reader.mapping()) as u128;
-        out.par_chunks_mut(PARALLEL_CHUNK).enumerate().for_each(|(index, chunk)| {
-            let mut reader = self.reader.copy_at(start + (index * PARALLEL_CHUNK) as u128 * each);
-            T::fill_from(&mut reader, chunk);
-        });
-        self.reader.seek_row(start + out.len() as u128 * each);
+        self.in_parallel().fill(out).expect("any slice is whole rows of a stream");
     }
 
     /// Fills a slice with raw values.
@@ -221,7 +220,7 @@ impl Stream {
     /// Tells the claim of a running replication, if there is one, how far the substream was read.
     #[inline]
     pub(super) fn report_reach(&self) {
-        self.source.watch.note_reached(self.offset());
+        claim::note_reached(&self.source, self.offset());
     }
 }
 
@@ -236,16 +235,29 @@ impl Passes for Stream {
         self.reader.converter().cpu
     }
 
-    fn for_each_pass(
-        &mut self,
-        len: usize,
-        work: &mut dyn FnMut(&mut dyn Draws, Range<usize>),
-    ) -> Result<()> {
-        let pass = pass_len(&self.reader, self.reader.mapping().draws_per_u64());
-        for start in (0..len).step_by(pass) {
-            work(&mut self.reader, start..len.min(start + pass));
+    fn width(&self) -> usize {
+        1
+    }
+
+    fn run_passes(&mut self, is_parallel: bool, mut out: Cells, pass: &Pass) {
+        let len = out.len();
+        if !is_parallel || len < 2 * SHARE_LEN || !self.source.generator().jumps_quickly() {
+            return pass(&mut self.reader, 0, out);
         }
-        Ok(())
+        // Every value takes the same number of draws, so each thread can jump to the start of its share.
+        let start = self.offset();
+        pass(&mut self.reader, 0, out.take_front(LEAD_LEN));
+        let draws_each = (self.offset() - start) / LEAD_LEN as u128;
+        let offset_of = |index: usize| start + index as u128 * draws_each;
+        let shares = (LEAD_LEN..).step_by(SHARE_LEN).zip(out.chunks(SHARE_LEN));
+        parallel::map(shares, |(first, share)| {
+            pass(&mut self.reader.copy_at(offset_of(first)), first, share)
+        });
+        self.reader.seek_row(offset_of(len));
+    }
+
+    fn as_dyn(&mut self) -> &mut dyn Passes {
+        self
     }
 }
 

@@ -1,6 +1,5 @@
 //! The address of a draw.
 
-use super::claim::{Claim, Watch};
 use super::{Bank, Columns, LightStream, LightStreams, Stream, Uniform};
 use crate::error::{Result, ensure, invalid};
 use crate::generator::layout::{Distance, Layout};
@@ -9,7 +8,6 @@ use crate::generator::{Generator, Unit};
 use crate::text::decimal::Text;
 use crate::text::join;
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
 
 /// A generator that cannot jump steps to its offset, and this takes a few seconds.
 const FARTHEST_STEPPED_OFFSET: u128 = 1_000_000_000;
@@ -39,8 +37,6 @@ pub struct Source {
     substream_length: Option<Text<u64>>,
     unit: Unit,
     antithetic: bool,
-    #[serde(skip)]
-    pub(super) watch: Watch,
 }
 
 impl Source {
@@ -51,13 +47,13 @@ impl Source {
 
     /// Seeds the generator with one number.
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed: Some(Text(seed)), state: None, watch: Watch::default(), ..self }
+        Self { seed: Some(Text(seed)), state: None, ..self }
     }
 
     /// Seeds the generator with its state words, in their published order.
     pub fn state(self, words: &[u64]) -> Self {
         let state = Some(words.iter().copied().map(Text).collect());
-        Self { state, seed: None, watch: Watch::default(), ..self }
+        Self { state, seed: None, ..self }
     }
 
     /// Picks the stream, from 0.
@@ -169,7 +165,7 @@ impl Source {
     ///
     /// # Errors
     ///
-    /// As for [`Self::open`], and if the generator is not one of the four for real work or the unit
+    /// As for [`Self::open`], and if the generator is not one of those for real work or the unit
     /// is [`Unit::Ratio`].
     pub fn open_light(&self) -> Result<LightStream> {
         LightStream::open(self)
@@ -185,17 +181,18 @@ impl Source {
         LightStreams::open(self, columns)
     }
 
-    /// This source under the watch of one thread's claim. It gets its own handle of the generator,
-    /// so that threads which open many streams do not contend for one reference count.
-    pub(super) fn watched_by(&self, claim: Arc<Claim>) -> Self {
-        Self { generator: self.generator.unshared(), watch: Watch(Some(claim)), ..self.clone() }
+    /// This source with its own handle of the generator, so that threads which open many streams do not
+    /// contend for one reference count.
+    pub(super) fn unshared(&self) -> Self {
+        Self { generator: self.generator.unshared(), ..self.clone() }
     }
 
-    /// Tells the claim, if there is one, that these columns are being opened here.
-    #[inline]
-    pub(super) fn report_opened(&self, columns: Columns) {
-        let (stream, substream, _) = self.address();
-        self.watch.note_opened(stream, substream, columns);
+    /// Whether the two differ only in their addresses, and in being mirrored.
+    pub(super) fn has_sequence_of(&self, other: &Self) -> bool {
+        (self.seed, &self.state, self.unit) == (other.seed, &other.state, other.unit)
+            && (self.stream_length, self.substream_length)
+                == (other.stream_length, other.substream_length)
+            && self.generator == other.generator
     }
 
     /// Takes the stream and the substream of another source.

@@ -1,6 +1,7 @@
 //! The types of uniform values, and the fast ways to fill a slice with each.
 
 use super::draws::{Draws, pass_len};
+use super::passes::Cell;
 use super::reference;
 use crate::cpu::convert::{Converter, cell_middle, first_above_second, truncated, truncated_pair};
 use crate::cpu::raw::{Raw, RawMut, either_width, with_scratch};
@@ -34,11 +35,11 @@ use crate::math::modular::Modulus;
 /// assert_eq!(words[0], 0x6627e8d5);
 /// # Ok::<(), leapstream::Error>(())
 /// ```
-pub trait Uniform: Fill {}
+pub trait Uniform: UniformValue {}
 
-impl<T: Fill> Uniform for T {}
+impl<T: UniformValue> Uniform for T {}
 
-pub trait Fill: bytemuck::Pod + Send + Sync {
+pub trait UniformValue: Cell + bytemuck::Pod + Send + Sync {
     #[doc(hidden)]
     fn draws_each(_mapping: &Mapping) -> usize {
         1
@@ -50,12 +51,12 @@ pub trait Fill: bytemuck::Pod + Send + Sync {
 
     /// Fills whole rows with the very same values, in SIMD lanes.
     #[doc(hidden)]
-    fn fill_fast<D: Draws + ?Sized>(draws: &mut D, out: &mut [Self]);
+    fn fill_fast(draws: &mut dyn Draws, out: &mut [Self]);
 
     /// Fills whole rows, on the CPU path of the draws.
     #[doc(hidden)]
     #[inline]
-    fn fill_from<D: Draws + ?Sized>(draws: &mut D, out: &mut [Self]) {
+    fn fill_from(draws: &mut dyn Draws, out: &mut [Self]) {
         if draws.converter().cpu.level().is_some() {
             Self::fill_fast(draws, out);
         } else {
@@ -67,14 +68,13 @@ pub trait Fill: bytemuck::Pod + Send + Sync {
     }
 }
 
-impl Fill for u32 {
+impl UniformValue for u32 {
     #[inline]
     fn by_definition(mapping: &Mapping, mut draw: impl FnMut() -> u64) -> u32 {
         mapping.word(draw())
     }
 
-    #[inline]
-    fn fill_fast<D: Draws + ?Sized>(draws: &mut D, out: &mut [u32]) {
+    fn fill_fast(draws: &mut dyn Draws, out: &mut [u32]) {
         if draws.converter().mapping.m == Modulus::TWO_TO_32 {
             draws.fill_rows(RawMut::Narrow(out));
         } else {
@@ -84,14 +84,13 @@ impl Fill for u32 {
     }
 }
 
-impl Fill for f32 {
+impl UniformValue for f32 {
     #[inline]
     fn by_definition(mapping: &Mapping, mut draw: impl FnMut() -> u64) -> f32 {
         mapping.f32(mapping.word(draw()))
     }
 
-    #[inline]
-    fn fill_fast<D: Draws + ?Sized>(draws: &mut D, out: &mut [f32]) {
+    fn fill_fast(draws: &mut dyn Draws, out: &mut [f32]) {
         for words in bytemuck::cast_slice_mut(out).chunks_mut(pass_len(draws, 1)) {
             u32::fill_fast(draws, words);
             draws.converter().words_to_f32(words);
@@ -99,7 +98,7 @@ impl Fill for f32 {
     }
 }
 
-impl Fill for u64 {
+impl UniformValue for u64 {
     fn draws_each(mapping: &Mapping) -> usize {
         mapping.draws_per_u64()
     }
@@ -109,8 +108,7 @@ impl Fill for u64 {
         mapping.u64(draw)
     }
 
-    #[inline]
-    fn fill_fast<D: Draws + ?Sized>(draws: &mut D, out: &mut [u64]) {
+    fn fill_fast(draws: &mut dyn Draws, out: &mut [u64]) {
         let mapping = draws.converter().mapping;
         if mapping.draws_per_u64() == 1 {
             draws.fill_rows(RawMut::Wide(out));
@@ -122,7 +120,7 @@ impl Fill for u64 {
     }
 }
 
-impl Fill for f64 {
+impl UniformValue for f64 {
     fn draws_each(mapping: &Mapping) -> usize {
         mapping.draws_per_f64()
     }
@@ -132,8 +130,7 @@ impl Fill for f64 {
         mapping.f64(draw)
     }
 
-    #[inline]
-    fn fill_fast<D: Draws + ?Sized>(draws: &mut D, out: &mut [f64]) {
+    fn fill_fast(draws: &mut dyn Draws, out: &mut [f64]) {
         let mapping = draws.converter().mapping;
         match mapping.f64_rule() {
             F64Rule::CellMiddle => {
@@ -155,7 +152,6 @@ impl Fill for f64 {
 }
 
 /// Fills `out` with uniforms that an inverse CDF can take. A uniform of 0 is raised.
-#[inline]
 pub(crate) fn fill_positive_uniforms(draws: &mut dyn Draws, out: &mut [f64]) {
     f64::fill_from(draws, out);
     if draws.converter().mapping.f64_can_be_zero() {
@@ -164,7 +160,7 @@ pub(crate) fn fill_positive_uniforms(draws: &mut dyn Draws, out: &mut [f64]) {
 }
 
 /// Fills `out` with raw values, widened if need be.
-pub(crate) fn fill_raw_u64(draws: &mut (impl Draws + ?Sized), out: &mut [u64]) {
+pub(crate) fn fill_raw_u64(draws: &mut dyn Draws, out: &mut [u64]) {
     if draws.converter().is_wide() {
         return draws.fill_rows(RawMut::Wide(out));
     }
@@ -184,7 +180,7 @@ pub(super) fn check_narrow(mapping: &Mapping) -> Result<()> {
 /// Fills `out` in cache-sized passes. `convert` gets the `each` draws of a value side by side.
 #[inline]
 fn convert_passes<T>(
-    draws: &mut (impl Draws + ?Sized),
+    draws: &mut dyn Draws,
     each: usize,
     out: &mut [T],
     convert: impl Fn(&Converter, Raw, &mut [T]),
@@ -210,7 +206,7 @@ fn convert_passes<T>(
 /// The fast path for generators of plain bits: fills `out` with `finish` of each 64 bits.
 #[inline(always)]
 fn fill_from_plain_bits(
-    draws: &mut (impl Draws + ?Sized),
+    draws: &mut dyn Draws,
     out: &mut [u64],
     finish: impl Fn(u64) -> u64 + Copy,
 ) {

@@ -3,6 +3,7 @@
 pub(crate) mod decimal;
 mod number;
 mod spec;
+pub(crate) mod unicode;
 
 pub use number::parse_integer;
 pub(crate) use number::{parse_float, parse_signed, short_float};

@@ -20,11 +20,11 @@ pub(super) struct Batch {
     /// The distances of the roads that are done, road by road.
     pub distances: Vec<u64>,
     /// The state of the current road, while the study is paused.
-    pub paused: Option<Progress>,
+    pub paused: Option<RingProgress>,
 }
 
 /// Rings that are part of the way through their steps.
-pub(super) struct Progress {
+pub(super) struct RingProgress {
     /// The next step to take.
     pub step: u64,
     pub rings: Rings,
@@ -57,7 +57,7 @@ impl Batch {
     /// First come 64-bit numbers: the count, the next step, the number of distances, and the
     /// distances, with those of the current road last. The gaps and then the speeds follow, a word each.
     pub fn into_words(self) -> Vec<u32> {
-        let Some(Progress { step, rings }) = self.paused else { return Vec::new() };
+        let Some(RingProgress { step, rings }) = self.paused else { return Vec::new() };
         let distance_count = self.distances.len() + self.count;
         let header: [u64; HEADER_LEN] = [self.count as u64, step, distance_count as u64];
         let numbers = header.into_iter().chain(self.distances).chain(rings.distances);
@@ -89,7 +89,7 @@ impl Batch {
         let (gaps, speeds) = words[2 * numbers_end..].split_at(vehicles as usize);
         let rings =
             Rings { gaps: gaps.to_vec(), speeds: speeds.to_vec(), distances: current_distances };
-        Ok(Self { count, distances, paused: Some(Progress { step, rings }) })
+        Ok(Self { count, distances, paused: Some(RingProgress { step, rings }) })
     }
 }
 

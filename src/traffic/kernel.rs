@@ -13,7 +13,7 @@ const WORDS_AT_ONCE: usize = 2048;
 /// The vehicles that are stepped between looks at the supply of words.
 const VEHICLES_AT_ONCE: usize = 512;
 
-type Lanes = [u32; LANES];
+type VehicleLanes = [u32; LANES];
 
 #[derive(Clone, Copy)]
 pub(super) struct Rule {
@@ -63,7 +63,7 @@ impl Words {
 
     /// The next `count` words, and as many more as fill the last vector.
     #[inline(always)]
-    fn take(&mut self, count: usize) -> Result<&[Lanes]> {
+    fn take(&mut self, count: usize) -> Result<&[VehicleLanes]> {
         let left = Self::FRESH.end - self.next;
         if left < count {
             self.buffer.copy_within(self.next..Self::FRESH.end, Self::FRESH.start - left);
@@ -143,9 +143,9 @@ impl Stretch {
 #[inline(always)]
 fn step_vectors<const WIDTH: usize>(
     rule: Rule,
-    gaps: &mut [Lanes],
+    gaps: &mut [VehicleLanes],
     speeds: &mut [u32],
-    words: &[Lanes],
+    words: &[VehicleLanes],
 ) {
     // If the compiler knew the width, it would shuffle the speeds ahead out of the vector that it has
     // already, which is slower than loading them.

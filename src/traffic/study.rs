@@ -4,7 +4,7 @@
 //! every road before its flows enter the tally. A pause in between saves the batch in the sweep's
 //! carry, so a checkpoint can fall inside a replication.
 
-use super::batch::{Batch, Progress, launch};
+use super::batch::{Batch, RingProgress, launch};
 use super::rings::{Rings, dawdling};
 use super::{Comparison, Flow, Outcome, Road, Traffic};
 use crate::job::{Estimate, Moments, Outline, Plan, Sweep, Tally};
@@ -67,11 +67,12 @@ impl<'a> Study<'a> {
         let road = self.roads[batch.roads_done()];
         let is_last_road = batch.roads_done() + 1 == self.roads.len();
         let first = self.job.source.shifted(sweep.remaining().start, 0, 0)?;
-        let Progress { mut step, rings } = match batch.paused.take() {
+        let RingProgress { mut step, rings } = match batch.paused.take() {
             Some(progress) => progress,
-            None => {
-                Progress { step: 0, rings: Rings::placed(road, &first, batch.count, sweep.cpu())? }
-            }
+            None => RingProgress {
+                step: 0,
+                rings: Rings::placed(road, &first, batch.count, sweep.cpu())?,
+            },
         };
         let mut running = launch(sweep, road, &first, step, rings)?;
 
@@ -86,7 +87,7 @@ impl<'a> Study<'a> {
             sweep.show(self.replications_worth(batch, step));
             let batch_is_done = is_last_road && step == self.total_steps();
             if sweep.should_pause() && !batch_is_done {
-                batch.paused = Some(Progress { step, rings: running.into_rings()? });
+                batch.paused = Some(RingProgress { step, rings: running.into_rings()? });
                 return Ok(());
             }
         }

@@ -25,14 +25,14 @@ pub(super) fn group_width(road: Road, count: u64) -> usize {
 }
 
 /// One ring, or [`LANES`] interleaved ones.
-struct Group {
+struct VectorGroup {
     /// The stretches in order, each with its own supply of words. Interleaved rings have one.
     stretches: Vec<(Stretch, Words)>,
     /// One for each ring.
     distances: Vec<u64>,
 }
 
-impl Group {
+impl VectorGroup {
     /// Takes steps with a group that is one stretch of `WIDTH` rings.
     #[inline(always)]
     fn run_whole<const WIDTH: usize>(
@@ -128,7 +128,7 @@ fn take_tail(values: &mut Vec<u32>, start: usize) -> Vec<u32> {
 pub(super) struct Vectorized {
     cpu: Cpu,
     rule: Rule,
-    groups: Vec<Group>,
+    groups: Vec<VectorGroup>,
 }
 
 impl Vectorized {
@@ -151,7 +151,7 @@ impl Vectorized {
             let mut gaps = transposed(take_tail(&mut rings.gaps, start * vehicles), width);
             let mut speeds = transposed(take_tail(&mut rings.speeds, start * vehicles), width);
             let mut group =
-                Group { stretches: Vec::new(), distances: rings.distances.split_off(start) };
+                VectorGroup { stretches: Vec::new(), distances: rings.distances.split_off(start) };
             for at in (0..vehicles).step_by(vehicles.div_ceil(stretches)).rev() {
                 let bank = dawdling(first, start, 0)?.bank(Columns::Streams(width as u64))?;
                 let mut words = Words::new(bank.on(cpu));

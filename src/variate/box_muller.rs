@@ -5,7 +5,7 @@ use crate::cpu::vectorized;
 use crate::generator::mapping::LEAST_UNIFORM;
 use crate::math::elementary::{ln_normal, sin_cos_near};
 use crate::stream::draws::Draws;
-use crate::stream::uniform::Fill;
+use crate::stream::uniform::UniformValue;
 use std::f64::consts::TAU;
 
 /// The cosine variate, then the sine variate.

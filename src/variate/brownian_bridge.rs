@@ -19,12 +19,12 @@ use std::collections::VecDeque;
 #[derive(Clone, Debug)]
 pub struct BrownianBridge {
     /// In the order of the normals.
-    steps: Vec<Step>,
+    steps: Vec<Bisection>,
 }
 
 /// The value at one time, given those at two times that are built already.
 #[derive(Clone, Debug)]
-struct Step {
+struct Bisection {
     time: usize,
     /// The nearest built time on either side, and its weight in the mean. The start of the path is 0,
     /// so it needs no entry.
@@ -49,7 +49,8 @@ impl BrownianBridge {
         }
 
         let last = times.len() - 1;
-        let mut steps = vec![Step { time: last, neighbours: Vec::new(), sd: times[last].sqrt() }];
+        let mut steps =
+            vec![Bisection { time: last, neighbours: Vec::new(), sd: times[last].sqrt() }];
         // Each gap is a run of times that are still to build. The times around it are built.
         let mut gaps = VecDeque::new();
         gaps.push_back(0..last);
@@ -62,7 +63,11 @@ impl BrownianBridge {
             let until = times[gap.end] - times[time];
             let mut neighbours = vec![(gap.end, since / (since + until))];
             neighbours.extend(gap.start.checked_sub(1).map(|at| (at, until / (since + until))));
-            steps.push(Step { time, neighbours, sd: (since / (since + until) * until).sqrt() });
+            steps.push(Bisection {
+                time,
+                neighbours,
+                sd: (since / (since + until) * until).sqrt(),
+            });
             gaps.extend([gap.start..time, time + 1..gap.end]);
         }
         Ok(Self { steps })
@@ -93,7 +98,7 @@ impl BrownianBridge {
     }
 }
 
-impl Step {
+impl Bisection {
     #[inline(always)]
     fn build(&self, normals: &[f64], paths: &mut [f64]) {
         let width = normals.len();

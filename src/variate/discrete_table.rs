@@ -5,7 +5,7 @@ use crate::cpu::slices::map;
 use crate::cpu::{Cpu, vectorized};
 
 /// Up to this range, one word gives each integer its share to within 2^-16 of that share.
-const NARROW_RANGE: u64 = 1 << 16;
+pub(super) const NARROW_RANGE: u64 = 1 << 16;
 
 /// How bits choose a class, counted from 0.
 pub(crate) enum Rule {

@@ -10,7 +10,7 @@ use crate::cpu::Cpu;
 use crate::cpu::slices::map_in_place;
 use crate::error::{Result, ensure, invalid};
 use crate::generator::mapping::{BELOW_ONE, LEAST_UNIFORM, Mapping};
-use crate::stream::uniform::Fill;
+use crate::stream::uniform::UniformValue;
 use crate::text::excerpt;
 
 /// The type that variates are wanted in.

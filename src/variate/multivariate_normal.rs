@@ -4,6 +4,7 @@ use super::standard;
 use crate::cpu::vectorized;
 use crate::error::{Result, ensure, invalid};
 use crate::stream::draws::Draws;
+use crate::stream::passes::Passes;
 use crate::stream::uniform::fill_positive_uniforms;
 use crate::stream::{Bank, Stream};
 use crate::text::short_float;
@@ -115,7 +116,7 @@ impl MultivariateNormal {
             "{} values are not whole vectors of {dimensions} for each of {width} columns",
             out.len()
         );
-        bank.fill_with(false, out, fill_normals)?;
+        bank.as_dyn().fill_with(out, |draws, _, out| fill_normals(draws, out))?;
         let cpu = bank.converter().cpu;
         for rows in out.chunks_mut(dimensions * width) {
             vectorized!(cpu, self.correlate_rows(rows, width));

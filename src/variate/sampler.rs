@@ -1,6 +1,7 @@
 //! Variates of one distribution, from streams and banks.
 
 use super::method::{Method, Precision};
+use super::sources::{DrawSource, FillSource};
 use super::{Distribution, box_muller};
 use crate::cpu::raw::with_scratch;
 use crate::cpu::slices::map_in_place;
@@ -8,7 +9,8 @@ use crate::cpu::{Cpu, vectorized};
 use crate::error::{Result, invalid};
 use crate::generator::mapping::{BELOW_ONE, LEAST_UNIFORM, bits_to_f64};
 use crate::stream::draws::{Draws, pass_len};
-use crate::stream::uniform::{Fill, fill_positive_uniforms};
+use crate::stream::passes::{Cell, Passes};
+use crate::stream::uniform::{UniformValue, fill_positive_uniforms};
 use crate::stream::{Bank, LightStream, ReaderId, Source, Stream};
 use crate::variate::discrete_table::DiscreteTable;
 use rand_core::Rng;
@@ -19,7 +21,7 @@ pub trait Variate: Sealed {}
 
 impl<T: Sealed> Variate for T {}
 
-pub trait Sealed: bytemuck::Pod + Send + Sync {
+pub trait Sealed: Cell + bytemuck::Pod + Send + Sync {
     #[doc(hidden)]
     const PRECISION: Precision;
 
@@ -46,7 +48,8 @@ variate_types!(f32: Single, f64: Double, i64: Whole);
 /// Draws variates of one distribution. Clones share its table, and so may threads.
 ///
 /// Each variate takes a fixed number of draws, so skipping, streams and antithetic pairs hold for
-/// variates too. For f64, prefer [`Sampler::tabulated`]. Where the parameters change from one
+/// variates too. Make one with [`Sampler::tabulated`] for f64, and with [`Sampler::new`] for f32 or
+/// whole numbers. Where the parameters change from one
 /// variate to the next, use [`varying`](crate::varying) in place of a sampler.
 ///
 /// ```
@@ -171,12 +174,24 @@ impl<T: Variate> Sampler<T> {
         self.method.draws_each(&source.mapping()) as u32
     }
 
-    /// The next variate of a stream.
+    /// The next variate of a [`Stream`], or of a [`LightStream`].
     ///
-    /// A stream that is asked for one sampler's variates again and again makes them many at a time.
-    /// So this is fastest when each source of randomness has its own substream.
+    /// A `Stream` that is asked for one sampler's variates again and again makes them many at a time.
+    /// So this is fastest when each source of randomness has its own substream. Both kinds of stream give
+    /// the same variates, but for Box-Muller, which takes two uniforms for each from a light one.
     #[inline]
-    pub fn draw(&self, stream: &mut Stream) -> T {
+    pub fn draw(&self, stream: &mut (impl DrawSource + ?Sized)) -> T {
+        stream.next_variate(self)
+    }
+
+    /// Fills a slice with the next variates of a stream, or with rows of those of a bank's columns. Value i
+    /// comes from column i modulo the width. A last row that `out` cuts short is still drawn whole.
+    pub fn fill(&self, source: &mut (impl FillSource + ?Sized), out: &mut [T]) {
+        source.fill_variates(self, out);
+    }
+
+    #[inline]
+    pub(super) fn draw_buffered(&self, stream: &mut Stream) -> T {
         match stream.reader.take_ahead(self.id) {
             Some(variate) => variate,
             None => self.draw_afresh(stream),
@@ -207,10 +222,8 @@ impl<T: Variate> Sampler<T> {
         }
     }
 
-    /// The next variate of a light stream: what [`Self::draw`] gives at its address. Box-Muller is the
-    /// exception, and takes two uniforms for each variate.
     #[inline]
-    pub fn draw_light(&self, stream: &mut LightStream) -> T {
+    pub(super) fn draw_unbuffered(&self, stream: &mut LightStream) -> T {
         match &*self.method {
             Method::Direct(direct) => {
                 T::from_f64(direct.value(stream.next_f64().max(LEAST_UNIFORM)))
@@ -220,18 +233,8 @@ impl<T: Variate> Sampler<T> {
         }
     }
 
-    /// Fills a slice with the next variates of a stream.
-    pub fn fill(&self, stream: &mut Stream, out: &mut [T]) {
-        self.fill_from(&mut stream.reader, out);
-    }
-
-    /// Fills whole rows with the next variates of each column of a bank.
-    ///
-    /// # Errors
-    ///
-    /// If `out` does not hold whole rows.
-    pub fn fill_bank(&self, bank: &mut Bank, out: &mut [T]) -> Result<()> {
-        bank.fill_with(false, out, |draws, out| self.fill_from(draws, out))
+    pub(crate) fn fill_rows(&self, source: &mut dyn Passes, out: &mut [T]) -> Result<()> {
+        source.fill_with(out, |draws, _, out| self.fill_from(draws, out))
     }
 
     pub(crate) fn fill_from(&self, draws: &mut dyn Draws, out: &mut [T]) {
@@ -253,6 +256,26 @@ impl<T: Variate> Sampler<T> {
                 Method::Discrete(table) => fill_discrete(table, draws, out),
             }
         }
+    }
+}
+
+/// # Earlier names
+///
+/// [`draw`](Self::draw) and [`fill`](Self::fill) now take every source, and do what these do.
+impl<T: Variate> Sampler<T> {
+    /// [`Self::draw`] for a light stream.
+    #[inline]
+    pub fn draw_light(&self, stream: &mut LightStream) -> T {
+        self.draw(stream)
+    }
+
+    /// [`Self::fill`] for a bank.
+    ///
+    /// # Errors
+    ///
+    /// If `out` does not hold whole rows.
+    pub fn fill_bank(&self, bank: &mut Bank, out: &mut [T]) -> Result<()> {
+        self.fill_rows(bank, out)
     }
 }
 

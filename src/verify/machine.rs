@@ -176,3 +176,16 @@ fn compare_integral(backend: &Backend, integral: &Integral) -> Result<()> {
     super::repeat(report.to_json()?.as_bytes(), &Runner::new().backend(Cpu::REFERENCE))?;
     Ok(())
 }
+
+/// The reference, every SIMD level, and the GPU if it could be opened. If not, also the reason.
+pub fn every_backend(gpu: Result<Backend>) -> (Vec<Backend>, Option<String>) {
+    let cpus = [crate::Cpu::REFERENCE].into_iter().chain(crate::Cpu::simd_levels());
+    let why_no_gpu = gpu.as_ref().err().map(ToString::to_string);
+    (cpus.map(Backend::from).chain(gpu).collect(), why_no_gpu)
+}
+
+/// An example of each generator that has fast paths to check.
+pub fn every_generator() -> Vec<crate::Generator> {
+    let jumping = crate::Generator::catalog().iter().filter(|entry| entry.jumps);
+    jumping.map(|entry| entry.example.parse().expect("the catalog's examples are valid")).collect()
+}

@@ -18,5 +18,7 @@ mod stored;
 mod translation;
 
 pub use known_answer::check_known_answers;
-pub use machine::{BackendCheck, check_backend, check_generator, check_jobs};
+pub use machine::{
+    BackendCheck, check_backend, check_generator, check_jobs, every_backend, every_generator,
+};
 pub use stored::{AnyResult, finish_merge, repeat};

@@ -113,7 +113,7 @@ fn rounded_data_fails_only_when_it_is_wrong() {
 }
 
 #[test]
-#[ignore = "prints the rates in docs/tests.md"]
+#[ignore = "prints the rates in docs/reference/tests.md"]
 fn rates_of_failure() {
     let unrounded: Rounded = ("normal", "normal:mean=0.2", |x| x);
     for case in ROUNDED.into_iter().chain([unrounded]) {

@@ -378,3 +378,17 @@ fn portable_slices_equal_single_values() {
         }
     }
 }
+
+#[test]
+fn a_confirmed_stop_does_not_miss_a_rare_large_value() {
+    let model = |seed| {
+        let rare = |run: &mut leapstream::model::Replication| {
+            let u = run.substream(0)?.next_f64();
+            Ok([if u > 0.999 { 1000.0 } else { u }])
+        };
+        Model::new(Source::default().seed(seed), 1 << 20, ["x"], rare).target_error("x", 0.05)
+    };
+    let misled = (0..20).find(|&seed| run(&model(seed)).means.first.ci_high < 1.0).unwrap();
+    let confirmed = model(misled).confirm_stop(10_000);
+    assert_near(same_on(&cpu_runners(), &confirmed).means.first, 1.499, 0.0);
+}

@@ -257,5 +257,5 @@ fn each_sample_of_a_simulation_has_its_own_substream() {
         same_on(&cpu_runners(), &job.on_streams()).first.estimate,
         alone.sum::<f64>() / 64.0
     );
-    assert_refused(simulate(&Source::default(), 10, |_| [f64::NAN]), "sample 0");
+    assert_refused(simulate(&Source::default(), 10, |_| [f64::NAN]), "replication 0");
 }

@@ -295,6 +295,13 @@ fn a_killed_or_interrupted_run_resumes_to_the_same_result() {
 }
 
 #[test]
+fn two_common_slips_get_the_right_hint() {
+    let said = |arguments| run_in(Path::new("."), arguments).2;
+    assert!(said("generate --dist normal(50,8)").contains("write normal:mean=50,sd=8"));
+    assert!(said("test data.csv").contains("write --input data.csv"));
+}
+
+#[test]
 fn states_are_taken_as_numpy_and_r_print_them() {
     let first =
         |options: &str| run_in(std::path::Path::new("."), &format!("generate -n 1 {options}")).1;

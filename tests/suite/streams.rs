@@ -1,6 +1,8 @@
 //! Streams and banks on every CPU path, against single steps of the reference.
 
-use crate::common::{JUMPING, MODERN, STEPPED, assert_refused, assert_same, cpus, seeded, source};
+use crate::common::{
+    JUMPING, MODERN, STEPPED, assert_refused, assert_same, cpus, seeded, source, variates,
+};
 use leapstream::{Bank, Columns, Cpu, Source, Stream, Uniform, Unit};
 use proptest::prelude::*;
 use std::fmt::Debug;
@@ -330,4 +332,29 @@ fn rand_sees_the_published_generators() {
     let mut ours =
         Source::new("pcg32".parse().unwrap()).state(&[42, 54]).offset(1 << 50).open().unwrap();
     assert_eq!(ours.random::<u32>(), theirs.random::<u32>());
+}
+
+#[test]
+fn a_sampler_takes_every_source_and_whatever_derefs_to_one() {
+    use leapstream::{Sampler, rngs};
+    use rand::SeedableRng;
+
+    let sampler = Sampler::tabulated(&"gamma:shape=2.5".parse().unwrap()).unwrap();
+    let source = Source::new("pcg64".parse().unwrap()).seed(5);
+    let want = variates(&sampler, &source, 300_000);
+    assert_eq!(sampler.draw(&mut rngs::Pcg64::seed_from_u64(5)), want[0]);
+    assert_eq!(sampler.draw(&mut Box::new(source.open_light().unwrap())), want[0]);
+
+    let mut got = vec![0.0; want.len()];
+    sampler.fill(&mut source.open().unwrap().in_parallel(), &mut got);
+    assert_same(&got, &want, "on threads");
+    sampler.fill(&mut source.open_light().unwrap(), &mut got[..9]);
+    assert_same(&got, &want, "from a light stream");
+
+    // The second row is cut short, and the third follows it.
+    let mut bank = source.bank(Columns::Streams(3000)).unwrap();
+    sampler.fill(&mut bank.in_parallel(), &mut got[..4000]);
+    sampler.fill(&mut bank, &mut got[4000..7000]);
+    assert_eq!([got[0], got[3000], got[4000]], want[..3]);
+    assert_eq!(got[3999], variates(&sampler, &source.stream(999), 2)[1]);
 }

@@ -6,8 +6,8 @@ use crate::cpu::Cpu;
 use crate::error::{Error, Result};
 use crate::expression::{BLOCK, Evaluator, not_finite};
 use crate::montecarlo::design::{Design, fill_sobol_block};
+use crate::parallel;
 use crate::sobol::Sobol;
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// The points that a thread takes at a time.
@@ -73,9 +73,8 @@ impl Round {
             Ok(values)
         };
         // Collecting first makes an error that of the earliest point, whatever the threads.
-        let starts = (0..points).into_par_iter().step_by(CHUNK);
-        let chunks: Vec<Result<Values>> =
-            starts.map(|start| evaluate(start..points.min(start + CHUNK))).collect();
+        let starts = (0..points).step_by(CHUNK);
+        let chunks = parallel::map(starts, |start| evaluate(start..points.min(start + CHUNK)));
 
         let mut values = Values::empty(outputs, points);
         for chunk in chunks {

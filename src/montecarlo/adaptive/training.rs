@@ -16,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::expression::BLOCK;
 use crate::montecarlo::design::Design;
 use crate::montecarlo::domain::Span;
+use crate::parallel;
 use crate::sobol::Sobol;
-use rayon::prelude::*;
 
 /// Training takes one point in this many.
 const SHARE: u64 = 8;
@@ -117,7 +117,7 @@ impl Training {
             let round = run_round(number, &map, self.points_in_round)?;
             if let Some(sizes) = round.sizes() {
                 witnesses.extend(round.witnesses(&map));
-                map.axes.par_iter_mut().enumerate().try_for_each(|(coordinate, axis)| {
+                parallel::try_for_each(map.axes.iter_mut().enumerate(), |(coordinate, axis)| {
                     axis.refine(round.means_by_bin(&sizes, coordinate, axis.bins())?, sizes.pieces);
                     Ok::<_, Error>(())
                 })?;

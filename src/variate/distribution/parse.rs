@@ -6,115 +6,119 @@ use crate::text::{Spec, excerpt, join, parse_float, parse_signed, short_float};
 use std::str::FromStr;
 
 /// How one distribution is written.
-struct Form {
+struct SpecForm {
     name: &'static str,
     keys: &'static [&'static str],
     build: fn(&Spec) -> Result<Distribution>,
 }
 
-const FORMS: &[Form] = &[
-    Form {
+const FORMS: &[SpecForm] = &[
+    SpecForm {
         name: "uniform",
         keys: &["low", "high"],
         build: |spec| Distribution::uniform(or(spec, "low", 0.0)?, or(spec, "high", 1.0)?),
     },
-    Form { name: "exponential", keys: &["mean", "rate"], build: exponential },
-    Form {
+    SpecForm { name: "exponential", keys: &["mean", "rate"], build: exponential },
+    SpecForm {
         name: "weibull",
         keys: &["shape", "scale"],
         build: |spec| Distribution::weibull(number(spec, "shape")?, or(spec, "scale", 1.0)?),
     },
-    Form {
+    SpecForm {
         name: "pareto",
         keys: &["shape", "scale"],
         build: |spec| Distribution::pareto(number(spec, "shape")?, or(spec, "scale", 1.0)?),
     },
-    Form {
+    SpecForm {
         name: "normal",
         keys: &["mean", "sd"],
         build: |spec| Distribution::normal(or(spec, "mean", 0.0)?, or(spec, "sd", 1.0)?),
     },
-    Form {
+    SpecForm {
         name: "boxmuller",
         keys: &["mean", "sd"],
         build: |spec| Distribution::box_muller(or(spec, "mean", 0.0)?, or(spec, "sd", 1.0)?),
     },
-    Form { name: "lognormal", keys: &["mu", "sigma", "mean", "sd"], build: lognormal },
-    Form { name: "truncnormal", keys: &["mean", "sd", "low", "high"], build: truncated_normal },
-    Form { name: "gamma", keys: &["shape", "scale", "mean", "sd"], build: gamma },
-    Form {
+    SpecForm { name: "lognormal", keys: &["mu", "sigma", "mean", "sd"], build: lognormal },
+    SpecForm { name: "truncnormal", keys: &["mean", "sd", "low", "high"], build: truncated_normal },
+    SpecForm { name: "gamma", keys: &["shape", "scale", "mean", "sd"], build: gamma },
+    SpecForm {
         name: "beta",
         keys: &["a", "b"],
         build: |spec| Distribution::beta(number(spec, "a")?, number(spec, "b")?),
     },
-    Form { name: "triangular", keys: &["low", "mode", "high"], build: triangular },
-    Form { name: "t", keys: &["dof"], build: |spec| Distribution::student_t(number(spec, "dof")?) },
-    Form {
+    SpecForm { name: "triangular", keys: &["low", "mode", "high"], build: triangular },
+    SpecForm {
+        name: "t",
+        keys: &["dof"],
+        build: |spec| Distribution::student_t(number(spec, "dof")?),
+    },
+    SpecForm {
         name: "chisquare",
         keys: &["dof"],
         build: |spec| Distribution::chi_square(number(spec, "dof")?),
     },
-    Form {
+    SpecForm {
         name: "f",
         keys: &["dof1", "dof2"],
         build: |spec| Distribution::fisher_f(number(spec, "dof1")?, number(spec, "dof2")?),
     },
-    Form {
+    SpecForm {
         name: "cauchy",
         keys: &["location", "scale"],
         build: |spec| location_scale(spec, Distribution::cauchy),
     },
-    Form {
+    SpecForm {
         name: "laplace",
         keys: &["location", "scale"],
         build: |spec| location_scale(spec, Distribution::laplace),
     },
-    Form {
+    SpecForm {
         name: "logistic",
         keys: &["location", "scale"],
         build: |spec| location_scale(spec, Distribution::logistic),
     },
-    Form {
+    SpecForm {
         name: "gumbel",
         keys: &["location", "scale"],
         build: |spec| location_scale(spec, Distribution::gumbel),
     },
-    Form {
+    SpecForm {
         name: "bernoulli",
         keys: &["p"],
         build: |spec| Distribution::bernoulli(number(spec, "p")?),
     },
-    Form {
+    SpecForm {
         name: "integers",
         keys: &["low", "high"],
         build: |spec| Distribution::integers(whole(spec, "low")?, whole(spec, "high")?),
     },
-    Form {
+    SpecForm {
         name: "poisson",
         keys: &["mean"],
         build: |spec| Distribution::poisson(number(spec, "mean")?),
     },
-    Form {
+    SpecForm {
         name: "binomial",
         keys: &["n", "p"],
         build: |spec| Distribution::binomial(whole(spec, "n")?, number(spec, "p")?),
     },
-    Form {
+    SpecForm {
         name: "negbinomial",
         keys: &["n", "p"],
         build: |spec| Distribution::negative_binomial(number(spec, "n")?, number(spec, "p")?),
     },
-    Form {
+    SpecForm {
         name: "geometric",
         keys: &["p"],
         build: |spec| Distribution::geometric(number(spec, "p")?),
     },
-    Form {
+    SpecForm {
         name: "discrete",
         keys: &["values", "weights"],
         build: |spec| Distribution::discrete(&list(spec, "values")?, &list(spec, "weights")?),
     },
-    Form {
+    SpecForm {
         name: "empirical",
         keys: &["values"],
         build: |spec| Distribution::empirical(&list(spec, "values")?),
@@ -125,6 +129,9 @@ impl FromStr for Distribution {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if let Some(meant) = spec_for_call(text) {
+            return Err(invalid!("a distribution is not written as a call; write {meant}"));
+        }
         let spec = Spec::parse(text)?;
         let Some(form) = FORMS.iter().find(|form| form.name == spec.name) else {
             return Err(invalid!(
@@ -136,6 +143,22 @@ impl FromStr for Distribution {
         spec.allow(form.keys)?;
         (form.build)(&spec)
     }
+}
+
+/// The spec that someone means by a call such as `normal(50, 8)`.
+fn spec_for_call(text: &str) -> Option<String> {
+    let (name, arguments) = text.trim().strip_suffix(')')?.split_once('(')?;
+    let form = FORMS.iter().find(|form| form.name.eq_ignore_ascii_case(name.trim()))?;
+    let field = |(key, argument): (&&str, &str)| match argument.trim() {
+        "" => format!("{key}=..."),
+        named if named.contains('=') => excerpt(named),
+        value => format!("{key}={}", excerpt(value)),
+    };
+    Some(format!(
+        "{}:{}",
+        form.name,
+        join(form.keys.iter().zip(arguments.split(',')).map(field), ",")
+    ))
 }
 
 fn number(spec: &Spec, key: &str) -> Result<f64> {

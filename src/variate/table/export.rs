@@ -5,7 +5,7 @@ use super::piece::Part;
 use super::place::{OCTAVES, PIECES_IN_OCTAVE, Place};
 use super::polynomial::TERMS;
 use crate::generator::mapping::LEAST_UNIFORM;
-use rayon::prelude::*;
+use crate::parallel;
 
 pub(crate) struct Exported {
     /// The number of each piece's first part, and then the number of parts.
@@ -30,7 +30,7 @@ impl Table {
             (!parts.is_empty() && parts.iter().all(is_finite)).then_some(parts)
         };
         let pieces: Option<Vec<&[Part]>> =
-            (0..OCTAVES * PIECES_IN_OCTAVE).into_par_iter().map(parts_of).collect();
+            parallel::map(0..OCTAVES * PIECES_IN_OCTAVE, parts_of).into_iter().collect();
 
         let mut first_parts = vec![0];
         let mut parts = Vec::new();

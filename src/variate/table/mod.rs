@@ -20,6 +20,7 @@ mod placed;
 mod polynomial;
 
 pub(crate) use placed::PlacedTable;
+pub(super) use placed::moved;
 
 use super::direct::Direct;
 use crate::cpu::Cpu;

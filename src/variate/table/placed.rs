@@ -24,11 +24,17 @@ pub(crate) struct Placement {
     pub least: f64,
 }
 
+/// A standard variate at a location and a scale. A positive scale takes it no lower than `least`.
+#[inline(always)]
+pub(in crate::variate) fn moved(standard: f64, location: f64, scale: f64, least: f64) -> f64 {
+    let value = location + scale * standard;
+    if (value < least) & (scale > 0.0) { least } else { value }
+}
+
 impl Placement {
     #[inline(always)]
     fn of(self, standard: f64) -> f64 {
-        let value = self.location + self.scale * standard;
-        if value > self.least { value } else { self.least }
+        moved(standard, self.location, self.scale, self.least)
     }
 }
 
@@ -43,6 +49,10 @@ impl PlacedTable {
             }
             _ => Self { table: Table::new(direct), placement: None },
         }
+    }
+
+    pub(in crate::variate) fn is_positive(&self) -> bool {
+        self.placement.map_or(self.table.direct.least, |placement| placement.least) > 0.0
     }
 
     /// The variate of a uniform from 2^-64 to below 1.

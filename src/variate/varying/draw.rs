@@ -139,7 +139,7 @@ pub trait Draw: Uniforms {
     ///
     /// # Errors
     ///
-    /// If `shape` is not from 1e-4 to 1e9, or `scale` is not positive and at most 1e290.
+    /// If `shape` is not 0 or from 1e-4 to 1e9, or `scale` is not from 0 to 1e290.
     #[inline]
     fn gamma(&mut self, shape: f64, scale: f64) -> Result<f64> {
         draw::<Gamma>(self, shape, scale)

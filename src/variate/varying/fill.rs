@@ -9,8 +9,9 @@ use super::gamma::{Beta, Gamma};
 use crate::cpu::raw::with_scratch;
 use crate::cpu::{Cpu, vectorized};
 use crate::error::{Result, ensure};
-use crate::stream::draws::{Draws, Passes};
-use crate::stream::uniform::{self};
+use crate::stream::draws::{Draws, pass_len};
+use crate::stream::passes::{Cell, Passes};
+use crate::stream::uniform;
 use std::ops::Range;
 
 /// A parameter of a [`Fill`]. Give a number for all the variates, or a slice with one for each.
@@ -27,6 +28,34 @@ pub enum Parameter<'a, T> {
     Same(T),
     /// A value for each variate.
     Each(&'a [T]),
+}
+
+impl<T: Copy> Parameter<'_, T> {
+    /// Whether it has a value for each of `len` variates.
+    pub(crate) fn fits(self, len: usize) -> bool {
+        !matches!(self, Self::Each(values) if values.len() != len)
+    }
+
+    /// That of some of the variates.
+    pub(crate) fn part(self, indices: Range<usize>) -> Self {
+        if let Self::Each(values) = self { Self::Each(&values[indices]) } else { self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(self, index: usize) -> T {
+        match self {
+            Self::Same(value) => value,
+            Self::Each(values) => values[index],
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn all(self, holds: impl Fn(T) -> bool) -> bool {
+        match self {
+            Self::Same(value) => holds(value),
+            Self::Each(values) => values.iter().fold(true, |all, &value| all & holds(value)),
+        }
+    }
 }
 
 impl<T> From<T> for Parameter<'_, T> {
@@ -78,7 +107,7 @@ pub trait Fill: Passes {
         p: impl Into<Parameter<'a, f64>>,
         out: &mut [bool],
     ) -> Result<()> {
-        fill::<Bernoulli>(self, p.into(), Parameter::Same(()), out)
+        fill::<Bernoulli>(self.as_dyn(), p.into(), Parameter::Same(()), out)
     }
 
     /// Fills `out` as [`Draw::uniform`](super::Draw::uniform) would.
@@ -88,7 +117,7 @@ pub trait Fill: Passes {
         high: impl Into<Parameter<'a, f64>>,
         out: &mut [f64],
     ) -> Result<()> {
-        fill::<Uniform>(self, low.into(), high.into(), out)
+        fill::<Uniform>(self.as_dyn(), low.into(), high.into(), out)
     }
 
     /// Fills `out` as [`Draw::integer`](super::Draw::integer) would.
@@ -98,7 +127,7 @@ pub trait Fill: Passes {
         high: impl Into<Parameter<'a, i64>>,
         out: &mut [i64],
     ) -> Result<()> {
-        fill::<Integers>(self, low.into(), high.into(), out)
+        fill::<Integers>(self.as_dyn(), low.into(), high.into(), out)
     }
 
     /// Fills `out` as [`Draw::normal`](super::Draw::normal) would.
@@ -108,7 +137,7 @@ pub trait Fill: Passes {
         sd: impl Into<Parameter<'a, f64>>,
         out: &mut [f64],
     ) -> Result<()> {
-        fill::<Tabulated<Normal>>(self, mean.into(), sd.into(), out)
+        fill::<Tabulated<Normal>>(self.as_dyn(), mean.into(), sd.into(), out)
     }
 
     /// Fills `out` as [`Draw::lognormal`](super::Draw::lognormal) would.
@@ -118,7 +147,7 @@ pub trait Fill: Passes {
         sigma: impl Into<Parameter<'a, f64>>,
         out: &mut [f64],
     ) -> Result<()> {
-        fill::<Tabulated<Lognormal>>(self, mu.into(), sigma.into(), out)
+        fill::<Tabulated<Lognormal>>(self.as_dyn(), mu.into(), sigma.into(), out)
     }
 
     /// Fills `out` as [`Draw::exponential`](super::Draw::exponential) would.
@@ -127,7 +156,7 @@ pub trait Fill: Passes {
         mean: impl Into<Parameter<'a, f64>>,
         out: &mut [f64],
     ) -> Result<()> {
-        fill::<Tabulated<Exponential>>(self, mean.into(), Parameter::Same(()), out)
+        fill::<Tabulated<Exponential>>(self.as_dyn(), mean.into(), Parameter::Same(()), out)
     }
 
     /// Fills `out` as [`Draw::weibull`](super::Draw::weibull) would.
@@ -137,7 +166,7 @@ pub trait Fill: Passes {
         scale: impl Into<Parameter<'a, f64>>,
         out: &mut [f64],
     ) -> Result<()> {
-        fill::<Tabulated<Weibull>>(self, shape.into(), scale.into(), out)
+        fill::<Tabulated<Weibull>>(self.as_dyn(), shape.into(), scale.into(), out)
     }
 
     /// Fills `out` as [`Draw::gamma`](super::Draw::gamma) would.
@@ -147,7 +176,7 @@ pub trait Fill: Passes {
         scale: impl Into<Parameter<'a, f64>>,
         out: &mut [f64],
     ) -> Result<()> {
-        fill::<Gamma>(self, shape.into(), scale.into(), out)
+        fill::<Gamma>(self.as_dyn(), shape.into(), scale.into(), out)
     }
 
     /// Fills `out` as [`Draw::beta`](super::Draw::beta) would.
@@ -157,7 +186,7 @@ pub trait Fill: Passes {
         b: impl Into<Parameter<'a, f64>>,
         out: &mut [f64],
     ) -> Result<()> {
-        fill::<Beta>(self, a.into(), b.into(), out)
+        fill::<Beta>(self.as_dyn(), a.into(), b.into(), out)
     }
 
     /// Fills `out` as [`Draw::poisson`](super::Draw::poisson) would.
@@ -166,7 +195,7 @@ pub trait Fill: Passes {
         mean: impl Into<Parameter<'a, f64>>,
         out: &mut [i64],
     ) -> Result<()> {
-        fill::<Poisson>(self, mean.into(), Parameter::Same(()), out)
+        fill::<Poisson>(self.as_dyn(), mean.into(), Parameter::Same(()), out)
     }
 
     /// Fills `out` as [`Draw::binomial`](super::Draw::binomial) would.
@@ -176,19 +205,19 @@ pub trait Fill: Passes {
         p: impl Into<Parameter<'a, f64>>,
         out: &mut [i64],
     ) -> Result<()> {
-        fill::<Binomial>(self, n.into(), p.into(), out)
+        fill::<Binomial>(self.as_dyn(), n.into(), p.into(), out)
     }
 }
 
 impl<T: Passes> Fill for T {}
 
 /// A parameter, read as slices of up to a [`PASS`].
-enum Reader<'a, T> {
+enum ParameterSlices<'a, T> {
     Repeated([T; PASS]),
     Listed(&'a [T]),
 }
 
-impl<'a, T: Copy> Reader<'a, T> {
+impl<'a, T: Copy> ParameterSlices<'a, T> {
     fn new(parameter: Parameter<'a, T>) -> Self {
         match parameter {
             Parameter::Same(value) => Self::Repeated([value; PASS]),
@@ -229,14 +258,14 @@ impl Inputs for f64 {
 
 impl Inputs for u64 {
     fn fill(draws: &mut dyn Draws, out: &mut [u64]) {
-        uniform::Fill::fill_from(draws, out);
+        uniform::UniformValue::fill_from(draws, out);
     }
 }
 
 fn check_parameters<F: Family>(
     cpu: Cpu,
-    firsts: &Reader<F::First>,
-    seconds: &Reader<F::Second>,
+    firsts: &ParameterSlices<F::First>,
+    seconds: &ParameterSlices<F::Second>,
     len: usize,
 ) -> Result<()> {
     let listed = [firsts.listed_len(), seconds.listed_len()];
@@ -267,29 +296,33 @@ fn check_parameters<F: Family>(
     Ok(())
 }
 
-fn fill<F: Family<Input: Inputs>>(
-    source: &mut (impl Passes + ?Sized),
+fn fill<F: Family<Input: Inputs, Value: Cell, First: Sync, Second: Sync>>(
+    source: &mut dyn Passes,
     first: Parameter<F::First>,
     second: Parameter<F::Second>,
     out: &mut [F::Value],
 ) -> Result<()> {
     let cpu = source.cpu();
-    let firsts = Reader::new(first);
-    let seconds = Reader::new(second);
+    let firsts = ParameterSlices::new(first);
+    let seconds = ParameterSlices::new(second);
     check_parameters::<F>(cpu, &firsts, &seconds, out.len())?;
-    with_scratch(|scratch| {
-        source.for_each_pass(out.len(), &mut |draws, indices| {
-            let inputs: &mut [F::Input] = scratch.take(indices.len());
-            Inputs::fill(draws, inputs);
-            for (pass, inputs) in passes(indices).zip(inputs.chunks_mut(PASS)) {
-                let firsts = firsts.get(pass.clone());
-                let seconds = seconds.get(pass.clone());
-                if cpu.level().is_some() {
-                    F::values(cpu, firsts, seconds, inputs, &mut out[pass]);
-                } else {
-                    each_value::<F>(firsts, seconds, inputs, &mut out[pass]);
+    source.fill_with(out, |draws, start, out| {
+        let len = pass_len(draws, draws.converter().mapping.draws_per_u64());
+        with_scratch(|scratch| {
+            for (start, out) in (start..).step_by(len).zip(out.chunks_mut(len)) {
+                let inputs: &mut [F::Input] = scratch.take(out.len());
+                Inputs::fill(draws, inputs);
+                let parts = inputs.chunks_mut(PASS).zip(out.chunks_mut(PASS));
+                for (start, (inputs, out)) in (start..).step_by(PASS).zip(parts) {
+                    let firsts = firsts.get(start..start + out.len());
+                    let seconds = seconds.get(start..start + out.len());
+                    if cpu.level().is_some() {
+                        F::values(cpu, firsts, seconds, inputs, out);
+                    } else {
+                        each_value::<F>(firsts, seconds, inputs, out);
+                    }
                 }
             }
-        })
+        });
     })
 }

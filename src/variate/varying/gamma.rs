@@ -160,10 +160,21 @@ impl PassOfParts {
 
 pub(super) struct Gamma;
 
+#[inline(always)]
+fn is_zero(parameter: f64) -> bool {
+    parameter.to_bits() == 0
+}
+
+/// A sum of no waits, or of waits of no length, is 0. It still takes its draw, so that no other changes.
+#[inline(always)]
+fn scaled(shape: f64, scale: f64, standard: f64) -> f64 {
+    select(is_zero(shape) | is_zero(scale), 0.0, kept_positive(scale * standard))
+}
+
 impl Family for Gamma {
     const NAME: &str = "gamma";
     const KEYS: &[&str] = &["shape", "scale"];
-    const RULE: &str = "a shape from 1e-4 to 1e9, and a positive scale up to 1e290";
+    const RULE: &str = "a shape of 0 or from 1e-4 to 1e9, and a scale from 0 to 1e290";
     type First = f64;
     type Second = f64;
     type Input = u64;
@@ -171,13 +182,14 @@ impl Family for Gamma {
 
     #[inline(always)]
     fn allows(shape: f64, scale: f64) -> bool {
-        is_shape(shape) & within(scale, f64::MIN_POSITIVE, 1e290)
+        (is_shape(shape) | is_zero(shape))
+            & (within(scale, f64::MIN_POSITIVE, 1e290) | is_zero(scale))
     }
 
     #[inline]
     fn value(shape: f64, scale: f64, seed: u64) -> f64 {
         let Parts { core, shrink } = Parts::new(shape, seed);
-        kept_positive(scale * if shrink == 0.0 { core } else { core * quick_exp(-shrink) })
+        scaled(shape, scale, if shrink == 0.0 { core } else { core * quick_exp(-shrink) })
     }
 
     fn values(cpu: Cpu, shapes: &[f64], scales: &[f64], seeds: &mut [u64], out: &mut [f64]) {
@@ -189,8 +201,10 @@ impl Family for Gamma {
                     *core *= quick_exp(-shrink);
                 }
             }
-            for ((out, core), scale) in out.iter_mut().zip(&parts.cores).zip(scales) {
-                *out = kept_positive(scale * core);
+            for ((out, &core), (&shape, &scale)) in
+                out.iter_mut().zip(&parts.cores).zip(shapes.iter().zip(scales))
+            {
+                *out = scaled(shape, scale, core);
             }
         });
     }

@@ -12,10 +12,13 @@ use crate::variate::{Distribution, Sampler};
 /// This share of the distance between words is far more than either method's rounding.
 const MARGIN: f64 = 0.25;
 
+/// # Counts without a table
+///
+/// For a mean that changes, use [`Draw::poisson`](super::Draw::poisson). These are only for counts that must agree
+/// with those of a sampler.
 impl Sampler<i64> {
     /// The variate that a new sampler of [`Distribution::poisson`] would draw, in a small part of the
-    /// time. Use it where single draws with changing parameters must agree with fills.
-    /// [`Draw::poisson`](super::Draw::poisson) is faster still, but gives other numbers.
+    /// time.
     ///
     /// ```
     /// use leapstream::{Distribution, Sampler, Stream};

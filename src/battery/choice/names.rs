@@ -1,0 +1,87 @@
+//! The tests and their names.
+
+use crate::error::{Error, Result, invalid};
+use crate::text::{decimal::serde_as_text, excerpt, join};
+use std::{fmt, str::FromStr};
+
+/// One statistical test. It parses from its name, and displays as that name.
+///
+/// ```
+/// use leapstream::battery::Test;
+///
+/// assert_eq!("runs-up".parse::<Test>()?, Test::RunsUp);
+/// # Ok::<(), leapstream::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Test {
+    /// Chi-square over equal bins.
+    Uniform,
+    /// Chi-square over the cells of tuples that do not overlap.
+    Serial,
+    /// Knuth's test of the lengths of rising runs.
+    RunsUp,
+    /// The same for falling runs.
+    RunsDown,
+    /// The mean against 1/2.
+    Mean,
+    /// The sample variance against 1/12.
+    Variance,
+    /// The correlation of values a lag apart.
+    Autocorrelation,
+    /// Kolmogorov-Smirnov, on a grid of 65,536 points. For data against a distribution it is exact.
+    Ks,
+    /// Chi-square against a [`Distribution`](crate::Distribution).
+    Fit,
+    /// Anderson-Darling, for data against a distribution. It weighs the tails more than [`Self::Ks`].
+    AndersonDarling,
+}
+
+impl Test {
+    pub(crate) const ALL: [Self; 10] = [
+        Self::Uniform,
+        Self::Serial,
+        Self::RunsUp,
+        Self::RunsDown,
+        Self::Mean,
+        Self::Variance,
+        Self::Autocorrelation,
+        Self::Ks,
+        Self::Fit,
+        Self::AndersonDarling,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Uniform => "uniform",
+            Self::Serial => "serial",
+            Self::RunsUp => "runs-up",
+            Self::RunsDown => "runs-down",
+            Self::Mean => "mean",
+            Self::Variance => "variance",
+            Self::Autocorrelation => "autocorrelation",
+            Self::Ks => "ks",
+            Self::Fit => "fit",
+            Self::AndersonDarling => "anderson-darling",
+        }
+    }
+}
+
+impl fmt::Display for Test {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl FromStr for Test {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = Self::ALL.into_iter().find(|test| test.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| {
+            invalid!("unknown test '{}'; the tests are {}", excerpt(name), join(Self::ALL, ", "))
+        })
+    }
+}
+
+serde_as_text!(Test);
