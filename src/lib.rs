@@ -7,6 +7,7 @@
 //! | uniforms | [`Stream::next_f64`] or [`Stream::fill`] |
 //! | many variates of one distribution | [`Sampler::tabulated`] for f64, or [`Sampler::new`] for f32 and whole numbers; then [`Sampler::draw`] or [`Sampler::fill`] |
 //! | variates whose parameters keep changing | [`varying::Draw`] for one, [`varying::Fill`] for a slice |
+//! | for an agent at a step, whatever the order or the subset | [`Key::bank`] for many, [`Key::stream`] for one |
 //! | on all cores | any fill, on [`Stream::in_parallel`] |
 //! | through the traits of `rand` | a [`Stream`] as it is, or [`rngs`] for `SeedableRng` |
 //!
@@ -26,6 +27,7 @@
 //! | To | Use |
 //! |---|---|
 //! | run many replications of a model, with intervals | [`model`], with [`portable`] and [`Arrivals`] |
+//! | estimate a mean from one long run | [`job::SteadyState`] |
 //! | advance many streams side by side | [`Bank`] |
 //! | draw correlated normals, or cover a cube evenly | [`MultivariateNormal`]; [`Sobol`] and [`BrownianBridge`] |
 //! | estimate an integral, or run the ring road | [`montecarlo`], [`traffic`] |
@@ -92,7 +94,8 @@ pub use generator::{CatalogEntry, Generator, Unit};
 pub use setting::Vocabulary;
 pub use sobol::Sobol;
 pub use stream::{
-    Bank, Columns, LightStream, LightStreams, Parallel, Source, Stream, Uniform, rngs,
+    Bank, Columns, Key, KeyedBank, Label, LightStream, LightStreams, Parallel, Source, Stream,
+    Uniform, rngs,
 };
 pub use text::parse_integer;
 pub use variate::{
@@ -112,6 +115,7 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/guide.md")]
 #[doc = include_str!("../docs/from-rand.md")]
+#[doc = include_str!("../docs/keys.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/reference/distributions.md")]
 #[doc = include_str!("../docs/reference/gpu.md")]

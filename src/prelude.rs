@@ -17,4 +17,4 @@ pub use crate::Distribution as Dist;
 pub use crate::job::Runner;
 pub use crate::model::Model;
 pub use crate::varying::{Draw as _, Fill as _};
-pub use crate::{Bank, Columns, LightStream, Sampler, Source, Stream};
+pub use crate::{Bank, Columns, Key, LightStream, Sampler, Source, Stream};

@@ -17,6 +17,9 @@ from typing import NamedTuple
 import integrands
 import integrators
 import python_calls
+import python_grid
+import python_keys
+import python_programs
 import rows
 import timers
 
@@ -42,6 +45,7 @@ class Track:
             "random123": c_peers,
             "cpp": timers.cpp_peer(),
             "python": python_calls.timer,
+            "keys": python_keys.timer,
             "numpy": timers.numpy_peer,
             "randompack": timers.randompack_peer,
             "scipy": timers.scipy_peer,
@@ -110,12 +114,16 @@ def ring_table(track: Track) -> Iterator[str]:
     yield f"| Ratio to 2,000 | {' | '.join(f'{outcome.ratio:.2f}' for outcome in outcomes)} |"
 
 
+def shown(rate: float) -> str:
+    return f"{rate:,.0f}" if rate >= 10 else f"{rate:.1f}"
+
+
 def pair_table(track: Track, pairs: list[rows.Pair]) -> Iterator[str]:
     yield "| Work | Ours | Against | Theirs | Ratio |"
     yield "|---|--:|---|--:|--:|"
     for label, ours, peer in pairs:
         outcome = track.race(ours, peer.case)
-        yield f"| {label} | {outcome.ours:,.0f} | {peer.label} | {outcome.theirs:,.0f} | {outcome.ratio:.2f} |"
+        yield f"| {label} | {shown(outcome.ours)} | {peer.label} | {shown(outcome.theirs)} | {outcome.ratio:.2f} |"
 
 
 def python_table(track: Track) -> Iterator[str]:
@@ -127,12 +135,12 @@ def python_table(track: Track) -> Iterator[str]:
         yield f"| `{call}` | {outcome.ours:,.0f} | {outcome.theirs:,.0f} | {outcome.ratio:.2f} | {lighter.ratio:.2f} |"
 
 
-def python_single_table(track: Track) -> Iterator[str]:
-    yield "| Call, for one value | Our nanoseconds | NumPy's | Ratio |"
-    yield "|---|--:|--:|--:|"
-    for call in python_calls.SINGLES:
-        outcome = track.race(f"python/philox4x32/{call}", f"python/numpy/{call}")
-        yield f"| `{call}` | {1e3 / outcome.ours:,.0f} | {1e3 / outcome.theirs:,.0f} | {outcome.ratio:.2f} |"
+def key_table(track: Track) -> Iterator[str]:
+    in_python = [
+        rows.Pair(f"{label}, in Python", f"keys/{ours}", rows.Peer(peer, f"keys/{theirs}"))
+        for label, ours, peer, theirs in python_keys.ROWS
+    ]
+    return pair_table(track, in_python + rows.KEYED_MODELS)
 
 
 def our_integrators(*samplings: str) -> list[integrators.Integrator]:
@@ -148,8 +156,8 @@ def time_to_error_table(_: Track) -> Iterator[str]:
         times = [integrators.time_to_goal(method, integrand) for method in methods]
         cells = " | ".join(f"{1e3 * seconds:,.1f}" if seconds < math.inf else "-" for seconds in times)
         ratio = min(times[2:]) / min(times[:2])
-        shown = f"{ratio:.1f}" if 0 < ratio < math.inf else "-"
-        yield f"| {integrand.label} | {integrand.dimensions} | {integrand.goal:.0e} | {cells} | {shown} |"
+        gain = f"{ratio:.1f}" if 0 < ratio < math.inf else "-"
+        yield f"| {integrand.label} | {integrand.dimensions} | {integrand.goal:.0e} | {cells} | {gain} |"
 
 
 def peak_table(_: Track) -> Iterator[str]:
@@ -186,7 +194,9 @@ TABLES: dict[str, Callable[[Track], Iterator[str]]] = {
     "generators": lambda track: pair_table(track, rows.SAME_GENERATOR),
     "jobs": lambda track: pair_table(track, rows.JOBS),
     "python": python_table,
-    "python-single": python_single_table,
+    "python-grid": lambda _: python_grid.table(),
+    "python-programs": lambda _: python_programs.table(),
+    "keys": key_table,
     "sobol": lambda track: pair_table(track, rows.SOBOL),
     "time-to-error": time_to_error_table,
     "peaks": peak_table,

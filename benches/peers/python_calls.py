@@ -22,22 +22,8 @@ ARRAYS = [
     "gamma(means)",
     "permutation(n)",
 ]
-SINGLES = [
-    "random()",
-    "integers(100)",
-    "normal()",
-    "normal(x, 2)",
-    "exponential(x)",
-    "gamma(2.5, x)",
-    "poisson(10)",
-    "poisson(x)",
-    "binomial(100, 1 / x)",
-    "gamma(x)",
-]
 
 MEANS = np.random.default_rng(1).uniform(1, 50, ARRAY_LEN)
-# More than any cache of samplers holds.
-CHANGING = MEANS[:1000].tolist()
 
 
 def timer(name: str, seconds: float) -> float:
@@ -46,12 +32,10 @@ def timer(name: str, seconds: float) -> float:
     rng = (
         np.random.default_rng(1) if generator == "numpy" else leapstream.default_rng(1, generator=generator, threads=1)
     )
-    is_single = call in SINGLES
-    statement = f"for x in changing: rng.{call}" if is_single else f"rng.{call}"
-    work = timeit.Timer(statement, globals={"rng": rng, "np": np, "n": ARRAY_LEN, "means": MEANS, "changing": CHANGING})
+    work = timeit.Timer(f"rng.{call}", globals={"rng": rng, "np": np, "n": ARRAY_LEN, "means": MEANS})
     work.timeit(1)
     end = time.perf_counter() + seconds
     times = []
     while time.perf_counter() < end:
         times.append(work.timeit(1))
-    return len(times) * (len(CHANGING) if is_single else ARRAY_LEN) / sum(times)
+    return len(times) * ARRAY_LEN / sum(times)

@@ -105,6 +105,16 @@ JOBS = [
     Pair("a fill of 1 GB", "philox4x32/u32-gigabyte", Peer("plain stores", "plain/stores-gigabyte")),
 ]
 
+KEYED_MODELS = [
+    Pair(label, f"model/{ours}", Peer("rand, seeded from a hash", f"rand/{theirs}"))
+    for label, ours, theirs in [
+        ("a choice of 8 modes, in Rust", "demand", "demand"),
+        ("a motorway of 150 vehicles", "motorway-short", "motorway-short"),
+        ("one of 100,000", "motorway-long", "motorway-long"),
+        ("that with a stream for each", "motorway-long-streams", "motorway-long"),
+    ]
+]
+
 SOBOL = [
     Pair(f"{dimensions} dimensions", f"sobol/{dimensions}", Peer("SciPy", f"scipy/{dimensions}"))
     for dimensions in (2, 8, 32, 256)

@@ -7,15 +7,19 @@
 >>> rng.random(2)
 array([0.61295988, 0.07323174])
 
+`Key` gives each agent its own numbers at each step.
+
 `integrate`, `sobol`, `test`, `traffic`, `analyze` and `verify` run the jobs of the command-line program.
 """
 
+from . import random as random
 from ._bank import Bank
 from ._bit_generator import Address, BitGenerator
 from ._generator import Generator, default_rng
 from ._integrate import integrate
 from ._jobs import analyze, sobol, test, traffic, verify
-from ._native import VERSION, DrawWarning, GpuError, MismatchError
+from ._key import Key
+from ._native import VERSION, DrawWarning, GpuError, MismatchError, PerformanceWarning
 from ._result import JobWarning, Result
 
 __version__ = VERSION
@@ -28,7 +32,9 @@ __all__ = [
     "Generator",
     "GpuError",
     "JobWarning",
+    "Key",
     "MismatchError",
+    "PerformanceWarning",
     "Result",
     "analyze",
     "default_rng",

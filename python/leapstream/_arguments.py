@@ -40,7 +40,7 @@ def thread_count(threads: int | None) -> int | None:
 
 
 def shape_of(size: Any) -> Shape:
-    if np.ndim(size) == 0:
+    if isinstance(size, int) or np.ndim(size) == 0:
         return (operator.index(size),)
     return tuple(operator.index(length) for length in size)
 

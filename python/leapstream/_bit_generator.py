@@ -1,6 +1,7 @@
 """The engine as one of NumPy's bit generators."""
 
 import copy
+import functools
 import json
 from collections.abc import Mapping, Sequence
 from threading import RLock
@@ -8,16 +9,21 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.random import SeedSequence
+from numpy.random.bit_generator import SeedlessSeedSequence
 
 from . import _seeding
 from ._arguments import Size, whole
 from ._claims import Claims
 from ._native import DrawWarning, Engine
 from ._on_first_use import on_first_use
-from ._seeding import DEFAULT_GENERATOR, Seed
+from ._seeding import DEFAULT_GENERATOR, Root, Seed
 from ._warnings import warn
 
 STATE_NAME = "leapstream"
+# NumPy's class keeps this. Ours makes its own sequence when one is asked for.
+NO_SEQUENCE = SeedlessSeedSequence()
+# The classes of other generators than the default are named by this and their specs, in hexadecimal.
+CLASS_PREFIX = "BitGenerator_"
 
 
 class Address(NamedTuple):
@@ -49,7 +55,9 @@ class BitGenerator(np.random.BitGenerator):
     """
 
     _engine: Engine
-    _root: SeedSequence
+    _root: Root
+    # What this address adds to the spawn key of the root.
+    _address_keys: tuple[int, ...]
 
     def __init__(
         self,
@@ -65,35 +73,77 @@ class BitGenerator(np.random.BitGenerator):
         elif seed is None:
             numbers = _seeding.printed(state)
             engine = Engine(generator, None, numbers)
-            root = SeedSequence(engine.state_words(numbers))
+            root = Root(engine.state_words(numbers))
         else:
             raise ValueError("give a seed or a state, not both")
-        stream = whole("stream", stream)
-        substream = whole("substream", substream)
-        if stream or substream:
-            self._adopt(engine.at(stream, substream), root, _seeding.at_address(root, stream, substream))
+        if stream == substream == 0:
+            self._adopt(engine, root, (), seed if isinstance(seed, SeedSequence) else None)
         else:
-            self._adopt(engine, root, root)
+            stream = whole("stream", stream)
+            substream = whole("substream", substream)
+            self._adopt(engine.at(stream, substream), root, _seeding.address_keys(stream, substream))
+        if generator != DEFAULT_GENERATOR or type(self) is not BitGenerator:
+            self._take_class_of_generator()
 
-    def _adopt(self, engine: Engine, root: SeedSequence, spawner: SeedSequence) -> None:
+    def _adopt(
+        self, engine: Engine, root: Root, address_keys: tuple[int, ...], spawner: SeedSequence | None = None
+    ) -> None:
         # NumPy's generators copy a pointer to the engine. So a second __init__ must not replace it.
-        if hasattr(self, "_engine"):
-            self._engine.load(engine.save())
+        if "_engine" in vars(self):
+            self._load(engine.save())
+            vars(self).pop("_seed_seq", None)
         else:
             self._engine = engine
         self._root = root
-        super().__init__(spawner)
+        self._address_keys = address_keys
+        if spawner is not None:
+            vars(self)["_seed_seq"] = spawner
+        try:
+            np.random.BitGenerator.__init__(self, NO_SEQUENCE)  # type: ignore[arg-type]
+        except RuntimeError as error:
+            # That is how Python says that there is no memory for a lock.
+            raise MemoryError from error
         self._engine.attach(self.capsule)
+
+    def _load(self, saved: str) -> None:
+        self._engine.load(saved)
+        vars(self).pop("_plain_source", None)
+
+    def _take_class_of_generator(self) -> None:
+        """SciPy and Dask make children by `type(bit_generator)(seed)`, so the class must know the generator."""
+        if _public_class(type(self)) is BitGenerator:
+            self.__class__ = _class_of(self.generator)
+
+    @classmethod
+    def _of(
+        cls, engine: Engine, root: Root, address_keys: tuple[int, ...], spawner: SeedSequence | None = None
+    ) -> "BitGenerator":
+        new = BitGenerator.__new__(cls)
+        new._adopt(engine, root, address_keys, spawner)
+        return new
+
+    @staticmethod
+    def _keyed(key: int, id: int, step: int) -> "BitGenerator":
+        """Its children differ from those of any other id or step."""
+        address_keys = (_seeding.ADDRESS_MARK, *divmod(id, 2**32), step)
+        return BitGenerator._of(Engine.keyed_stream(key, id, step), Root(key), address_keys)
 
     def _at(self, stream: int, substream: int) -> "BitGenerator":
         """A new bit generator at the start of another substream of this seed."""
         stream = whole("stream", stream)
         substream = whole("substream", substream)
-        moved = BitGenerator.__new__(type(self))
-        spawner = _seeding.at_address(self._root, stream, substream)
-        moved._adopt(self._engine.at(stream, substream), self._root, spawner)
+        moved = self._of(self._engine.at(stream, substream), self._root, _seeding.address_keys(stream, substream))
         moved._claims = self._claims
         return moved
+
+    @on_first_use
+    def _seed_seq(self) -> SeedSequence:
+        return self._root.sequence(self._address_keys)
+
+    @property
+    def seed_seq(self) -> SeedSequence:
+        """The sequence from which children are spawned."""
+        return self._seed_seq
 
     @on_first_use
     def _claims(self) -> Claims:
@@ -112,7 +162,7 @@ class BitGenerator(np.random.BitGenerator):
     @property
     def seed(self) -> Any:
         """The seed that was given, or that the system gave. For a spawned child it is a `SeedSequence`."""
-        return _seeding.at_address(self._root, 0, 0) if self._root.spawn_key else self._root.entropy
+        return self._root.sequence() if self._root.spawn_key else self._root.entropy
 
     @property
     def address(self) -> Address:
@@ -125,23 +175,45 @@ class BitGenerator(np.random.BitGenerator):
 
         As in NumPy, it leaves out `seed_seq`, from which children are spawned. A pickle holds that too.
         """
-        seed = {
-            "entropy": np.asarray(self._root.entropy, object).tolist(),
-            "spawn_key": list(self._root.spawn_key),
-            "pool_size": self._root.pool_size,
-        }
-        plain_seed = json.loads(json.dumps(seed, default=int))
-        return {"bit_generator": STATE_NAME, "state": json.loads(self._engine.save()), "seed": plain_seed}
+        entropy, spawn_key, pool_size = self._root
+        source = self._plain_source
+        if source is None:
+            saved = json.loads(self._engine.save())
+            entropy, spawn_key = json.loads(json.dumps([np.asarray(entropy, object).tolist(), spawn_key], default=int))
+        else:
+            offset = self._engine.offset()
+            source = {**source, "offset": str(offset) if offset else None}
+            saved = {"format": 1, "source": source, "columns": {"streams": 1}, "stepped": None}
+        seed = {"entropy": entropy, "spawn_key": [*spawn_key], "pool_size": pool_size}
+        return {"bit_generator": STATE_NAME, "state": saved, "seed": seed}
 
     @state.setter
     def state(self, value: Mapping[str, Any]) -> None:
         if not isinstance(value, Mapping):
             raise TypeError("state must be a dict")
-        if value.get("bit_generator") != STATE_NAME or not {"state", "seed"} <= value.keys():
-            raise ValueError("state must be that of a leapstream.BitGenerator")
-        root = SeedSequence(**value["seed"])
-        self._engine.load(json.dumps(value["state"]))
+        engine = _seeding.of_numpy_state(value)
+        if engine is not None and engine.generator() == self.generator:
+            saved = engine.save()
+            root = Root([int(word) for word in json.loads(saved)["source"]["state"]])
+        elif engine is not None:
+            raise ValueError(f"this state of NumPy's needs generator={engine.generator()!r}")
+        elif value.get("bit_generator") == STATE_NAME and {"state", "seed"} <= value.keys():
+            saved = json.dumps(value["state"])
+            root = Root.of(SeedSequence(**value["seed"]))
+        else:
+            raise ValueError("state must be that of a leapstream.BitGenerator, or of NumPy's PCG64 or MT19937")
+        # The children stay those of the earlier seed, as in NumPy.
+        _ = self._seed_seq
+        self._load(saved)
         self._root = root
+        self._take_class_of_generator()
+
+    @on_first_use
+    def _plain_source(self) -> dict[str, Any] | None:
+        """The saved source, if the seed is one number and only the offset changes as values are drawn."""
+        saved = json.loads(self._engine.save())
+        is_plain = type(self._root.entropy) is int and not self._root.spawn_key
+        return saved["source"] if is_plain and saved["stepped"] is None and saved["source"]["state"] is None else None
 
     def advance(self, delta: int, *, unit: Literal["doubles", "draws"] | None = None) -> "BitGenerator":
         """Passes over `delta` units at once, and returns itself. A negative number goes back.
@@ -167,7 +239,7 @@ class BitGenerator(np.random.BitGenerator):
             with self.lock:
                 return super().random_raw(size, output)  # type: ignore[call-overload]
         words = np.empty(() if size is None else size, np.uint64)
-        self._engine.fill_integers(0, 2**64 - 1, words.reshape(-1), None)
+        self._engine.drawer(True, None, None).fill_integers(0, 2**64 - 1, words.reshape(-1))
         if not output:
             return None
         return words.item() if size is None else words
@@ -192,11 +264,14 @@ class BitGenerator(np.random.BitGenerator):
     def spawn(self, n_children: int) -> list["BitGenerator"]:
         """New bit generators whose states are hashed from this one's seed, address and count of children."""
         with self.lock:
-            children = self.seed_seq.spawn(whole("n_children", n_children, 31))  # type: ignore[attr-defined]
-        return [type(self)(child, generator=self.generator) for child in children]
+            children = self._seed_seq.spawn(whole("n_children", n_children, 31))
+        spec = self.generator
+        if _public_class(type(self)) is not BitGenerator:
+            return [type(self)(child, generator=spec) for child in children]
+        return [self._of(_seeding.hashed(spec, child), Root.of(child), (), child) for child in children]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (type(self), self._engine.save(), self._root, self.seed_seq)
+        return _restored, (_public_class(type(self)), self._engine.save(), self._root.sequence(), self._seed_seq)
 
     def __copy__(self) -> "BitGenerator":
         return copy.deepcopy(self)
@@ -214,6 +289,31 @@ def loaded(saved: str) -> Engine:
 
 def _restored(kind: type[BitGenerator], saved: str, root: SeedSequence, spawner: SeedSequence) -> BitGenerator:
     """Pickles name this function, so it must keep its place and its arguments."""
-    restored = BitGenerator.__new__(kind)
-    restored._adopt(loaded(saved), root, spawner)
+    restored = kind._of(loaded(saved), Root.of(root), (), spawner)
+    restored._take_class_of_generator()
     return restored
+
+
+@functools.cache
+def _class_of(spec: str) -> type[BitGenerator]:
+    """The class whose default is this generator."""
+    if spec == DEFAULT_GENERATOR:
+        return BitGenerator
+    members = {
+        "__init__": functools.partialmethod(BitGenerator.__init__, generator=spec),
+        "__doc__": BitGenerator.__doc__,
+        "__module__": __name__,
+        "__qualname__": CLASS_PREFIX + spec.encode().hex(),
+    }
+    return type(BitGenerator.__name__, (BitGenerator,), members)
+
+
+def _public_class(kind: type[BitGenerator]) -> type[BitGenerator]:
+    return BitGenerator if kind.__qualname__.startswith(CLASS_PREFIX) else kind
+
+
+def __getattr__(name: str) -> type[BitGenerator]:
+    """Lets pickle find the class of a generator."""
+    if not name.startswith(CLASS_PREFIX):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _class_of(bytes.fromhex(name.removeprefix(CLASS_PREFIX)).decode())

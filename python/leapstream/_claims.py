@@ -1,6 +1,5 @@
 """Noticing when the banks and streams that come from one generator share numbers."""
 
-from collections import deque
 from typing import NamedTuple
 
 from ._native import DrawWarning
@@ -28,24 +27,31 @@ class Claims:
     Asking for the same stream twice is how a program gets common random numbers, so that is no overlap.
     """
 
+    __slots__ = ("_banks", "_streams")
+
     def __init__(self) -> None:
-        self._streams: deque[Claim] = deque(maxlen=REMEMBERED_STREAMS)
-        self._banks: deque[Claim] = deque(maxlen=REMEMBERED_BANKS)
+        self._streams: list[Claim] = []
+        self._banks: list[Claim] = []
 
     def add_stream(self, stream: int, substream: int) -> None:
         claim = Claim(range(stream, stream + 1), substream)
         _check(claim, "a generator", self._banks, "a bank")
-        self._streams.append(claim)
+        _remember(claim, self._streams, REMEMBERED_STREAMS)
 
     def add_bank(self, streams: range, substream: int, goes_on_from_first: bool) -> None:
         """A bank `goes_on_from_first` if its first stream takes up where a generator has left off."""
         claim = Claim(streams, substream)
         _check(claim, "a bank", self._banks, "another bank")
         _check(Claim(streams[1:], substream) if goes_on_from_first else claim, "a bank", self._streams, "a generator")
-        self._banks.append(claim)
+        _remember(claim, self._banks, REMEMBERED_BANKS)
 
 
-def _check(claim: Claim, what: str, earlier: deque[Claim], what_earlier: str) -> None:
+def _remember(claim: Claim, latest: list[Claim], most: int) -> None:
+    latest.append(claim)
+    del latest[:-most]
+
+
+def _check(claim: Claim, what: str, earlier: list[Claim], what_earlier: str) -> None:
     streams = claim.streams
     for other in earlier:
         first_shared = max(streams.start, other.streams.start)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from numpy import float64, int64
+from numpy import float64, inf, int64
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._arguments import Size
@@ -18,7 +18,7 @@ class Distributions(Filler):
 
     def random(self, size: Size = None, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Uniform values between 0 and 1."""
-        return self._real("random", (), size, dtype, out)
+        return self._drawer.real(self, "random", (), size, dtype, out)
 
     def integers(
         self,
@@ -34,21 +34,22 @@ class Distributions(Filler):
 
         Without `high`, they run from 0 up to `low`.
         """
-        return self._integers(low, high, size, dtype, endpoint, out)
+        values = self._drawer.integers(low, high, size, dtype, endpoint, out)
+        return self._integers(low, high, size, dtype, endpoint, out) if values is None else values
 
     def standard_normal(self, size: Size = None, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Normal variates with a mean of 0 and a standard deviation of 1."""
-        return self._real("normal", (0.0, 1.0), size, dtype, out)
+        return self._drawer.real(self, "normal", (0.0, 1.0), size, dtype, out)
 
     def standard_exponential(
         self, size: Size = None, dtype: DTypeLike = float64, method: str = "zig", out: Out = None
     ) -> Any:
         """Exponential variates with a mean of 1. They come by inversion, whatever the `method`."""
-        return self._real("exponential", (1.0,), size, dtype, out)
+        return self._drawer.real(self, "exponential", (1.0,), size, dtype, out)
 
     def standard_gamma(self, shape: ArrayLike, size: Size = None, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Gamma variates with a scale of 1."""
-        return self._real("gamma", (shape, 1.0), size, dtype, out)
+        return self._drawer.real(self, "gamma", (shape, 1.0), size, dtype, out)
 
     def uniform(
         self,
@@ -60,7 +61,7 @@ class Distributions(Filler):
         out: Out = None,
     ) -> Any:
         """Uniform values from `low` up to, but never reaching, `high`."""
-        return self._real("uniform", (low, high), size, dtype, out)
+        return self._drawer.real(self, "uniform", (low, high), size, dtype, out)
 
     def normal(
         self,
@@ -72,7 +73,21 @@ class Distributions(Filler):
         out: Out = None,
     ) -> Any:
         """Normal variates with the mean `loc` and the standard deviation `scale`."""
-        return self._real("normal", (loc, scale), size, dtype, out)
+        return self._drawer.real(self, "normal", (loc, scale), size, dtype, out)
+
+    def truncated_normal(
+        self,
+        loc: ArrayLike = 0.0,
+        scale: ArrayLike = 1.0,
+        low: ArrayLike = -inf,
+        high: ArrayLike = inf,
+        size: Size = None,
+        *,
+        dtype: DTypeLike = float64,
+        out: Out = None,
+    ) -> Any:
+        """Normal variates that are known to lie from `low` to `high`. The bounds are in the units of `loc`."""
+        return self._drawer.real(self, "truncated_normal", (loc, scale, low, high), size, dtype, out)
 
     def lognormal(
         self,
@@ -84,13 +99,13 @@ class Distributions(Filler):
         out: Out = None,
     ) -> Any:
         """Variates whose logarithm is normal, with that `mean` and the standard deviation `sigma`."""
-        return self._real("lognormal", (mean, sigma), size, dtype, out)
+        return self._drawer.real(self, "lognormal", (mean, sigma), size, dtype, out)
 
     def exponential(
         self, scale: ArrayLike = 1.0, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None
     ) -> Any:
         """Exponential variates with the mean `scale`."""
-        return self._real("exponential", (scale,), size, dtype, out)
+        return self._drawer.real(self, "exponential", (scale,), size, dtype, out)
 
     def gamma(
         self,
@@ -102,31 +117,31 @@ class Distributions(Filler):
         out: Out = None,
     ) -> Any:
         """Gamma variates, whose mean is `shape` times `scale`."""
-        return self._real("gamma", (shape, scale), size, dtype, out)
+        return self._drawer.real(self, "gamma", (shape, scale), size, dtype, out)
 
     def beta(
         self, a: ArrayLike, b: ArrayLike, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None
     ) -> Any:
         """Beta variates, whose mean is a / (a + b)."""
-        return self._real("beta", (a, b), size, dtype, out)
+        return self._drawer.real(self, "beta", (a, b), size, dtype, out)
 
     def weibull(self, a: ArrayLike, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Weibull variates with the shape `a` and a scale of 1."""
-        return self._real("weibull", (a,), size, dtype, out)
+        return self._drawer.real(self, "weibull", (a,), size, dtype, out)
 
     def pareto(self, a: ArrayLike, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Lomax variates with the shape `a`. Add 1 for the classical Pareto distribution."""
-        return self._real("pareto", (a,), size, dtype, out)
+        return self._drawer.real(self, "pareto", (a,), size, dtype, out)
 
     def power(self, a: ArrayLike, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Variates between 0 and 1 whose density is proportional to x^(a - 1)."""
-        return self._real("power", (a,), size, dtype, out)
+        return self._drawer.real(self, "power", (a,), size, dtype, out)
 
     def rayleigh(
         self, scale: ArrayLike = 1.0, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None
     ) -> Any:
         """Rayleigh variates, whose mode is `scale`."""
-        return self._real("rayleigh", (scale,), size, dtype, out)
+        return self._drawer.real(self, "rayleigh", (scale,), size, dtype, out)
 
     def laplace(
         self,
@@ -138,7 +153,7 @@ class Distributions(Filler):
         out: Out = None,
     ) -> Any:
         """Laplace variates, which fall off exponentially on both sides of `loc`."""
-        return self._real("laplace", (loc, scale), size, dtype, out)
+        return self._drawer.real(self, "laplace", (loc, scale), size, dtype, out)
 
     def logistic(
         self,
@@ -150,7 +165,7 @@ class Distributions(Filler):
         out: Out = None,
     ) -> Any:
         """Logistic variates about `loc`."""
-        return self._real("logistic", (loc, scale), size, dtype, out)
+        return self._drawer.real(self, "logistic", (loc, scale), size, dtype, out)
 
     def gumbel(
         self,
@@ -162,7 +177,7 @@ class Distributions(Filler):
         out: Out = None,
     ) -> Any:
         """Gumbel variates for maxima, whose mode is `loc`."""
-        return self._real("gumbel", (loc, scale), size, dtype, out)
+        return self._drawer.real(self, "gumbel", (loc, scale), size, dtype, out)
 
     def triangular(
         self,
@@ -175,38 +190,38 @@ class Distributions(Filler):
         out: Out = None,
     ) -> Any:
         """Variates from `left` to `right` whose density peaks at `mode`."""
-        return self._real("triangular", (left, mode, right), size, dtype, out)
+        return self._drawer.real(self, "triangular", (left, mode, right), size, dtype, out)
 
     def chisquare(self, df: ArrayLike, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Chi-square variates with `df` degrees of freedom."""
-        return self._real("chisquare", (df,), size, dtype, out)
+        return self._drawer.real(self, "chisquare", (df,), size, dtype, out)
 
     def standard_t(self, df: ArrayLike, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Student's t variates with `df` degrees of freedom."""
-        return self._real("standard_t", (df,), size, dtype, out)
+        return self._drawer.real(self, "standard_t", (df,), size, dtype, out)
 
     def f(
         self, dfnum: ArrayLike, dfden: ArrayLike, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None
     ) -> Any:
         """Fisher's F variates with these degrees of freedom above and below the line."""
-        return self._real("f", (dfnum, dfden), size, dtype, out)
+        return self._drawer.real(self, "f", (dfnum, dfden), size, dtype, out)
 
     def standard_cauchy(self, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Cauchy variates about 0 with a scale of 1."""
-        return self._real("standard_cauchy", (), size, dtype, out)
+        return self._drawer.real(self, "standard_cauchy", (), size, dtype, out)
 
     def poisson(self, lam: ArrayLike = 1.0, size: Size = None, *, out: Out = None) -> Any:
         """Poisson counts with the mean `lam`."""
-        return self._whole("poisson", (lam,), size, out)
+        return self._drawer.whole(self, "poisson", (lam,), size, out)
 
     def binomial(self, n: ArrayLike, p: ArrayLike, size: Size = None, *, out: Out = None) -> Any:
         """The successes in `n` trials, each with the probability `p`."""
-        return self._whole("binomial", (n, p), size, out)
+        return self._drawer.whole(self, "binomial", (n, p), size, out)
 
     def negative_binomial(self, n: ArrayLike, p: ArrayLike, size: Size = None, *, out: Out = None) -> Any:
         """The failures before success number `n`, where each trial succeeds with the probability `p`."""
-        return self._whole("negative_binomial", (n, p), size, out)
+        return self._drawer.whole(self, "negative_binomial", (n, p), size, out)
 
     def geometric(self, p: ArrayLike, size: Size = None, *, out: Out = None) -> Any:
         """The trials up to and including the first success, which has the probability `p`."""
-        return self._whole("geometric", (p,), size, out)
+        return self._drawer.whole(self, "geometric", (p,), size, out)

@@ -1,18 +1,17 @@
-"""Filling arrays from an engine, with NumPy's rules for sizes, broadcasting and dtypes.
+"""The calls that the drawer hands back, with NumPy's rules for sizes, broadcasting and dtypes.
 
-The engine refuses parameters that are invalid, past its limits, or in arrays that it has no kernel for.
+The drawer refuses parameters that are invalid, past its limits, or in arrays that it has no kernel for.
 A generator then calls NumPy's own method, which either raises its usual exception or makes the values.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ._arguments import Shape, Size, check_out, shape_of
-from ._native import Engine, Refused
+from ._native import Drawer, Refused
 
 FLOAT32 = np.dtype(np.float32)
 FLOAT64 = np.dtype(np.float64)
@@ -25,8 +24,7 @@ Out = NDArray[Any] | None
 class Filler:
     """The part of a generator or a bank that is the same for every distribution."""
 
-    _engine: Engine
-    _threads: int | None
+    _drawer: Drawer
 
     def _shape(self, size: Size, parameters: list[NDArray[Any]]) -> Shape:
         """The shape of the values, where no `out` gives it."""
@@ -37,7 +35,7 @@ class Filler:
     def _check_shape(self, shape: Shape) -> None:
         """Refuses a shape that the engine cannot fill."""
 
-    def _by_numpy(self, law: str, refusal: Exception, *arguments: Any, **options: Any) -> Any:
+    def _by_numpy(self, law: str, refusal: Exception, parameters: tuple[Any, ...], size: Size, **options: Any) -> Any:
         """The values that the engine refused to make."""
         raise refusal
 
@@ -55,24 +53,12 @@ class Filler:
 
         def fill(values: NDArray[Any]) -> None:
             try:
-                self._fill(law, [_argument(array, values) for array in arrays], values.reshape(-1))
+                self._drawer.fill(law, tuple(_argument(array, values) for array in arrays), values.reshape(-1))
             except Refused as refusal:
-                values[...] = self._by_numpy(law, refusal, *parameters, size=values.shape)
+                values[...] = self._by_numpy(law, refusal, parameters, values.shape)
 
         values = self._filled(fill, arrays, size, dtype, out)
         return values.item() if _is_single(values, size, out) else values
-
-    def _fill(self, law: str, arguments: list[float | NDArray[np.float64]], values: NDArray[Any]) -> None:
-        if values.dtype != FLOAT32:
-            self._engine.fill(law, arguments, values, self._threads)
-            return
-        with suppress(Refused):
-            self._engine.fill(law, arguments, values, self._threads)
-            return
-        # Only single parameters of moderate size have a float32 table.
-        doubles = np.empty(values.shape)
-        self._engine.fill(law, arguments, doubles, self._threads)
-        values[...] = doubles
 
     def _filled(
         self,
@@ -100,16 +86,19 @@ class Filler:
 
     def _integers(self, low: Any, high: Any, size: Size, dtype: DTypeLike, endpoint: bool, out: Out) -> Any:
         kind = np.dtype(dtype)
-        if kind.kind not in "iub" or not kind.isnative:
+        if kind.kind not in "iub":
             raise TypeError(f"Unsupported dtype {kind!r} for integers")
+        if not kind.isnative:
+            raise ValueError(f"integers needs this machine's byte order, not that of {kind!r}")
         bounds = [np.asarray(0), np.asarray(low)] if high is None else [np.asarray(low), np.asarray(high)]
 
         def fill(values: NDArray[Any]) -> None:
             try:
                 self._fill_integers(bounds[0], bounds[1], endpoint, values)
             except Refused as refusal:
-                options = {"size": values.shape, "dtype": kind, "endpoint": endpoint}
-                values[...] = self._by_numpy("integers", refusal, low, high, **options)
+                values[...] = self._by_numpy(
+                    "integers", refusal, (low, high), values.shape, dtype=kind, endpoint=endpoint
+                )
 
         values = self._filled(fill, bounds, size, kind, out)
         if not _is_single(values, size, out):
@@ -133,10 +122,10 @@ class Filler:
         is_wide = values.itemsize == INT64.itemsize
         wide = values.reshape(-1).view(INT64) if is_wide else np.empty(values.size, INT64)
         if is_single:
-            self._engine.fill_integers(least % 2**64, greatest - least, wide.view(np.uint64), self._threads)
+            self._drawer.fill_integers(least % 2**64, greatest - least, wide.view(np.uint64))
         elif greatest + excluded in INT64_RANGE and int(low.max()) in INT64_RANGE and int(high.min()) >= least:
             lasts = _flat(high, values, INT64) - excluded
-            self._engine.fill_between(_flat(low, values, INT64), lasts, wide, self._threads)
+            self._drawer.fill_bounded(_flat(low, values, INT64), lasts, wide)
         else:
             raise Refused("arrays of bounds must rise from low to high, and fit int64")
         if not is_wide:

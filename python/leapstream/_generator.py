@@ -5,27 +5,28 @@ import math
 from typing import Any, cast
 
 import numpy as np
-from numpy import float64, int64
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy import int64
+from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import Size, shape_of, thread_count, whole
 from ._bank import Bank
 from ._bit_generator import Address, BitGenerator
 from ._distributions import Distributions
-from ._filler import INT64_RANGE, Out
-from ._native import Engine, take_rows_in_place
+from ._native import Drawer, take_rows_in_place
+from ._numpy_code import by_numpy
 from ._on_first_use import on_first_use
 from ._rare import RareDistributions
 from ._seeding import DEFAULT_GENERATOR, Seed, require_defaults
+from ._vectors import Vectors
 
-# The limits of `Engine.choose_indices`.
+# The limits of `Drawer.choose_indices`.
 LARGEST_POPULATION = 2**48
 LARGEST_SAMPLE = 2**28
 
-INTEGERS = (int, np.integer)
+GENERATORS = (np.random.Generator, np.random.BitGenerator, np.random.RandomState)
 
 
-class Generator(Distributions, RareDistributions, np.random.Generator):  # type: ignore[misc]
+class Generator(Distributions, RareDistributions, Vectors, np.random.Generator):  # type: ignore[misc]
     """A `numpy.random.Generator` on our kernels. Make one with `default_rng`.
 
     Its values do not depend on the hardware, on the number of threads, or on how a request is cut into calls.
@@ -34,19 +35,36 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
 
     bit_generator: BitGenerator
 
-    def __init__(self, bit_generator: BitGenerator, threads: int | None = None) -> None:
+    _by_numpy = by_numpy
+
+    def __init__(self, bit_generator: BitGenerator, threads: int | None = None, tables: bool = True) -> None:
         if not isinstance(bit_generator, BitGenerator):
+            if bit_generator is BitGenerator:
+                raise ValueError("the bit generator must be made first, as in BitGenerator(seed)")
             raise TypeError(f"a leapstream.BitGenerator is needed, not {type(bit_generator).__name__}")
         np.random.Generator.__init__(self, bit_generator)
-        self._threads = thread_count(threads)
-        vars(self).pop("_engine", None)
+        self._threads = None if threads is None else thread_count(threads)
+        self._tables = self._uses_numpy = bool(tables)
+        vars(self).pop("_drawer", None)
 
     @on_first_use
-    def _engine(self) -> Engine:
+    def _drawer(self) -> Drawer:
         """The first draw asks for this, and so claims the stream. Later draws pay nothing."""
-        stream, substream, _ = self.address
+        engine = self.bit_generator._engine
+        stream, substream, _ = engine.address()
         self.bit_generator._claims.add_stream(stream, substream)
-        return self.bit_generator._engine
+        return engine.drawer(self._tables, self._threads, None)
+
+    def _like(self, bit_generator: BitGenerator) -> "Generator":
+        """A generator with these settings on other bits. A subclass need not know of `tables`."""
+        other = type(self)(bit_generator, self._threads)
+        other._tables = other._uses_numpy = self._tables
+        return other
+
+    @property
+    def tables(self) -> bool:
+        """Whether it fits a table for each shape of a distribution."""
+        return self._tables
 
     @property
     def seed(self) -> Any:
@@ -60,11 +78,11 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
 
     def stream(self, number: int) -> "Generator":
         """A new generator at the start of that stream of this seed. Give each replication its own."""
-        return type(self)(self.bit_generator._at(number, 0), self._threads)
+        return self._like(self.bit_generator._at(number, 0))
 
     def substream(self, number: int) -> "Generator":
         """A new generator at the start of that substream of this stream. Give each source of randomness its own."""
-        return type(self)(self.bit_generator._at(self.address.stream, number), self._threads)
+        return self._like(self.bit_generator._at(self.address.stream, number))
 
     def skip(self, values: int) -> "Generator":
         """Passes over what `random(values)` would give, at once, and returns itself."""
@@ -76,19 +94,21 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
 
         For several banks that share no numbers, make each from a substream or a child of its own.
         """
-        bank = Bank(self.bit_generator._engine, streams, self._threads)
+        bank = Bank(self.bit_generator._engine, streams, self._threads, self._tables)
         first, substream, offset = self.address
         self.bit_generator._claims.add_bank(range(first, first + len(bank)), substream, offset > 0)
         # A further draw here would repeat the bank's first stream, so it must be claimed anew.
-        vars(self).pop("_engine", None)
+        vars(self).pop("_drawer", None)
         return bank
 
     def spawn(self, n_children: int) -> list["Generator"]:  # type: ignore[override]
         """New generators that are independent of this one, of each other, and of all other children."""
-        return [type(self)(child, self._threads) for child in self.bit_generator.spawn(n_children)]
+        return [self._like(child) for child in self.bit_generator.spawn(n_children)]
 
     def shuffle(self, x: Any, axis: int = 0) -> None:
         """Puts an array's slices along an axis, or the items of a list, in a random order, in place."""
+        if axis == 0 and self._drawer.shuffle(x):
+            return
         if isinstance(x, list) and axis == 0:
             x[:] = [x[index] for index in self._order(len(x)).tolist()]
         elif isinstance(x, np.ndarray) and x.flags.writeable and -x.ndim <= axis < x.ndim:
@@ -99,8 +119,9 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
     def _shuffle_array(self, array: NDArray[Any], axis: int) -> None:
         """Every way gives the same order. The first two need no copy of the array."""
         is_plain = type(array) in (np.ndarray, np.memmap) and array.flags.carray and not array.dtype.hasobject
-        if is_plain and array.ndim == 1 and array.itemsize == 8 and array.view(np.uint64).flags.aligned:
-            self._engine.shuffle(array.view(np.uint64))
+        if is_plain and array.ndim == 1 and array.itemsize == 8 and array.view(int64).flags.aligned:
+            if not self._drawer.shuffle(array.view(int64, np.ndarray)):
+                raise ValueError("cannot write the array: another thread is using it")
         elif is_plain and array.ndim > 1 and axis == 0 and array.nbytes > 0:
             take_rows_in_place(array.reshape(-1).view(np.uint8), self._order(len(array)).view(np.uint64))
         else:
@@ -108,7 +129,7 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
 
     def _order(self, length: int) -> NDArray[np.int64]:
         order = np.arange(length, dtype=int64)
-        self._engine.shuffle(order.view(np.uint64))
+        self._drawer.shuffle(order)
         return order
 
     def choice(  # type: ignore[override]
@@ -124,49 +145,39 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
 
         Without replacement or `p`, the sample is the start of a permutation, whatever `shuffle` says.
         """
-        if not replace and p is None and size is not None:
-            items = np.asarray(a)
-            shape = shape_of(size)
-            population = _population(items, axis)
-            if min(shape, default=0) > 0 and math.prod(shape) <= min(population, LARGEST_SAMPLE):
-                indices = self._engine.choose_indices(population, math.prod(shape)).view(int64).reshape(shape)
-                return indices if items.ndim == 0 else items.take(indices, axis)
-        # NumPy's method draws through our `integers` and `random`.
-        return super().choice(a, size, replace, p, axis, shuffle)  # type: ignore[arg-type]
+        items = np.asarray(a)
+        population = _population(items, axis)
+        if not population:
+            indices = None
+        elif replace:
+            indices = self._drawer.indices(population, size, p)
+        else:
+            indices = self._sample(population, size, p)
+        if indices is None:
+            # NumPy's method words the errors. With replacement, it draws through our `integers` and `random`.
+            return super().choice(a, size, replace, p, axis, shuffle)  # type: ignore[arg-type]
+        return indices if items.ndim == 0 else items.take(indices, axis)
 
-    # Single draws and short arrays with plain numbers for parameters go straight to the engine.
-
-    def _real(self, law: str, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
-        if out is None and dtype is float64:
-            values = self._engine.real(law, parameters, size)
-            if values is not None:
-                return values
-        return super()._real(law, parameters, size, dtype, out)
-
-    def _whole(self, law: str, parameters: tuple[Any, ...], size: Size, out: Out) -> Any:
-        if out is None:
-            values = self._engine.whole(law, parameters, size)
-            if values is not None:
-                return values
-        return super()._whole(law, parameters, size, out)
-
-    def _integers(self, low: Any, high: Any, size: Size, dtype: DTypeLike, endpoint: bool, out: Out) -> Any:
-        first, end = (0, low) if high is None else (low, high)
-        if (
-            size is None
-            and out is None
-            and dtype is int64
-            and isinstance(first, INTEGERS)
-            and isinstance(end, INTEGERS)
-        ):
-            first = int(first)
-            last = int(end) if endpoint else int(end) - 1
-            if INT64_RANGE.start <= first <= last < INT64_RANGE.stop:
-                return int64(first + self._engine.integer(last - first))
-        return super()._integers(low, high, size, dtype, endpoint, out)
+    def _sample(self, population: int, size: Size, p: ArrayLike | None) -> Any:
+        """Indices without replacement, or None if they are for NumPy to draw."""
+        if self._tables and (p is not None or size is None):
+            return None
+        shape = (1,) if size is None else shape_of(size)
+        count = math.prod(shape)
+        if min(shape, default=0) <= 0 or count > min(population, LARGEST_SAMPLE):
+            return None
+        if p is None:
+            indices: NDArray[int64] | None = self._drawer.choose_indices(population, count).view(int64)
+        else:
+            indices = self._drawer.choose_weighted(population, count, np.asarray(p))
+        if indices is None:
+            return None
+        return indices.item() if size is None else indices.reshape(shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.bit_generator, self._threads)
+        if self._tables:
+            return type(self), (self.bit_generator, self._threads)
+        return type(self), (self.bit_generator, self._threads, False)
 
     def __copy__(self) -> "Generator":
         return copy.deepcopy(self)
@@ -181,7 +192,8 @@ class Generator(Distributions, RareDistributions, np.random.Generator):  # type:
 def _population(items: NDArray[Any], axis: int) -> int:
     """How many items there are to choose from, or 0 if that is for NumPy to say."""
     if items.ndim == 0:
-        return int(items) if items.dtype.kind in "iu" and 0 < items <= LARGEST_POPULATION else 0
+        count = items.item() if items.dtype.kind in "iu" else 0
+        return int(count) if 0 < count <= LARGEST_POPULATION else 0
     return int(items.shape[axis]) if -items.ndim <= axis < items.ndim else 0
 
 
@@ -192,6 +204,7 @@ def default_rng(
     stream: int = 0,
     substream: int = 0,
     threads: int | None = None,
+    tables: bool = True,
 ) -> Generator:
     """A generator with the methods of `numpy.random.Generator`.
 
@@ -206,17 +219,21 @@ def default_rng(
         The address to start from.
     threads
         The most threads for a large array. By default it takes every core. It never changes a value.
+    tables
+        False fits no table for any parameter, and gives other numbers. Choose it where shapes keep changing.
 
     >>> rng = default_rng(42, generator="pcg64")
     >>> rng.random(), rng.address
     (0.7739560485559633, Address(stream=0, substream=0, offset=1))
     """
-    if not isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.RandomState):
-        return Generator(BitGenerator(seed, generator=generator, stream=stream, substream=substream), threads)
+    if not isinstance(seed, GENERATORS):
+        return Generator(BitGenerator(seed, generator=generator, stream=stream, substream=substream), threads, tables)
     require_defaults(generator, stream, substream)
-    if isinstance(seed, Generator) and threads is None:
-        return seed
+    if isinstance(seed, Generator):
+        if threads is None and (tables or not seed.tables):
+            return seed
+        tables = tables and seed.tables
     bit_generator = seed.bit_generator if isinstance(seed, np.random.Generator) else seed
     if isinstance(bit_generator, BitGenerator):
-        return Generator(bit_generator, threads)
+        return Generator(bit_generator, threads, tables)
     return cast(Generator, np.random.default_rng(seed))

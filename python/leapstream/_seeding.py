@@ -7,9 +7,9 @@ whole state by NumPy's `SeedSequence`.
 import operator
 import random
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import SeedSequence
@@ -28,23 +28,57 @@ ADDRESS_MARK = 2**32 - 1
 MOST_ATTEMPTS = 100
 
 
-def seeded(generator: str, seed: Seed) -> tuple[Engine, SeedSequence]:
-    """The engine at the start of a seed's sequence, and the seed as a `SeedSequence`."""
+class Root(NamedTuple):
+    """What makes a `SeedSequence`. Making one takes longer than all else in a new generator, so it is put off."""
+
+    entropy: Any
+    spawn_key: tuple[int, ...] = ()
+    pool_size: int = DEFAULT_POOL_SIZE
+
+    @classmethod
+    def of(cls, sequence: SeedSequence) -> "Root":
+        return cls(sequence.entropy, sequence.spawn_key, sequence.pool_size)
+
+    def sequence(self, more_keys: tuple[int, ...] = ()) -> SeedSequence:
+        return SeedSequence(self.entropy, spawn_key=(*self.spawn_key, *more_keys), pool_size=self.pool_size)
+
+
+def seeded(generator: str, seed: Seed) -> tuple[Engine, Root]:
+    """The engine at the start of a seed's sequence, and the seed."""
     if seed is None:
         return _seeded_by_system(generator)
-    spec = Engine(generator, None, None).generator()
+    if type(seed) is int and 0 <= seed < 2**64:
+        return Engine(generator, seed, None), Root(seed)
+    spec = generator if generator == DEFAULT_GENERATOR else Engine(generator, None, None).generator()
     seed = _without_sign(spec, seed)
     sequence = seed if isinstance(seed, SeedSequence) else SeedSequence(seed)
-    entropy = sequence.entropy
-    if isinstance(entropy, int | np.integer) and not sequence.spawn_key and sequence.pool_size == DEFAULT_POOL_SIZE:
+    entropy, spawn_key, pool_size = root = Root.of(sequence)
+    if not spawn_key and isinstance(entropy, int | np.integer) and pool_size == DEFAULT_POOL_SIZE:
         if int(entropy) < 2**64:
-            return Engine(spec, int(entropy), None), sequence
+            return Engine(spec, int(entropy), None), root
         if spec == "mt19937:like=python":
-            return Engine(spec, None, printed(random.Random(int(entropy)).getstate()[1])), sequence
+            return Engine(spec, None, printed(random.Random(int(entropy)).getstate()[1])), root
     if spec == "mt19937" and not isinstance(seed, SeedSequence):
         _, block, *_ = np.random.RandomState(seed).get_state()
-        return Engine(spec, None, printed(block)), sequence  # type: ignore[arg-type]
-    return Engine(spec, None, printed(_hashed_state(spec, sequence))), sequence
+        return Engine(spec, None, printed(block)), root  # type: ignore[arg-type]
+    return hashed(spec, sequence), root
+
+
+def hashed(spec: str, sequence: SeedSequence) -> Engine:
+    return Engine.of_words(spec, _hashed_state(spec, sequence))
+
+
+def of_numpy_state(state: Mapping[str, Any]) -> Engine | None:
+    """The engine that goes on from the state dict of NumPy's PCG64 or MT19937."""
+    name = state.get("bit_generator")
+    try:
+        if name == "PCG64":
+            return Engine("pcg64", None, printed([state["state"]["state"], state["state"]["inc"]]))
+        if name == "MT19937":
+            return Engine("mt19937", None, printed([*state["state"]["key"], state["state"]["pos"]]))
+    except (KeyError, TypeError):
+        raise ValueError(f"this is not a whole state of NumPy's {name}") from None
+    return None
 
 
 def require_defaults(generator: str, stream: int, substream: int) -> None:
@@ -68,28 +102,27 @@ def printed(state: Iterable[int]) -> list[str]:
     return [str(operator.index(number)) for number in state]
 
 
-def at_address(root: SeedSequence, stream: int, substream: int) -> SeedSequence:
-    """A new sequence to spawn the children of one address, which differ from those of any other."""
-    words = (ADDRESS_MARK, *divmod(stream, 2**32), *divmod(substream, 2**32)) if stream or substream else ()
-    return SeedSequence(root.entropy, spawn_key=(*root.spawn_key, *words), pool_size=root.pool_size)
+def address_keys(stream: int, substream: int) -> tuple[int, ...]:
+    """What an address adds to the spawn key, so that its children differ from those of any other."""
+    return (ADDRESS_MARK, *divmod(stream, 2**32), *divmod(substream, 2**32)) if stream or substream else ()
 
 
-def _seeded_by_system(generator: str) -> tuple[Engine, SeedSequence]:
+def _seeded_by_system(generator: str) -> tuple[Engine, Root]:
     modulus = Engine(generator, None, None).modulus()
     seed = secrets.randbits(64)
     for _ in range(MOST_ATTEMPTS):
         with suppress(ValueError):
-            return Engine(generator, seed, None), SeedSequence(seed)
+            return Engine(generator, seed, None), Root(seed)
         # Some generators take only seeds below their modulus, and some of those seeds freeze.
         seed = secrets.randbelow(modulus)
-    return Engine(generator, seed, None), SeedSequence(seed)
+    return Engine(generator, seed, None), Root(seed)
 
 
 def _hashed_state(spec: str, sequence: SeedSequence) -> list[int]:
     """The state of a generator for a hashed seed. For the two that NumPy has, it is NumPy's."""
 
     def words(count: int, dtype: type[np.uint32 | np.uint64]) -> list[int]:
-        return [int(word) for word in sequence.generate_state(count, dtype)]
+        return sequence.generate_state(count, dtype).tolist()  # type: ignore[no-any-return]
 
     name = spec.partition(":")[0]
     if name == "philox4x32":
@@ -104,7 +137,7 @@ def _hashed_state(spec: str, sequence: SeedSequence) -> list[int]:
         return [1 + word % (modulus - 1) for word, modulus in zip(words(6, np.uint64), MRG32K3A_MODULI, strict=True)]
     if name == "pcg64":
         state = np.random.PCG64(sequence).state["state"]
-        return [state["state"], state["inc"]]
+        return [*divmod(state["state"], 2**64), *divmod(state["inc"], 2**64)]
     if name == "mt19937":
         return [int(word) for word in np.random.MT19937(sequence).state["state"]["key"]]
     raise ValueError(

@@ -1,101 +1,181 @@
 //! Numbers and arrays as Python passes them.
+//!
+//! A function that returns `None` has met an unusual argument. The package then takes the call, with NumPy's rules.
 
-use crate::laws::MOST_PARAMETERS;
 use leapstream::varying::Parameter;
-use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
+use numpy::prelude::*;
+use numpy::{
+    Element, PyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyReadwriteArray, PyUntypedArray,
+    ndarray::Dimension,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyFloat, PyInt, PyTuple, PyType};
+use pyo3::types::{PyFloat, PyInt, PyList, PyTuple};
 
-/// A longer array is made by the package, where running out of memory raises an exception.
+/// A longer array is made by NumPy's own function, where running out of memory raises an exception.
 const LONGEST_SMALL_ARRAY: usize = 1 << 12;
-const MOST_SMALL_AXES: usize = 8;
+const MOST_AXES: usize = 8;
 
-/// A parameter: one number, or a flat array with one for each value.
-#[derive(FromPyObject)]
-pub enum Argument<'py> {
-    Each(PyReadonlyArray1<'py, f64>),
-    Same(f64),
+/// What is used of NumPy's module.
+pub struct Numpy {
+    asarray: Py<PyAny>,
+    ascontiguousarray: Py<PyAny>,
+    empty: Py<PyAny>,
+    floating: Py<PyAny>,
+    integer: Py<PyAny>,
+    pub float32: Py<PyAny>,
+    pub float64: Py<PyAny>,
+    pub int64: Py<PyAny>,
 }
 
-pub fn slice_of<'a, T: Element>(array: &'a PyReadonlyArray1<T>, len: usize) -> PyResult<&'a [T]> {
-    let values = array.as_slice()?;
-    if values.len() != len {
-        return Err(PyValueError::new_err(format!("{} parameters for {len} values", values.len())));
+impl Numpy {
+    pub fn get(py: Python<'_>) -> PyResult<&Self> {
+        static NUMPY: PyOnceLock<Numpy> = PyOnceLock::new();
+        NUMPY.get_or_try_init(py, || {
+            let module = py.import("numpy")?;
+            let item = |name| module.getattr(name).map(Bound::unbind);
+            Ok(Self {
+                asarray: item("asarray")?,
+                ascontiguousarray: item("ascontiguousarray")?,
+                empty: item("empty")?,
+                floating: item("floating")?,
+                integer: item("integer")?,
+                float32: item("float32")?,
+                float64: item("float64")?,
+                int64: item("int64")?,
+            })
+        })
     }
-    Ok(values)
+}
+
+/// An integer of Python's or of NumPy's.
+fn whole_number(item: &Bound<PyAny>) -> Option<i128> {
+    let py = item.py();
+    let is_whole = item.is_exact_instance_of::<PyInt>()
+        || item.is_instance(Numpy::get(py).ok()?.integer.bind(py)).ok()?;
+    is_whole.then(|| item.extract::<i64>().map(i128::from).or_else(|_| item.extract()).ok())?
+}
+
+/// The shape that a `size` names, unless it has no values or no axes.
+pub fn shape_of(size: &Bound<PyAny>) -> Option<Vec<usize>> {
+    let length =
+        |item: &Bound<PyAny>| usize::try_from(whole_number(item)?).ok().filter(|&len| len > 0);
+    match size.cast_exact::<PyTuple>() {
+        Ok(tuple) if (1..=MOST_AXES).contains(&tuple.len()) => {
+            tuple.iter().map(|item| length(&item)).collect()
+        }
+        _ => Some(vec![length(size)?]),
+    }
+}
+
+pub fn new_array<'py, T: Element>(
+    py: Python<'py>,
+    shape: &[usize],
+) -> PyResult<Bound<'py, PyArrayDyn<T>>> {
+    let len = shape.iter().try_fold(1usize, |len, &axis| len.checked_mul(axis));
+    if len.is_some_and(|len| (1..=LONGEST_SMALL_ARRAY).contains(&len)) && shape.len() <= MOST_AXES {
+        return Ok(PyArrayDyn::zeros(py, shape, false));
+    }
+    Ok(Numpy::get(py)?.empty.bind(py).call1((shape, T::get_dtype(py)))?.cast_into()?)
+}
+
+/// A type that parameters are converted to.
+pub trait Number: Element + Copy {
+    fn of_scalar(item: &Bound<PyAny>) -> Option<Self>;
+
+    /// Whether an array with this kind and size of element may be converted.
+    fn takes(kind: u8, bytes: usize) -> bool;
+}
+
+impl Number for f64 {
+    fn of_scalar(item: &Bound<PyAny>) -> Option<Self> {
+        let py = item.py();
+        let is_numpys = || {
+            let Numpy { floating, integer, .. } = Numpy::get(py).ok()?;
+            Some(
+                item.is_instance(integer.bind(py)).ok()?
+                    || item.is_instance(floating.bind(py)).ok()?,
+            )
+        };
+        let is_real = item.is_exact_instance_of::<PyFloat>()
+            || item.is_instance_of::<PyInt>()
+            || item.is_instance_of::<PyFloat>()
+            || !item.is_instance_of::<PyUntypedArray>() && is_numpys()?;
+        is_real.then(|| item.extract().ok())?
+    }
+
+    fn takes(kind: u8, bytes: usize) -> bool {
+        b"biuf".contains(&kind) && bytes <= size_of::<f64>()
+    }
+}
+
+impl Number for i64 {
+    fn of_scalar(item: &Bound<PyAny>) -> Option<Self> {
+        whole_number(item)?.try_into().ok()
+    }
+
+    fn takes(kind: u8, bytes: usize) -> bool {
+        kind == b'i' || kind == b'u' && bytes < size_of::<i64>()
+    }
+}
+
+/// A parameter: one number, or an array in C's order.
+pub enum Argument<'py, T: Element> {
+    Same(T),
+    Each(PyReadonlyArrayDyn<'py, T>),
+}
+
+impl<'py, T: Number> Argument<'py, T> {
+    #[inline]
+    pub fn of(item: &Bound<'py, PyAny>) -> Option<Self> {
+        T::of_scalar(item).map(Self::Same).or_else(|| array_of(item).map(Self::Each))
+    }
+
+    pub fn shape(&self) -> Option<&[usize]> {
+        if let Self::Each(array) = self { Some(array.shape()) } else { None }
+    }
+
+    pub fn parameter(&self) -> Parameter<'_, T> {
+        match self {
+            Self::Same(value) => Parameter::Same(*value),
+            Self::Each(array) => Parameter::Each(array.as_slice().unwrap_or_default()),
+        }
+    }
+}
+
+/// An array, a list or a tuple of numbers, with some axes.
+pub fn array_of<'py, T: Number>(item: &Bound<'py, PyAny>) -> Option<PyReadonlyArrayDyn<'py, T>> {
+    let py = item.py();
+    let numpy = Numpy::get(py).ok()?;
+    let is_sequence =
+        item.is_exact_instance_of::<PyList>() || item.is_exact_instance_of::<PyTuple>();
+    let item = if is_sequence { numpy.asarray.bind(py).call1((item,)).ok()? } else { item.clone() };
+    let untyped = item.cast::<PyUntypedArray>().ok()?;
+    let dtype = untyped.dtype();
+    if untyped.ndim() == 0 || !T::takes(dtype.kind(), dtype.itemsize()) {
+        return None;
+    }
+    let array = match item.cast::<PyArrayDyn<T>>() {
+        Ok(array) if array.is_c_contiguous() => array.clone(),
+        _ => numpy
+            .ascontiguousarray
+            .bind(py)
+            .call1((&item, T::get_dtype(py)))
+            .ok()?
+            .cast_into()
+            .ok()?,
+    };
+    array.try_readonly().ok().filter(|array| array.as_slice().is_ok())
 }
 
 /// Fails if the array is read-only, or another thread is filling it.
-pub fn writable<'py, T: Element>(
-    array: &Bound<'py, PyArray1<T>>,
-) -> PyResult<PyReadwriteArray1<'py, T>> {
+pub fn writable<'py, T: Element, D: Dimension>(
+    array: &Bound<'py, PyArray<T, D>>,
+) -> PyResult<PyReadwriteArray<'py, T, D>> {
     array
         .try_readwrite()
         .map_err(|error| PyValueError::new_err(format!("cannot write the array: {error}")))
-}
-
-/// Parameters that are all real scalars, of Python or of NumPy.
-pub struct PlainNumbers {
-    numbers: [Parameter<'static, f64>; MOST_PARAMETERS],
-    len: usize,
-}
-
-impl PlainNumbers {
-    pub fn of(tuple: &Bound<PyTuple>) -> Option<Self> {
-        let len = tuple.len();
-        let mut numbers = [Parameter::Same(0.0); MOST_PARAMETERS];
-        for (number, item) in numbers.get_mut(..len)?.iter_mut().zip(tuple.iter_borrowed()) {
-            if !is_real_scalar(&item) {
-                return None;
-            }
-            *number = Parameter::Same(item.extract().ok()?);
-        }
-        Some(Self { numbers, len })
-    }
-
-    pub fn get(&self) -> &[Parameter<'static, f64>] {
-        &self.numbers[..self.len]
-    }
-}
-
-fn is_real_scalar(item: &Bound<PyAny>) -> bool {
-    static INTEGER: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-    static FLOATING: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-    let is_numpy = |class: &PyOnceLock<Py<PyType>>, name| {
-        class
-            .import(item.py(), "numpy", name)
-            .and_then(|class| item.is_instance(class))
-            .unwrap_or(false)
-    };
-    item.is_instance_of::<PyFloat>()
-        || item.is_instance_of::<PyInt>()
-        || is_numpy(&INTEGER, "integer")
-        || is_numpy(&FLOATING, "floating")
-}
-
-/// A new array that `fill` has written, if `size` is a small count or a small shape.
-pub fn small_array<'py, T: Element>(
-    size: &Bound<'py, PyAny>,
-    fill: impl FnOnce(&Bound<'py, PyArray1<T>>) -> PyResult<()>,
-) -> PyResult<Option<Bound<'py, PyAny>>> {
-    let Some(shape) = small_shape(size) else { return Ok(None) };
-    let flat = PyArray1::zeros(size.py(), shape.iter().product::<usize>(), false);
-    fill(&flat)?;
-    Ok(Some(if shape.len() == 1 { flat.into_any() } else { flat.reshape(shape)?.into_any() }))
-}
-
-fn small_shape(size: &Bound<PyAny>) -> Option<Vec<usize>> {
-    let length = |item: &Bound<PyAny>| item.cast_exact::<PyInt>().ok()?.extract::<usize>().ok();
-    let shape: Vec<usize> = match size.cast_exact::<PyTuple>() {
-        Ok(tuple) if tuple.len() <= MOST_SMALL_AXES => {
-            tuple.iter().map(|item| length(&item)).collect::<Option<_>>()?
-        }
-        _ => vec![length(size)?],
-    };
-    let len = shape.iter().try_fold(1usize, |len, &axis| len.checked_mul(axis))?;
-    (1..=LONGEST_SMALL_ARRAY).contains(&len).then_some(shape)
 }
 
 /// Makes row i of some bytes the row that was at `order[i]`, with no second copy of them. It follows each

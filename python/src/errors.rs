@@ -2,7 +2,8 @@
 
 use leapstream::Error;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyUserWarning, PyValueError};
-use pyo3::{PyErr, PyResult, create_exception};
+use pyo3::prelude::*;
+use pyo3::{PyTypeInfo, create_exception};
 
 create_exception!(leapstream, GpuError, PyRuntimeError, "There is no GPU, or it failed.");
 create_exception!(leapstream, MismatchError, PyRuntimeError, "Two results that must agree do not.");
@@ -18,6 +19,19 @@ create_exception!(
     PyUserWarning,
     "Some numbers may not be what the program expects."
 );
+
+create_exception!(
+    leapstream,
+    PerformanceWarning,
+    PyUserWarning,
+    "The program could be much faster."
+);
+
+/// Warns at the user's own line.
+pub fn warn<Category: PyTypeInfo>(py: Python, message: &str) -> PyResult<()> {
+    let warn = py.import("leapstream._warnings")?.getattr("warn")?;
+    warn.call1((message, py.get_type::<Category>())).map(drop)
+}
 
 pub fn exception(error: Error) -> PyErr {
     match error {

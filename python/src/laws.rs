@@ -1,59 +1,22 @@
-//! NumPy's distributions, by the names of its methods, as kernels of ours.
+//! NumPy's distributions, by the names of its methods, for a generator that has tables.
 //!
-//! Where every shape is a single number, a law comes from a table, as in the program. An array of
-//! shapes goes through `leapstream::varying`. Anything else is refused, and the package then leaves it
-//! to NumPy, which also words the errors.
+//! Where every shape is a single number, a law comes from a table, as in the program. Some laws take an array of
+//! shapes, without one. Anything else is refused, and the package then leaves it to NumPy, which also words the
+//! errors. Which law goes which way is part of its numbers.
 
-use crate::turns::lock;
-use leapstream::varying::Fill;
+use crate::shelf::{DOUBLES, SINGLES, WHOLES};
+use crate::untabled;
 use leapstream::varying::Parameter::{self, Each, Same};
 use leapstream::{Distribution, Error, Parallel, Result, Sampler, Stream};
-use rustc_hash::FxHashMap;
 use std::f64::consts::SQRT_2;
-use std::sync::{LazyLock, Mutex};
 
 /// No law has more.
-pub const MOST_PARAMETERS: usize = 3;
+pub const MOST_PARAMETERS: usize = 4;
 /// Past this shape, taking 1 from a Pareto variate would cancel over four of its digits.
 const STEEP_PARETO: f64 = 1e4;
-/// The samplers of each type that are kept. A discrete one can take some megabytes.
-const KEPT_SAMPLERS: usize = 64;
-
-/// The samplers of one law, by the bits of their parameters.
-type ByParameters<T> = FxHashMap<[u64; MOST_PARAMETERS], Sampler<T>>;
-
-/// Samplers that were used lately, by the name that `distribution` knows their law by. It is locked
-/// only under the GIL, so a fork never finds it locked.
-struct Shelf<T>(LazyLock<Mutex<FxHashMap<String, ByParameters<T>>>>);
-
-static DOUBLES: Shelf<f64> = Shelf(LazyLock::new(Mutex::default));
-static SINGLES: Shelf<f32> = Shelf(LazyLock::new(Mutex::default));
-static WHOLES: Shelf<i64> = Shelf(LazyLock::new(Mutex::default));
-
-impl<T: Clone> Shelf<T> {
-    fn get(
-        &self,
-        name: &str,
-        parameters: &[f64],
-        make: impl FnOnce(&Distribution) -> Result<Sampler<T>>,
-    ) -> Result<Sampler<T>> {
-        let mut key = [0; MOST_PARAMETERS];
-        key.iter_mut().zip(parameters).for_each(|(bits, value)| *bits = value.to_bits());
-        let mut kept = lock(&self.0);
-        if let Some(sampler) = kept.get(name).and_then(|samplers| samplers.get(&key)) {
-            return Ok(sampler.clone());
-        }
-        let sampler = make(&distribution(name, parameters)?)?;
-        if kept.values().map(ByParameters::len).sum::<usize>() == KEPT_SAMPLERS {
-            kept.clear();
-        }
-        kept.entry(name.to_owned()).or_default().insert(key, sampler.clone());
-        Ok(sampler)
-    }
-}
 
 /// The laws that are one of the library's distributions.
-fn distribution(name: &str, parameters: &[f64]) -> Result<Distribution> {
+pub fn distribution(name: &str, parameters: &[f64]) -> Result<Distribution> {
     match (name, parameters) {
         ("uniform", &[low, high]) => Distribution::uniform(low, high),
         ("normal", &[mean, sd]) => Distribution::normal(mean, sd),
@@ -81,18 +44,32 @@ fn distribution(name: &str, parameters: &[f64]) -> Result<Distribution> {
     }
 }
 
-fn no_kernel(name: &str) -> Error {
+pub fn no_kernel(name: &str) -> Error {
     Error::Invalid(format!(
-        "{name} has no kernel for these parameters; give them as single numbers"
+        "{name} has no kernel for these parameters; give them as single numbers, or pass tables=False"
     ))
 }
 
-/// The parameters, if each is a single number.
-fn single_numbers(parameters: &[Parameter<f64>]) -> Option<Vec<f64>> {
-    parameters
-        .iter()
-        .map(|parameter| if let Same(value) = parameter { Some(*value) } else { None })
-        .collect()
+/// The parameters of a law, where each is a single number.
+pub struct Numbers([f64; MOST_PARAMETERS], usize);
+
+impl Numbers {
+    pub fn of(parameters: &[Parameter<f64>]) -> Option<Self> {
+        let mut numbers = [0.0; MOST_PARAMETERS];
+        for (number, parameter) in numbers.get_mut(..parameters.len())?.iter_mut().zip(parameters) {
+            let Same(value) = parameter else { return None };
+            *number = *value;
+        }
+        Some(Self(numbers, parameters.len()))
+    }
+}
+
+impl std::ops::Deref for Numbers {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.0[..self.1]
+    }
 }
 
 /// Makes the values of one call.
@@ -120,8 +97,8 @@ pub fn scaled<'a>(name: &str, parameters: &[Parameter<'a, f64>]) -> Result<Optio
         ("pareto", &[Same(shape)]) if shape <= STEEP_PARETO => {
             of("shifted_pareto", &[shape], Same(-1.0), Same(1.0))
         }
-        ("random" | "uniform" | "pareto", _) => Ok(None),
-        _ => single_numbers(parameters)
+        ("random" | "uniform" | "pareto" | "truncated_normal", _) => Ok(None),
+        _ => Numbers::of(parameters)
             .map_or(Ok(None), |numbers| of(name, &numbers, Same(0.0), Same(1.0))),
     }
 }
@@ -130,23 +107,15 @@ pub fn double<'a>(name: &'a str, parameters: &'a [Parameter<'a, f64>]) -> Result
     if let Some(Scaled { table, location, scale }) = scaled(name, parameters)? {
         return Ok(Box::new(move |source, out| table.fill_scaled(source, location, scale, out)));
     }
-    Ok(Box::new(move |source, out| match (name, parameters) {
-        ("random", []) => source.fill(out),
-        ("uniform", &[low, high]) => source.fill_uniform(low, high, out),
-        ("lognormal", &[mu, sigma]) => source.fill_lognormal(mu, sigma, out),
-        ("weibull", &[shape]) => source.fill_weibull(shape, 1.0, out),
-        ("gamma", &[shape, scale]) => source.fill_gamma(shape, scale, out),
-        ("beta", &[a, b]) => source.fill_beta(a, b, out),
-        ("power", &[a]) => source.fill_beta(a, 1.0, out),
-        ("pareto", &[Same(shape)]) => {
-            source.fill_exponential(1.0 / shape, out)?;
-            out.iter_mut().for_each(|x| {
-                *x *= (2..=7).rev().fold(1.0, |rest, k| 1.0 + rest * *x / f64::from(k))
-            });
-            Ok(())
-        }
+    match (name, parameters) {
+        (
+            "random" | "uniform" | "lognormal" | "weibull" | "gamma" | "beta" | "power"
+            | "truncated_normal",
+            _,
+        )
+        | ("pareto", [Same(_)]) => Ok(untabled::double(name, parameters)),
         _ => Err(no_kernel(name)),
-    }))
+    }
 }
 
 fn of_sampler<'a, T: leapstream::Variate>(sampler: Sampler<T>) -> Kernel<'a, T> {
@@ -160,35 +129,31 @@ pub fn single<'a>(name: &str, parameters: &[Parameter<f64>]) -> Result<Kernel<'a
     if name == "random" {
         return Ok(Box::new(|source, out| source.fill(out)));
     }
-    let numbers = single_numbers(parameters).ok_or_else(|| no_kernel(name))?;
+    let numbers = Numbers::of(parameters).ok_or_else(|| no_kernel(name))?;
     SINGLES.get(name, &numbers, Sampler::new).map(of_sampler)
 }
 
 pub fn counts(name: &str, parameters: &[Parameter<f64>]) -> Result<Sampler<i64>> {
-    WHOLES.get(name, &single_numbers(parameters).ok_or_else(|| no_kernel(name))?, Sampler::new)
+    WHOLES.get(name, &Numbers::of(parameters).ok_or_else(|| no_kernel(name))?, Sampler::new)
 }
 
-pub fn whole<'a>(name: &str, parameters: &[Parameter<'a, f64>]) -> Result<Kernel<'a, i64>> {
-    Ok(match (name, parameters) {
-        ("poisson", &[Each(mean)]) => Box::new(move |source, out| source.fill_poisson(mean, out)),
-        ("binomial", &[Same(n), Each(p)]) => {
-            Box::new(move |source, out| source.fill_binomial(trials(n)?, p, out))
+pub fn whole<'a>(name: &'a str, parameters: &'a [Parameter<'a, f64>]) -> Result<Kernel<'a, i64>> {
+    match (name, parameters) {
+        ("poisson" | "binomial", [Each(_), ..] | [_, Each(_)]) => {
+            Ok(untabled::whole(name, parameters))
         }
-        ("binomial", &[Each(n), p]) => {
-            let n: Vec<u64> = n.iter().copied().map(trials).collect::<Result<_>>()?;
-            Box::new(move |source, out| source.fill_binomial(&n, p, out))
-        }
-        _ => of_sampler(counts(name, parameters)?),
-    })
+        _ => counts(name, parameters).map(of_sampler),
+    }
 }
 
 /// A number of trials.
-fn trials(n: f64) -> Result<u64> {
-    if n >= 0.0 && n.fract() == 0.0 {
-        return Ok(n as u64);
+pub fn trials(n: f64) -> Result<u64> {
+    let whole = n as u64;
+    if whole as f64 == n {
+        return Ok(whole);
     }
     Err(Error::Invalid(format!(
-        "binomial has n={n}, but needs a whole number that is not negative"
+        "a count of trials or items is {n}, but must be a whole number that is not negative"
     )))
 }
 
@@ -197,32 +162,46 @@ fn trials(n: f64) -> Result<u64> {
 pub enum Count {
     Poisson { mean: f64 },
     Binomial { n: f64, p: f64 },
+    Geometric { p: f64 },
+    NegativeBinomial { n: f64, p: f64 },
 }
 
 impl Count {
-    pub fn of(name: &str, parameters: &[Parameter<f64>]) -> Option<Self> {
-        match (name, parameters) {
-            ("poisson", &[Same(mean)]) => Some(Self::Poisson { mean }),
-            ("binomial", &[Same(n), Same(p)]) => Some(Self::Binomial { n, p }),
-            _ => None,
-        }
-    }
-
-    /// Whether so many single draws take less time than a new table, which grows with the spread.
-    pub fn is_quicker_for(self, len: usize) -> bool {
+    /// The count, if so many single draws take less time than its table, which grows with the spread.
+    pub fn if_quicker(name: &str, parameters: &[Parameter<f64>], len: usize) -> Option<Self> {
         const DRAWS_FOR_LEAST_TABLE: f64 = 16.0;
         const DRAWS_FOR_EACH_SD: f64 = 2.0;
-        let variance = match self {
-            Self::Poisson { mean } => mean,
-            Self::Binomial { n, p } => n * p * (1.0 - p),
+        /// A negative binomial count takes so many times longer than the others.
+        const SLOWER: f64 = 16.0;
+        /// Below this the library needs no table for a geometric count, but a little set-up that is worth keeping.
+        const SMALL_P: f64 = 1e-3;
+
+        let (count, variance) = match (name, parameters) {
+            ("poisson", &[Same(mean)]) => (Self::Poisson { mean }, mean),
+            ("binomial", &[Same(n), Same(p)]) => (Self::Binomial { n, p }, n * p * (1.0 - p)),
+            ("geometric", &[Same(p)]) if p >= SMALL_P => (Self::Geometric { p }, 1.0 / (p * p)),
+            ("negative_binomial", &[Same(n), Same(p)]) => {
+                (Self::NegativeBinomial { n, p }, n.max(1.0) / (p * p))
+            }
+            _ => return None,
         };
-        len > 0 && (len as f64) < DRAWS_FOR_LEAST_TABLE + DRAWS_FOR_EACH_SD * variance.sqrt()
+        let draws_for_table = DRAWS_FOR_LEAST_TABLE + DRAWS_FOR_EACH_SD * variance.sqrt();
+        let is_quicker = match count {
+            Self::NegativeBinomial { n, p } => {
+                !WHOLES.is_due(name, &[n, p], len, 1.0 + draws_for_table / SLOWER)
+            }
+            _ if len == 1 => true,
+            _ => !WHOLES.is_due(name, &Numbers::of(parameters)?, len, draws_for_table),
+        };
+        (len > 0 && is_quicker).then_some(count)
     }
 
     pub fn draw(self, stream: &mut Stream) -> Result<i64> {
         match self {
             Self::Poisson { mean } => Sampler::draw_poisson(stream, mean),
             Self::Binomial { n, p } => Sampler::draw_binomial(stream, trials(n)?, p),
+            Self::Geometric { p } => Sampler::draw_geometric(stream, p),
+            Self::NegativeBinomial { n, p } => Sampler::draw_negative_binomial(stream, n, p),
         }
     }
 }

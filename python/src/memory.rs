@@ -11,23 +11,28 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-/// More than one call takes in small allocations. It is never written, so it occupies only addresses.
-const RESERVE_LAYOUT: Layout = Layout::new::<[u8; 16 << 20]>();
-
-static RESERVE: AtomicPtr<u8> = AtomicPtr::new(null_mut());
+/// The reserve is more than one call takes in small allocations. It is never written, so it occupies only addresses.
+/// It is in pieces, so that it can be had again from a heap that is free but broken up.
+static RESERVE: [AtomicPtr<u8>; 16] = [const { AtomicPtr::new(null_mut()) }; 16];
+const PIECE: Layout = Layout::new::<[u8; 1 << 20]>();
 
 #[global_allocator]
 static ALLOCATOR: WithReserve = WithReserve;
 
 struct WithReserve;
 
-/// Frees a reserve that nothing else points to, if it is one.
-fn free(reserve: *mut u8) {
-    if !reserve.is_null() {
-        // SAFETY: every reserve comes from `System` with this layout, and the swap that took it out of
-        // `RESERVE` gave it to one caller.
-        unsafe { System.dealloc(reserve, RESERVE_LAYOUT) };
+/// Puts a piece in a slot, and frees the one that was there.
+fn replace(slot: &AtomicPtr<u8>, piece: *mut u8) {
+    let old = slot.swap(piece, Ordering::AcqRel);
+    if !old.is_null() {
+        // SAFETY: every piece comes from `System` with this layout, and the swap gave it to this caller alone.
+        unsafe { System.dealloc(old, PIECE) };
     }
+}
+
+#[cold]
+fn give_up_reserve() {
+    RESERVE.iter().rev().for_each(|slot| replace(slot, null_mut()));
 }
 
 #[inline]
@@ -36,7 +41,7 @@ fn retried(allocate: impl Fn() -> *mut u8) -> *mut u8 {
     if !memory.is_null() {
         return memory;
     }
-    free(RESERVE.swap(null_mut(), Ordering::AcqRel));
+    give_up_reserve();
     allocate()
 }
 
@@ -67,13 +72,20 @@ unsafe impl GlobalAlloc for WithReserve {
 /// Makes sure of the reserve, before work that allocates.
 #[inline]
 pub fn check() -> PyResult<()> {
-    if RESERVE.load(Ordering::Relaxed).is_null() {
+    let [.., last] = &RESERVE;
+    if last.load(Ordering::Relaxed).is_null() { take_reserve() } else { Ok(()) }
+}
+
+#[cold]
+fn take_reserve() -> PyResult<()> {
+    for slot in &RESERVE {
         // SAFETY: the layout's size is not zero.
-        let reserve = unsafe { System.alloc(RESERVE_LAYOUT) };
-        if reserve.is_null() {
+        let piece = unsafe { System.alloc(PIECE) };
+        if piece.is_null() {
+            give_up_reserve();
             return Err(PyMemoryError::new_err(()));
         }
-        free(RESERVE.swap(reserve, Ordering::AcqRel));
+        replace(slot, piece);
     }
     Ok(())
 }

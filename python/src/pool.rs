@@ -24,3 +24,12 @@ pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
         cause: std::io::Error::other(cause),
     })
 }
+
+/// The threads that so many values repay, up to `most` or the cores.
+pub fn threads_for(len: usize, most: Option<usize>) -> usize {
+    const VALUES_FOR_THREAD: usize = 1 << 17;
+    match len / VALUES_FOR_THREAD {
+        0 | 1 => 1,
+        shares => shares.min(most.unwrap_or_else(cores)),
+    }
+}

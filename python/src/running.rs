@@ -10,7 +10,38 @@ use leapstream::job::{Backend, Runner};
 use leapstream::{Cpu, Error, Result};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
+
+/// The GPU of the last job, since opening one takes tenths of a second.
+static OPEN_GPU: Mutex<Option<OpenGpu>> = Mutex::new(None);
+
+struct OpenGpu {
+    process: u32,
+    device: Option<usize>,
+    backend: Backend,
+}
+
+fn open_gpu(device: Option<usize>) -> Result<Backend> {
+    let process = std::process::id();
+    // A fork could leave the mutex locked for good, so nothing waits for it.
+    if let Ok(Some(open)) = OPEN_GPU.try_lock().as_deref()
+        && (open.process, open.device) == (process, device)
+    {
+        return Ok(open.backend.clone());
+    }
+    forget_gpu();
+    let backend = Backend::open_device(device)?;
+    if let Ok(mut open) = OPEN_GPU.try_lock() {
+        *open = Some(OpenGpu { process, device, backend: backend.clone() });
+    }
+    Ok(backend)
+}
+
+/// A device that a forked process has inherited is not its own to close.
+fn forget_gpu() {
+    let open = OPEN_GPU.try_lock().ok().and_then(|mut open| open.take());
+    std::mem::forget(open.filter(|open| open.process != std::process::id()));
+}
 
 /// Where and how a job runs.
 #[derive(FromPyObject)]
@@ -25,7 +56,7 @@ impl Running {
     pub fn backend(&self) -> Result<Option<Backend>> {
         match (self.backend.as_str(), self.device) {
             ("auto", _) => Ok(None),
-            ("gpu", device) => Backend::open_device(device).map(Some),
+            ("gpu", device) => open_gpu(device).map(Some),
             ("scalar", None) => Ok(Some(Cpu::REFERENCE.into())),
             ("simd", None) => Ok(Some(Cpu::default().into())),
             ("scalar" | "simd", Some(_)) => {
@@ -66,6 +97,9 @@ impl Running {
             });
             watch.serve(py)
         })?;
+        if matches!(outcome, Err(Error::Gpu(_))) {
+            forget_gpu();
+        }
         outcome.or_raise()
     }
 }

@@ -3,7 +3,7 @@
 //! The library keeps a positive variate positive, so all that underflow become one tiny number. Their
 //! ratios then look sound, where NumPy's zeros would give NaN.
 
-use crate::errors::DrawWarning;
+use crate::errors::{DrawWarning, warn};
 use leapstream::varying::Parameter;
 use pyo3::prelude::*;
 
@@ -47,6 +47,5 @@ pub fn check<T: Copy + Into<f64>>(py: Python, law: &str, values: &[T], floor: f6
         "some {law} variates underflowed, and all became the same tiny number, so their ratios and \
          logarithms mean nothing; work with logarithms from the start, or use dirichlet to normalise gammas"
     );
-    let warn = py.import("leapstream._warnings")?.getattr("warn")?;
-    warn.call1((message, py.get_type::<DrawWarning>())).map(drop)
+    warn::<DrawWarning>(py, &message)
 }

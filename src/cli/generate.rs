@@ -1,7 +1,7 @@
 //! `leapstream generate`
 
 use super::data;
-use super::options::{BankOptions, SourceOptions, TypeName, integer};
+use super::options::{BankOptions, KeyOptions, SourceOptions, TypeName, integer};
 use super::output::OutputOptions;
 use super::tabulated::TabulatedOption;
 use leapstream::generate::{Format, Generate};
@@ -19,6 +19,7 @@ Examples:
   leapstream generate -g mrg32k3a --stream 2 --as raw -n 3
   leapstream generate --dist exponential:mean=4 --streams 8 -n 1e6 -o gaps.npy
   leapstream generate --dist gamma:mean=5,sd=2 --tabulated -n 1e7 -o service.npy
+  leapstream generate --seed 42 --key 'mode choice' --id 1001 --step 3 -n 2
   leapstream generate --as u32 --format binary | dieharder -g 200 -d 0", data::DISTRIBUTIONS))]
 pub struct Args {
     /// How many values, or rows with --streams [default: 10; binary is endless]
@@ -42,6 +43,8 @@ pub struct Args {
     #[command(flatten)]
     source: SourceOptions,
     #[command(flatten)]
+    key: KeyOptions,
+    #[command(flatten)]
     backend: BackendOptions,
 }
 
@@ -57,6 +60,9 @@ impl Args {
         } else {
             Generate::new(source, self.n.unwrap_or(DEFAULT_ROWS))
         };
+        if let Some((labels, id, step)) = self.key.address() {
+            job = job.keyed(&labels, id, step)?;
+        }
         job = job.values(self.values.into());
         if let Some(distribution) = &self.dist {
             job = job.variates(distribution.clone());

@@ -160,6 +160,39 @@ fn system_random() -> Result<u64> {
     })
 }
 
+/// An id, which is taken as its two's complement if it is negative.
+fn id(text: &str) -> Result<u64> {
+    match text.strip_prefix('-').map(integer::<u64>) {
+        None => integer(text),
+        Some(Ok(size @ ..=0x8000_0000_0000_0000)) => Ok(size.wrapping_neg()),
+        Some(_) => Err(Error::Invalid("an id is a whole number from -2^63 to 2^64-1".into())),
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Keyed draws")]
+#[group(id = "keyed", multiple = true, conflicts_with_all = ["state", "stream", "substream"])]
+pub struct KeyOptions {
+    /// Take this child of the seed's key; repeat it to go deeper. Digits alone are a number
+    #[arg(long, value_name = "LABEL")]
+    key: Vec<String>,
+    /// The agent; --substreams B takes B successive ids [default: 0]
+    #[arg(long, value_name = "N", value_parser = id, allow_hyphen_values = true)]
+    id: Option<u64>,
+    /// The step [default: 0]
+    #[arg(long, value_name = "T", value_parser = integer::<u32>)]
+    step: Option<u32>,
+}
+
+impl KeyOptions {
+    /// The labels, the id and the step, if any was given.
+    pub fn address(&self) -> Option<(Vec<&str>, u64, u32)> {
+        let is_given = !self.key.is_empty() || self.id.is_some() || self.step.is_some();
+        let labels = self.key.iter().map(String::as_str).collect();
+        is_given.then(|| (labels, self.id.unwrap_or(0), self.step.unwrap_or(0)))
+    }
+}
+
 #[derive(clap::Args)]
 pub struct BankOptions {
     /// Read B streams side by side, from --stream

@@ -1,7 +1,7 @@
 //! `leapstream test`
 
 use super::data::{self, InputOptions};
-use super::options::{BankOptions, SourceOptions, integer, number};
+use super::options::{BankOptions, KeyOptions, SourceOptions, integer, number};
 use super::tabulated::TabulatedOption;
 use leapstream::battery::{Battery, DataBattery, SecondLevel, Test, TestOptions, Tests};
 use leapstream::input::Input;
@@ -62,6 +62,8 @@ pub struct Args {
     replications: Option<u64>,
     #[command(flatten)]
     source: SourceOptions,
+    #[command(flatten)]
+    key: KeyOptions,
     #[command(flatten)]
     input: InputOptions,
     #[command(flatten)]
@@ -132,9 +134,9 @@ impl Args {
     }
 
     fn test_input(&self, input: Input, launch: &Launch) -> Result<()> {
-        if self.bank.columns().is_some() || self.method.tabulated {
+        if self.bank.columns().is_some() || self.method.tabulated || self.key.address().is_some() {
             return Err(Error::Invalid(
-                "--streams, --substreams and --tabulated are for a generator, not for --input"
+                "keys, --streams, --substreams and --tabulated are for a generator, not for --input"
                     .into(),
             ));
         }
@@ -151,6 +153,9 @@ impl Args {
     fn test_generator(&self, launch: &Launch) -> Result<()> {
         let source = self.source.unskipped(launch)?;
         let mut battery = Battery::new(source, self.n.unwrap_or(DEFAULT_N), self.chosen_tests());
+        if let Some((labels, id, step)) = self.key.address() {
+            battery = battery.keyed(&labels, id, step)?;
+        }
         if self.method.tabulated {
             battery = battery.tabulated();
         }

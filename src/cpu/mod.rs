@@ -13,7 +13,7 @@ mod mrg32k3a;
 mod mt19937;
 mod pcg;
 mod pcg64;
-mod philox;
+pub(crate) mod philox;
 pub(crate) mod raw;
 pub(crate) mod scaler;
 pub(crate) mod slices;

@@ -20,10 +20,12 @@ const MOST_BLOCKS: usize = 16 * SETS;
 /// of it, so that no pass is left partly used.
 pub(super) const GRANULE: usize = 4 * 8 * SETS;
 
+/// The rows of keyed blocks are padded to a multiple of this many columns.
+pub(crate) const KEYED_GROUP: usize = MOST_BLOCKS;
+
 type RoundKey = [u32; 2];
 
-fn round_keys(state: &[u64]) -> [RoundKey; ROUNDS] {
-    let key = key(state);
+fn round_keys(key: [u32; 2]) -> [RoundKey; ROUNDS] {
     std::array::from_fn(|round| {
         [0, 1].map(|half| key[half].wrapping_add(KEY_STEPS[half].wrapping_mul(round as u32)))
     })
@@ -40,7 +42,7 @@ pub(super) fn fill_sequence(level: Level, state: &mut [u64], out: &mut [u32]) {
     let (head, out) = out.split_at_mut(rest_of_block.min(out.len()));
     let (mut whole, tail) = out.split_at_mut(out.len() - out.len() % 4);
     Philox.fill_narrow(state, head);
-    let keys = round_keys(state);
+    let keys = round_keys(key(state));
     // Hiding how many keys there are stops the compiler from unrolling the rounds; see `encrypt`.
     let keys = std::hint::black_box(&keys[..]);
     while !whole.is_empty() {
@@ -133,7 +135,7 @@ impl Twin for Counters {
 pub(super) fn twin(states: &[&[u64]]) -> Box<dyn Twin> {
     let first = states[0];
     Box::new(Counters {
-        keys: round_keys(first).to_vec(),
+        keys: round_keys(key(first)).to_vec(),
         counter: counter(first) as u64,
         columns: [64, 96]
             .map(|shift| states.iter().map(|state| (counter(state) >> shift) as u32).collect()),
@@ -245,6 +247,59 @@ fn bank<S: Simd>(
                 for (row, values) in words.into_iter().enumerate() {
                     values.store_slice(&mut rows[row * width + column..][..lanes]);
                 }
+            }
+        }
+    }
+}
+
+/// Writes one block of each id, as four padded rows. `shared` is the first two words of every counter, and
+/// `own_steps`, unless it is empty, holds what each id adds to the second.
+pub(crate) fn fill_keyed(
+    level: Level,
+    key: [u32; 2],
+    shared: [u32; 2],
+    ids: &[u64],
+    own_steps: &[u32],
+    out: &mut [u32],
+) {
+    let keys = round_keys(key);
+    let keys = std::hint::black_box(&keys[..]);
+    dispatch!(level, simd => keyed(simd, keys, shared, ids, own_steps, out));
+}
+
+/// The counters are laid out in the rows, and encrypted in place.
+#[inline(always)]
+fn keyed<S: Simd>(
+    simd: S,
+    keys: &[RoundKey],
+    shared: [u32; 2],
+    ids: &[u64],
+    own_steps: &[u32],
+    out: &mut [u32],
+) {
+    let lanes = S::u32s::LEN;
+    let row_len = out.len() / 4;
+    let (steps, id_rows) = out[row_len..].split_at_mut(row_len);
+    let (lows, highs) = id_rows.split_at_mut(row_len);
+    steps.fill(shared[1]);
+    for (step, own) in steps.iter_mut().zip(own_steps) {
+        *step = step.wrapping_add(*own);
+    }
+    for ((low, high), &id) in lows.iter_mut().zip(highs).zip(ids) {
+        *low = id as u32;
+        *high = (id >> 32) as u32;
+    }
+    for start in (0..ids.len()).step_by(SETS * lanes) {
+        let mut sets = [[S::u32s::splat(simd, shared[0]); 4]; SETS];
+        for (set, words) in sets.iter_mut().enumerate() {
+            for (row, word) in words.iter_mut().enumerate().skip(1) {
+                *word =
+                    S::u32s::from_slice(simd, &out[row * row_len + start + set * lanes..][..lanes]);
+            }
+        }
+        for (set, words) in encrypt(simd, keys, sets).into_iter().enumerate() {
+            for (row, word) in words.into_iter().enumerate() {
+                word.store_slice(&mut out[row * row_len + start + set * lanes..][..lanes]);
             }
         }
     }

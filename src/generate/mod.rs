@@ -31,7 +31,7 @@ use crate::error::{Result, ensure};
 use crate::job::report::{Report, describe};
 use crate::job::{Backend, Outline, Runner, Shard, Tally, check_count};
 use crate::setting::{COUNT, SKIP};
-use crate::stream::{Columns, Source};
+use crate::stream::{Columns, KeyedAddress, Source};
 use crate::variate::Distribution;
 use digest::Digest;
 use encode::Encoder;
@@ -70,6 +70,8 @@ pub struct Generate {
     dist: Option<Distribution>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     tabulated: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    keyed: Option<KeyedAddress>,
     #[serde(skip)]
     shard: Option<Shard>,
     /// The draws that a value took when values were skipped.
@@ -111,6 +113,7 @@ impl Generate {
             values: ValueType::F64,
             dist: None,
             tabulated: false,
+            keyed: None,
             shard: None,
             skipped_by: None,
         }
@@ -134,6 +137,17 @@ impl Generate {
     /// Gives each row a value from every column of a bank.
     pub fn columns(self, columns: Columns) -> Self {
         Self { columns: Some(columns), ..self }
+    }
+
+    /// Moves from the seed to the draws of an id at a step, under the [key](crate::Key) that the labels lead to.
+    /// A label of digits alone is a number. The report records them all. Call it before [`Self::skip`].
+    ///
+    /// # Errors
+    ///
+    /// If the generator is not `philox4x32`, or the source has a state or an address.
+    pub fn keyed(self, labels: &[&str], id: u64, step: u32) -> Result<Self> {
+        let (address, source) = KeyedAddress::new(&self.source, labels, id, step)?;
+        Ok(Self { source, keyed: Some(address), ..self })
     }
 
     /// Writes one part of the rows. The parts concatenate to the whole, in every format.
@@ -223,6 +237,9 @@ impl Generate {
         );
         columns.check_size(&self.source)?;
         let draws = u128::from(self.n.unwrap_or(0)) * u128::from(kind.draws_each(&self.source));
+        if let Some(keyed) = &self.keyed {
+            keyed.check_reach(&self.source, draws)?;
+        }
         let outline = Outline::new(self.n.unwrap_or(u64::MAX), Tally::default()).drawing(
             &self.source,
             columns,

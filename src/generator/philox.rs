@@ -30,6 +30,7 @@ pub(crate) fn set_counter(position: &mut [u64], counter: u128) {
 }
 
 /// The four words of a counter, the lowest first.
+#[inline]
 pub(crate) fn words_of(counter: u128) -> [u32; 4] {
     [0, 32, 64, 96].map(|shift| (counter >> shift) as u32)
 }

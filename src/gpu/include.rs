@@ -6,7 +6,7 @@ use super::output::type_of;
 use super::shader::{Shader, wgsl};
 use crate::error::{Result, invalid};
 use crate::generator::layout::Distance;
-use crate::stream::Source;
+use crate::stream::{Key, Source};
 use crate::variate::method::Method;
 
 /// WGSL that draws the numbers that the CPU draws at the same address.
@@ -68,6 +68,15 @@ impl Include {
             shader.number(name, at);
         }
         Ok(Self { shader })
+    }
+
+    /// The draws of a key. Your kernel opens them with `var state = leap_key_stream(id, step);`, where the id is
+    /// a `vec2<u32>` of its low and its high word. The key lies in [`Self::data`], so the text serves any other.
+    pub fn keyed(key: Key) -> Self {
+        let source = key.source(0, 0);
+        let (mut shader, _) = Shader::drawing(&source).expect("every address of a key is valid");
+        shader.keyed(key);
+        Self { shader }
     }
 
     /// Adds the variates of a sampler as `leap_next_variate_0`, then `_1` and so on. The function

@@ -34,6 +34,7 @@ mod runner;
 mod session;
 mod shard;
 pub(crate) mod sketch;
+mod steady_state;
 mod sweep;
 mod tally;
 
@@ -48,6 +49,7 @@ pub use output_file::OutputFile;
 pub use report::{Report, Run};
 pub use runner::{Event, Runner};
 pub use shard::{Part, Shard};
+pub use steady_state::{SteadyEstimate, SteadyState};
 pub use sweep::{Sweep, Worker};
 pub use tally::Tally;
 

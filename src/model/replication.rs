@@ -5,7 +5,7 @@ use crate::cpu::slices::map_in_place;
 use crate::cpu::{Cpu, vectorized};
 use crate::error::{Result, ensure, invalid};
 use crate::sobol::Sobol;
-use crate::stream::{Bank, Columns, Replications, Source, Stream};
+use crate::stream::{Bank, Columns, Key, Replications, Source, Stream};
 use std::ops::Range;
 
 /// One run of a [`Model`](super::Model): its random numbers, and a place for what it observes.
@@ -60,6 +60,12 @@ impl Replication<'_> {
         mirrored_if(self.mirrored, self.streams.source())
     }
 
+    /// A key for the replication's agents. It differs between replications, and is mirrored in the second run of
+    /// an antithetic pair.
+    pub fn key(&self) -> Key {
+        self.source().own_key()
+    }
+
     /// Records one of many values, such as each customer's delay, for the job's
     /// [quantiles](super::Model::quantiles) or [histogram](super::Model::histogram) of `name`. A name
     /// that has neither, or a value that is not finite, ends the job with an error.
@@ -109,6 +115,18 @@ impl Block<'_> {
     pub fn substream(&self, number: u64) -> Result<Bank> {
         let source = mirrored_if(self.mirrored, self.streams.source()).shifted(0, number, 0)?;
         Ok(source.bank(Columns::Streams(self.width as u64))?.on(self.cpu))
+    }
+
+    /// [`Replication::key`] for the replication in this column.
+    ///
+    /// # Errors
+    ///
+    /// If the block has no such column.
+    pub fn key(&self, column: usize) -> Result<Key> {
+        ensure!(column < self.width, "a block of {} has no column {column}", self.width);
+        Ok(mirrored_if(self.mirrored, self.streams.source())
+            .shifted(column as u64, 0, 0)?
+            .own_key())
     }
 
     /// Writes coordinates of the replications' [Sobol points](super::Model::sobol), from coordinate

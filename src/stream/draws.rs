@@ -16,10 +16,14 @@ pub trait Draws: Send {
     fn fill_rows(&mut self, out: RawMut);
 
     /// Writes as many words as it can without making raw values, and returns how many.
-    fn fill_words_directly(&mut self, out: &mut [u32]) -> usize;
+    fn fill_words_directly(&mut self, _out: &mut [u32]) -> usize {
+        0
+    }
 
     /// [`Self::fill_words_directly`] for f64 uniforms.
-    fn fill_uniforms_directly(&mut self, out: &mut [f64]) -> usize;
+    fn fill_uniforms_directly(&mut self, _out: &mut [f64]) -> usize {
+        0
+    }
 
     /// The offset of the next row in each column's substream.
     fn row(&self) -> u128;

@@ -38,19 +38,16 @@ impl PhiloxState {
         light
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_block(&mut self) {
         self.block = philox::encrypt(self.counter, self.key);
         self.used = 0;
-        for word in &mut self.counter {
-            *word = word.wrapping_add(1);
-            if *word != 0 {
-                break;
-            }
-        }
+        let [first, second, third, fourth] = self.counter.map(u128::from);
+        self.counter =
+            philox::words_of((fourth << 96 | third << 64 | second << 32 | first).wrapping_add(1));
     }
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> u32 {
         if self.used == 4 {
             self.next_block();
@@ -105,6 +102,14 @@ impl LightStream {
         Some(Self { state, antithetic })
     }
 
+    /// The first block is made at once, so that the compiler knows the state of the first draws.
+    #[inline(always)]
+    pub(super) fn of_philox(key: [u32; 2], counter: [u32; 4], antithetic: bool) -> Self {
+        let mut state = PhiloxState { key, counter, block: [0; 4], used: 4 };
+        state.next_block();
+        Self { state: State::Philox(state), antithetic }
+    }
+
     pub(super) fn open(source: &Source) -> Result<Self> {
         Self::at(source, &source.start()?, Columns::ONE)
     }
@@ -122,51 +127,62 @@ impl LightStream {
     }
 
     /// The next `u32`, as [`Uniform`](crate::Uniform) describes it.
-    #[inline]
+    #[inline(always)]
     pub fn next_u32(&mut self) -> u32 {
         let word = match &mut self.state {
             State::Philox(state) => state.next(),
             State::Xoshiro(state) => (Xoshiro.next(state) >> 32) as u32,
             State::Pcg(state) => Pcg.next(state) as u32,
             State::Pcg64(state) => (Pcg64.next(state) >> 32) as u32,
-            State::Mrg32k3a(state) => return MRG32K3A.word(next_mrg32k3a(state, self.antithetic)),
+            State::Mrg32k3a(state) => return mrg32k3a_u32(state, self.antithetic),
         };
         if self.antithetic { !word } else { word }
     }
 
     /// The next `u64`, as [`Uniform`](crate::Uniform) describes it.
-    #[inline]
+    #[inline(always)]
     pub fn next_u64(&mut self) -> u64 {
         let bits = match &mut self.state {
             State::Philox(state) => u64::from(state.next()) << 32 | u64::from(state.next()),
             State::Xoshiro(state) => Xoshiro.next(state),
             State::Pcg(state) => Pcg.next(state) << 32 | Pcg.next(state),
             State::Pcg64(state) => Pcg64.next(state),
-            State::Mrg32k3a(state) => {
-                let first = next_mrg32k3a(state, self.antithetic);
-                return MRG32K3A.u64(first, next_mrg32k3a(state, self.antithetic));
-            }
+            State::Mrg32k3a(state) => return mrg32k3a_u64(state, self.antithetic),
         };
         if self.antithetic { !bits } else { bits }
     }
 
     /// The next `f32`, as [`Uniform`](crate::Uniform) describes it.
-    #[inline]
+    #[inline(always)]
     pub fn next_f32(&mut self) -> f32 {
         word_to_f32(self.next_u32(), Unit::Open)
     }
 
     /// The next `f64`, as [`Uniform`](crate::Uniform) describes it.
-    #[inline]
+    #[inline(always)]
     pub fn next_f64(&mut self) -> f64 {
         match &mut self.state {
-            State::Mrg32k3a(state) => {
-                MRG32K3A.mapping.f64(|| next_mrg32k3a(state, self.antithetic))
+            State::Mrg32k3a(state) => mrg32k3a_f64(state, self.antithetic),
+            state => {
+                let is_truncated = matches!(state, State::Pcg64(_));
+                let bits = self.next_u64();
+                if is_truncated { truncated(bits) } else { cell_middle(bits) }
             }
-            State::Pcg64(_) => truncated(self.next_u64()),
-            _ => cell_middle(self.next_u64()),
         }
     }
+}
+
+fn mrg32k3a_u32(state: &mut [u64; 6], antithetic: bool) -> u32 {
+    MRG32K3A.word(next_mrg32k3a(state, antithetic))
+}
+
+fn mrg32k3a_u64(state: &mut [u64; 6], antithetic: bool) -> u64 {
+    let first = next_mrg32k3a(state, antithetic);
+    MRG32K3A.u64(first, next_mrg32k3a(state, antithetic))
+}
+
+fn mrg32k3a_f64(state: &mut [u64; 6], antithetic: bool) -> f64 {
+    MRG32K3A.mapping.f64(|| next_mrg32k3a(state, antithetic))
 }
 
 fn next_mrg32k3a(state: &mut [u64; 6], antithetic: bool) -> u64 {

@@ -3,7 +3,7 @@
 //! A [`Source`] is an address. Opening it gives a [`Stream`], which knows where it is and leaves the
 //! values to a [`reader`]: that takes raw values from a [`producer`], keeps some in a [`buffer`], and
 //! holds the variates of its [`look_ahead`]. A [`Bank`] is many streams side by side, in
-//! [`bank_section`]s. Both give raw values in rows ([`draws`]), which [`uniform`] turns into values
+//! [`bank_section`]s, and a [`KeyedBank`] is that for any ids of a [`Key`]. All give raw values in rows ([`draws`]), which [`uniform`] turns into values
 //! fast and [`reference`] turns into values by their definitions. Every fill of a slice goes
 //! through [`passes`], which is also where threads come in.
 
@@ -13,8 +13,12 @@ mod buffer;
 mod claim;
 mod columns;
 pub(crate) mod draws;
+mod key;
+mod keyed_address;
+mod keyed_bank;
 mod light;
 mod look_ahead;
+pub(crate) mod parameter;
 pub(crate) mod passes;
 mod producer;
 mod reader;
@@ -30,6 +34,9 @@ pub(crate) mod window;
 
 pub use bank::Bank;
 pub use columns::Columns;
+pub use key::{Key, Label};
+pub(crate) use keyed_address::KeyedAddress;
+pub use keyed_bank::KeyedBank;
 pub use light::{LightStream, LightStreams};
 pub(crate) use look_ahead::ReaderId;
 pub use passes::Parallel;

@@ -1,6 +1,6 @@
 //! The address of a draw.
 
-use super::{Bank, Columns, LightStream, LightStreams, Stream, Uniform};
+use super::{Bank, Columns, Key, LightStream, LightStreams, Stream, Uniform};
 use crate::error::{Result, ensure, invalid};
 use crate::generator::layout::{Distance, Layout};
 use crate::generator::mapping::Mapping;
@@ -211,6 +211,20 @@ impl Source {
 
     pub(crate) fn is_antithetic(&self) -> bool {
         self.antithetic
+    }
+
+    /// The seed, or 0 for the default one. `None` if a state was given in its place.
+    pub(super) fn plain_seed(&self) -> Option<u64> {
+        self.state.is_none().then(|| self.seed.map_or(0, |Text(seed)| seed))
+    }
+
+    /// A key that differs from that of any other seed, state or address.
+    pub(crate) fn own_key(&self) -> Key {
+        let root = Key::new(self.plain_seed().unwrap_or(0)).child("replication");
+        let seeded = self.state.iter().flatten().fold(root, |key, &Text(word)| key.child(word));
+        let (stream, substream, offset) = self.address();
+        let key = seeded.child(stream).child(substream).antithetic(self.antithetic);
+        if offset == 0 { key } else { key.child(offset as u64).child((offset >> 64) as u64) }
     }
 
     /// Whether a stream was picked, even if it is stream 0.

@@ -12,7 +12,7 @@ pub(super) const GREATEST_VARIANCE: f64 = 1e10;
 /// A count of trials up to this is exact in f64, with room to spare.
 pub(super) const MOST_TRIALS: f64 = 1e15;
 /// Below this, a geometric distribution has too many likely values for a table.
-const LEAST_TABULATED_P: f64 = 1e-3;
+pub(super) const LEAST_TABULATED_P: f64 = 1e-3;
 const MOST_CLASSES: usize = 1 << 23;
 /// How far rounding can leave a cumulative probability short of a number that it equals.
 pub(super) const TIE_SLACK: f64 = 1.0 + 2.0 * f64::EPSILON;

@@ -58,6 +58,17 @@ impl DiscreteTable {
         counted(first + unreachable as i64, guide_table(&cumulative[unreachable..]))
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.values[..])
+            + match &self.rule {
+                Rule::Range { .. } => 0,
+                Rule::Table { last_words, guide, .. } => {
+                    size_of_val(&last_words[..]) + size_of_val(&guide[..])
+                }
+                Rule::Failures { powers } => size_of_val(&powers[..]),
+            }
+    }
+
     /// Whether a variate takes a `u64` rather than a `u32`.
     #[inline]
     pub(crate) fn takes_u64(&self) -> bool {

@@ -169,6 +169,17 @@ impl<T: Variate> Sampler<T> {
         Self { method: Arc::new(method), id: ReaderId::unique(), variate: PhantomData }
     }
 
+    /// About how many bytes its table takes now. That of a tabulated sampler grows with use, to some 200 KB.
+    pub fn table_bytes(&self) -> usize {
+        size_of::<Method>()
+            + match &*self.method {
+                Method::Cubics(cubics) => size_of_val(&cubics.rows[..]),
+                Method::Table(placed) => placed.table.bytes(),
+                Method::Discrete(table) => table.bytes(),
+                Method::Direct(_) | Method::BoxMuller { .. } => 0,
+            }
+    }
+
     /// How many draws of this source each variate takes: 1 or 2.
     pub fn draws_each(&self, source: &Source) -> u32 {
         self.method.draws_each(&source.mapping()) as u32

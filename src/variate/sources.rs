@@ -2,7 +2,7 @@
 
 use super::{Sampler, Variate};
 use crate::stream::passes::{Cell, Passes};
-use crate::stream::{Bank, LightStream, Parallel, Stream};
+use crate::stream::{Bank, KeyedBank, LightStream, Parallel, Stream};
 use std::ops::DerefMut;
 
 /// What [`Sampler::draw`] takes: a [`Stream`], a [`LightStream`], or anything that derefs to one.
@@ -60,7 +60,7 @@ macro_rules! sources_of_rows {
     )+};
 }
 
-sources_of_rows!(Stream, Bank, Parallel<'_>);
+sources_of_rows!(Stream, Bank, KeyedBank<'_>, Parallel<'_>);
 
 fn fill_any_length<T: Variate>(source: &mut dyn Passes, sampler: &Sampler<T>, out: &mut [T]) {
     let width = source.width().max(1);

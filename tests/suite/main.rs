@@ -11,6 +11,7 @@ mod fit;
 mod honest;
 mod input;
 mod jobs;
+mod keyed;
 mod light;
 mod model;
 mod montecarlo;
@@ -21,6 +22,7 @@ mod program;
 mod ranks;
 mod sampling;
 mod sobol;
+mod steady_state;
 mod stored;
 mod streams;
 mod tabulated;
@@ -28,6 +30,7 @@ mod traffic;
 mod trust;
 mod variates;
 mod varying;
+mod varying_families;
 
 // The traffic model is compiled here a second time, which works only if it uses the public API alone.
 #[cfg(feature = "gpu")]

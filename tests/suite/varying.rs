@@ -303,7 +303,7 @@ fn a_bad_parameter_is_named_by_its_index_and_nothing_is_drawn() {
         assert_refused(stream.poisson(bad), "a mean from 0 to 1e10");
     }
     assert_refused(stream.fill_normal(0.0, &sds[..5], &mut out), "5 values of sd for 1000");
-    assert_refused(stream.integer(i64::MIN, i64::MAX), "2^48");
+    assert_refused(stream.integer(1, 0), "not above high");
     assert_refused(stream.binomial(1 << 40, 0.5), "variance");
     assert_refused(stream.lognormal(0.0, 100.0), "709");
     assert_eq!((stream.offset(), out[0]), (0, 7.0));
@@ -385,7 +385,18 @@ fn unprepared_counts_are_those_of_a_table_even_at_its_steps() {
             let draw: Unprepared = Box::new(move |stream| Sampler::draw_binomial(stream, n, p));
             (Distribution::binomial(n, p).unwrap(), draw)
         });
-    for (distribution, draw) in poisson.into_iter().chain(binomial) {
+    let geometric = [1.0, 0.5, 0.02, 1e-3, 1e-5].map(|p| {
+        let draw: Unprepared = Box::new(move |stream| Sampler::draw_geometric(stream, p));
+        (Distribution::geometric(p).unwrap(), draw)
+    });
+    let failures =
+        [(1.0, 0.5), (0.01, 0.01), (3.5, 1.0), (30.0, 0.23), (9e4, 0.2)].map(|(n, p)| {
+            let draw: Unprepared =
+                Box::new(move |stream| Sampler::draw_negative_binomial(stream, n, p));
+            (Distribution::negative_binomial(n, p).unwrap(), draw)
+        });
+    for (distribution, draw) in poisson.into_iter().chain(binomial).chain(geometric).chain(failures)
+    {
         let sampler = Sampler::<i64>::new(&distribution).unwrap();
         // A counter gives the words around a step of the CDF, and around both ends.
         let counter =

@@ -4,7 +4,7 @@ use super::plan::BatteryPlan;
 use crate::battery::{Findings, Tests};
 use crate::error::Result;
 use crate::job::{Job, Plan};
-use crate::stream::{Columns, Source};
+use crate::stream::{Columns, KeyedAddress, Source};
 use serde::{Deserialize, Serialize};
 
 /// The job of testing `n` values of a source.
@@ -30,12 +30,14 @@ pub struct Battery {
     pub(crate) tests: Tests,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) tabulated: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) keyed: Option<KeyedAddress>,
 }
 
 impl Battery {
     /// Tests one sequence.
     pub fn new(source: Source, n: u64, tests: Tests) -> Self {
-        Self { source, n, columns: None, tests, tabulated: false }
+        Self { source, n, columns: None, tests, tabulated: false, keyed: None }
     }
 
     /// Tests a bank read row by row, `n` values in all. Neighbouring values then come from
@@ -48,6 +50,17 @@ impl Battery {
     /// Call it before [`Self::skip`].
     pub fn tabulated(self) -> Self {
         Self { tabulated: true, ..self }
+    }
+
+    /// Moves from the seed to the draws of an id at a step, under the [key](crate::Key) that the labels lead to.
+    /// A label of digits alone is a number. The report records them all. Call it before [`Self::skip`].
+    ///
+    /// # Errors
+    ///
+    /// If the generator is not `philox4x32`, or the source has a state or an address.
+    pub fn keyed(self, labels: &[&str], id: u64, step: u32) -> Result<Self> {
+        let (address, source) = KeyedAddress::new(&self.source, labels, id, step)?;
+        Ok(Self { source, keyed: Some(address), ..self })
     }
 
     /// Passes over this many uniforms or variates of each column.
@@ -69,6 +82,11 @@ impl Job for Battery {
     type Output = Findings;
 
     fn plan(&self) -> Result<impl Plan<Output = Findings>> {
-        BatteryPlan::new(self)
+        let plan = BatteryPlan::new(self)?;
+        if let Some(keyed) = &self.keyed {
+            let rows = self.n.div_ceil(self.columns.map_or(1, Columns::count));
+            keyed.check_reach(&self.source, u128::from(rows) * u128::from(plan.draws_each()))?;
+        }
+        Ok(plan)
     }
 }

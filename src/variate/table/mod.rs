@@ -64,6 +64,14 @@ impl Table {
         self.fell_back.load(Relaxed)
     }
 
+    /// About how much memory it holds, if each octave that was begun is fitted.
+    pub(super) fn bytes(&self) -> usize {
+        let octave = size_of::<Octave>()
+            + PIECES_IN_OCTAVE * (size_of::<Piece>() + size_of::<piece::Part>());
+        let octaves = self.octaves.iter().filter_map(Memo::get).count();
+        size_of_val(&*self.octaves) + octaves * octave + self.flat.get().map_or(0, size_of_val)
+    }
+
     /// Whether the likely pieces have all been fitted, so that values are cheap.
     #[inline]
     pub(super) fn is_warm(&self) -> bool {

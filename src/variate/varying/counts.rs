@@ -266,26 +266,25 @@ impl Count for Poisson {
     }
 }
 
-impl Family for Poisson {
+impl Family<1> for Poisson {
     const NAME: &str = "poisson";
-    const KEYS: &[&str] = &["mean"];
+    const KEYS: [&str; 1] = ["mean"];
     const RULE: &str = "a mean from 0 to 1e10";
-    type First = f64;
-    type Second = ();
+    type Number = f64;
     type Input = f64;
     type Value = i64;
 
     #[inline(always)]
-    fn allows(mean: f64, (): ()) -> bool {
+    fn allows([mean]: [f64; 1]) -> bool {
         within(mean, 0.0, GREATEST_VARIANCE)
     }
 
     #[inline]
-    fn value(mean: f64, (): (), u: f64) -> i64 {
+    fn value([mean]: [f64; 1], u: f64) -> i64 {
         whole(invert(Self { mean }, u))
     }
 
-    fn values(cpu: Cpu, means: &[f64], _: &[()], uniforms: &mut [f64], out: &mut [i64]) {
+    fn values(cpu: Cpu, [means]: [&[f64]; 1], uniforms: &mut [f64], out: &mut [i64]) {
         let mut pass = PassOfCounts::EMPTY;
         pass.sizes[..out.len()].copy_from_slice(means);
         pass.uniforms[..out.len()].copy_from_slice(uniforms);
@@ -348,33 +347,30 @@ fn successes(trials: f64, p: f64, counted: f64) -> i64 {
     whole(select(p > 0.5, trials - counted, counted))
 }
 
-impl Family for Binomial {
+impl Family<2> for Binomial {
     const NAME: &str = "binomial";
-    const KEYS: &[&str] = &["n", "p"];
+    const KEYS: [&str; 2] = ["n", "p"];
     const RULE: &str = "an n up to 1e15, a p from 0 to 1, and a variance up to 1e10";
-    type First = u64;
-    type Second = f64;
+    type Number = f64;
     type Input = f64;
     type Value = i64;
 
     #[inline(always)]
-    fn allows(n: u64, p: f64) -> bool {
-        let n = n as f64;
+    fn allows([n, p]: [f64; 2]) -> bool {
         (n <= MOST_TRIALS) & within(p, 0.0, 1.0) & (n * p * (1.0 - p) <= GREATEST_VARIANCE)
     }
 
     #[inline]
-    fn value(n: u64, p: f64, u: f64) -> i64 {
-        let trials = n as f64;
+    fn value([n, p]: [f64; 2], u: f64) -> i64 {
         let (rarer, u) = rarer_outcome(p, u);
-        successes(trials, p, invert(Self { trials, p: rarer }, u))
+        successes(n, p, invert(Self { trials: n, p: rarer }, u))
     }
 
-    fn values(cpu: Cpu, ns: &[u64], ps: &[f64], uniforms: &mut [f64], out: &mut [i64]) {
+    fn values(cpu: Cpu, [ns, ps]: [&[f64]; 2], uniforms: &mut [f64], out: &mut [i64]) {
         let mut pass = PassOfCounts::EMPTY;
         dispatch!(cpu.level_or_baseline(), simd => {
             for (index, ((&n, &p), &u)) in (0..PASS).zip(ns.iter().zip(ps).zip(&*uniforms)) {
-                pass.sizes[index] = n as f64;
+                pass.sizes[index] = n;
                 (pass.ps[index], pass.uniforms[index]) = rarer_outcome(p, u);
             }
             pass.invert::<Self, _>(simd, cpu, out.len());

@@ -1,11 +1,22 @@
 //! Single variates with parameters of their own, shuffles and samples.
 
+use super::choice::{self, Weight};
 use super::counts::{Binomial, Poisson};
 use super::family::{Family, refusal};
-use super::formulas::{
-    Bernoulli, Exponential, Integers, Lognormal, Normal, Tabulated, Uniform, Weibull, index_below,
-};
+use super::formulas::index_below;
+use super::formulas::{Bernoulli, Cauchy, Geometric, Integers, Power, Triangular, Uniform, Wald};
 use super::gamma::{Beta, Gamma};
+use super::hypergeometric::Hypergeometric;
+use super::mixtures::{
+    ChiSquare, FisherF, LogSeries, NegativeBinomial, NoncentralChiSquare, NoncentralF, StudentT,
+};
+use super::rejection::{VonMises, Zipf};
+use super::transforms::{
+    Exponential, Gumbel, Laplace, Logistic, Lognormal, Lomax, Normal, Pareto, Rayleigh, Tabulated,
+    Weibull,
+};
+use super::truncated::Truncated;
+use super::vectors;
 use crate::error::{Error, Result, ensure};
 use crate::generator::mapping::LEAST_UNIFORM;
 use crate::stream::{LightStream, Stream};
@@ -49,6 +60,17 @@ impl Uniforms for LightStream {
     }
 }
 
+/// Defines a method of [`Draw`] for each family.
+macro_rules! draws {
+    ($($(#[$doc:meta])+ $name:ident($($key:ident: $type:ty),+) -> $value:ty: $family:ty;)+) => {$(
+        $(#[$doc])+
+        #[inline]
+        fn $name(&mut self, $($key: $type),+) -> Result<$value> {
+            draw::<$family, _>(self, [$($key as _),+])
+        }
+    )+};
+}
+
 /// Draws one variate at a time from a [`Stream`] or a [`LightStream`], each with parameters of its
 /// own. A refused draw takes nothing from the stream.
 ///
@@ -65,114 +87,284 @@ impl Uniforms for LightStream {
 /// # Ok::<(), leapstream::Error>(())
 /// ```
 pub trait Draw: Uniforms {
-    /// Whether an event of probability `p` happens.
-    ///
-    /// # Errors
-    ///
-    /// If `p` is not from 0 to 1.
-    #[inline]
-    fn bernoulli(&mut self, p: f64) -> Result<bool> {
-        draw::<Bernoulli>(self, p, ())
+    draws! {
+        /// Whether an event of probability `p` happens.
+        ///
+        /// # Errors
+        ///
+        /// If `p` is not from 0 to 1.
+        bernoulli(p: f64) -> bool: Bernoulli;
+
+        /// A uniform value from `low` up to, but never reaching, `high`. If they are equal, it is `low`.
+        ///
+        /// # Errors
+        ///
+        /// If `low` is above `high`, or their distance is not finite.
+        uniform(low: f64, high: f64) -> f64: Uniform;
+
+        /// An integer from `low` to `high`, both included. Of up to 2^48, each has its probability to 2^-16 of it.
+        ///
+        /// # Errors
+        ///
+        /// If `low` is above `high`.
+        integer(low: i64, high: i64) -> i64: Integers;
+
+        /// A normal variate.
+        ///
+        /// # Errors
+        ///
+        /// If `mean` is not from -1e300 to 1e300, or `sd` is not from 0 to 1e300.
+        normal(mean: f64, sd: f64) -> f64: Tabulated<Normal>;
+
+        /// A variate whose logarithm is normal, with mean `mu` and standard deviation `sigma`.
+        ///
+        /// # Errors
+        ///
+        /// If `mu` is not finite, `sigma` is negative, or `mu` + 9 `sigma` is above 709.
+        lognormal(mu: f64, sigma: f64) -> f64: Tabulated<Lognormal>;
+
+        /// An exponential variate. Its `mean` is 1 over its rate.
+        ///
+        /// # Errors
+        ///
+        /// If `mean` is not 0 or from 1e-280 to 1e300.
+        exponential(mean: f64) -> f64: Tabulated<Exponential>;
+
+        /// A Weibull variate.
+        ///
+        /// # Errors
+        ///
+        /// If `shape` is not from 0.01 to 1e9, or `scale` is not positive and at most 1e150.
+        weibull(shape: f64, scale: f64) -> f64: Tabulated<Weibull>;
+
+        /// A gamma variate, with mean `shape` times `scale`. It comes by rejection, not inversion.
+        ///
+        /// # Errors
+        ///
+        /// If `shape` is not 0 or from 1e-4 to 1e9, or `scale` is not from 0 to 1e290.
+        gamma(shape: f64, scale: f64) -> f64: Gamma;
+
+        /// A beta variate, with mean a/(a+b). It comes by rejection, not inversion.
+        ///
+        /// # Errors
+        ///
+        /// If `a` or `b` is not from 1e-4 to 1e9.
+        beta(a: f64, b: f64) -> f64: Beta;
+
+        /// A Poisson count.
+        ///
+        /// # Errors
+        ///
+        /// If `mean` is not from 0 to 1e10.
+        poisson(mean: f64) -> i64: Poisson;
+
+        /// The successes in `n` trials, each with probability `p`.
+        ///
+        /// # Errors
+        ///
+        /// If `n` is above 1e15, `p` is not from 0 to 1, or the variance is above 1e10.
+        binomial(n: u64, p: f64) -> i64: Binomial;
+
+        /// The trials up to and including the first success, which has the probability `p`.
+        ///
+        /// # Errors
+        ///
+        /// If `p` is not from 1e-14 to 1.
+        geometric(p: f64) -> i64: Geometric;
+
+        /// The failures before success number `n`, which may be a fraction. It is a Poisson count with a gamma mean.
+        ///
+        /// # Errors
+        ///
+        /// If `n` is not from 1e-4 to 1e9, `p` is not a probability, or counts could pass about 1e10.
+        negative_binomial(n: f64, p: f64) -> i64: NegativeBinomial;
+
+        /// The good items in a sample without replacement.
+        ///
+        /// # Errors
+        ///
+        /// If there are over 1e12 items, or fewer than the sample.
+        hypergeometric(good: u64, bad: u64, sample: u64) -> i64: Hypergeometric;
+
+        /// A count k from 1 whose probability is in proportion to p^k / k.
+        ///
+        /// # Errors
+        ///
+        /// If `p` is not from 0 to below 1.
+        log_series(p: f64) -> i64: LogSeries;
+
+        /// A count k from 1 to below 2^63 whose probability is in proportion to k^-`exponent`.
+        ///
+        /// # Errors
+        ///
+        /// If `exponent` is not finite and above 1.
+        zipf(exponent: f64) -> i64: Zipf;
+
+        /// A variate from `low` to `high` whose density peaks at `mode`.
+        ///
+        /// # Errors
+        ///
+        /// If the three are out of order, or the width is not positive and finite.
+        triangular(low: f64, mode: f64, high: f64) -> f64: Triangular;
+
+        /// A normal variate that is known to lie from `low` to `high`. Either may be infinite.
+        ///
+        /// # Errors
+        ///
+        /// If `sd` is not positive, `low` is not below `high`, or the interval is over 1e6 `sd` from `mean`.
+        truncated_normal(mean: f64, sd: f64, low: f64, high: f64) -> f64: Truncated;
+
+        /// A Laplace variate.
+        ///
+        /// # Errors
+        ///
+        /// If `location` is not from -1e300 to 1e300, or `scale` is not from 0 to 1e300.
+        laplace(location: f64, scale: f64) -> f64: Tabulated<Laplace>;
+
+        /// A logistic variate.
+        ///
+        /// # Errors
+        ///
+        /// If `location` is not from -1e300 to 1e300, or `scale` is not from 0 to 1e300.
+        logistic(location: f64, scale: f64) -> f64: Tabulated<Logistic>;
+
+        /// A Gumbel variate for maxima.
+        ///
+        /// # Errors
+        ///
+        /// If `location` is not from -1e300 to 1e300, or `scale` is not from 0 to 1e300.
+        gumbel(location: f64, scale: f64) -> f64: Tabulated<Gumbel>;
+
+        /// A Cauchy variate.
+        ///
+        /// # Errors
+        ///
+        /// If `location` is not from -1e300 to 1e280, or `scale` is not from 0 to 1e280.
+        cauchy(location: f64, scale: f64) -> f64: Cauchy;
+
+        /// A Rayleigh variate, whose mode is `scale`.
+        ///
+        /// # Errors
+        ///
+        /// If `scale` is not from 0 to 1e300.
+        rayleigh(scale: f64) -> f64: Tabulated<Rayleigh>;
+
+        /// A Pareto variate, which is at least `scale`.
+        ///
+        /// # Errors
+        ///
+        /// If `shape` is not from 0.06 to 1e280, or `scale` is not positive and at most 1e40.
+        pareto(shape: f64, scale: f64) -> f64: Tabulated<Pareto>;
+
+        /// A Pareto variate of scale 1, less 1, with all its digits. It is NumPy's `pareto`.
+        ///
+        /// # Errors
+        ///
+        /// If `shape` is not from 0.06 to 1e280.
+        lomax(shape: f64) -> f64: Tabulated<Lomax>;
+
+        /// A variate between 0 and 1 whose density is in proportion to x^(a - 1).
+        ///
+        /// # Errors
+        ///
+        /// If `a` is not positive and finite.
+        power(a: f64) -> f64: Power;
+
+        /// A chi-square variate.
+        ///
+        /// # Errors
+        ///
+        /// If `dof` is not from 2e-4 to 2e9.
+        chi_square(dof: f64) -> f64: ChiSquare;
+
+        /// A variate of Student's t.
+        ///
+        /// # Errors
+        ///
+        /// If `dof` is not from 2e-4 to 2e9.
+        student_t(dof: f64) -> f64: StudentT;
+
+        /// A variate of Fisher's F.
+        ///
+        /// # Errors
+        ///
+        /// If `dof1` or `dof2` is not from 2e-4 to 2e9.
+        fisher_f(dof1: f64, dof2: f64) -> f64: FisherF;
+
+        /// A noncentral chi-square variate.
+        ///
+        /// # Errors
+        ///
+        /// If `dof` is not from 2e-4 to 2e9, or `noncentrality` is not from 0 to 1e9.
+        noncentral_chi_square(dof: f64, noncentrality: f64) -> f64: NoncentralChiSquare;
+
+        /// A noncentral F variate.
+        ///
+        /// # Errors
+        ///
+        /// If `dof1` or `dof2` is not from 2e-4 to 2e9, or `noncentrality` is not from 0 to 1e9.
+        noncentral_f(dof1: f64, dof2: f64, noncentrality: f64) -> f64: NoncentralF;
+
+        /// An inverse Gaussian variate, whose variance is `mean`^3 / `shape`.
+        ///
+        /// # Errors
+        ///
+        /// If `mean` or `shape` is not from 1e-50 to 1e50.
+        wald(mean: f64, shape: f64) -> f64: Wald;
+
+        /// An angle from -pi to pi that gathers about `mu`, the more so the greater `kappa` is.
+        ///
+        /// # Errors
+        ///
+        /// If `mu` is not from -1e9 to 1e9, or `kappa` is not from 0 to 1e150.
+        von_mises(mu: f64, kappa: f64) -> f64: VonMises;
     }
 
-    /// A uniform value from `low` up to, but never reaching, `high`. If they are equal, it is `low`.
+    /// The index of one of the weights, with a probability in proportion to it. A weight of 0 is never chosen.
+    ///
+    /// ```
+    /// use leapstream::{Stream, varying::Draw};
+    ///
+    /// assert_ne!(Stream::new("philox4x32", 1)?.choice(&[0.6, 0.0, 1.4])?, 1);
+    /// # Ok::<(), leapstream::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If `low` is above `high`, or their distance is not finite.
+    /// If a weight is negative or NaN, or their sum is not positive and finite.
     #[inline]
-    fn uniform(&mut self, low: f64, high: f64) -> Result<f64> {
-        draw::<Uniform>(self, low, high)
+    fn choice(&mut self, weights: &[impl Weight]) -> Result<usize> {
+        let total = choice::total(weights).ok_or_else(|| choice::refusal(weights, None))?;
+        Ok(choice::pick(weights, total, self.next_positive_f64()))
     }
 
-    /// An integer from `low` to `high`, both included. Each has its probability to 2^-16 of it.
+    /// Samples `count` different indices, each in proportion to its weight among those that are left. It takes
+    /// one f64 uniform for each weight.
     ///
     /// # Errors
     ///
-    /// If `low` is above `high`, or there are more than 2^48 values.
-    #[inline]
-    fn integer(&mut self, low: i64, high: i64) -> Result<i64> {
-        draw::<Integers>(self, low, high)
+    /// Where [`Self::choice`] does, and if fewer than `count` weights are positive.
+    fn choose_weighted(&mut self, weights: &[f64], count: usize) -> Result<Vec<usize>> {
+        vectors::choose_weighted(self, weights, count)
     }
 
-    /// A normal variate.
+    /// Shares `n` trials out among some outcomes, in proportion to their weights. It takes one f64 uniform for
+    /// each outcome.
     ///
     /// # Errors
     ///
-    /// If `mean` is not from -1e300 to 1e300, or `sd` is not from 0 to 1e300.
-    #[inline]
-    fn normal(&mut self, mean: f64, sd: f64) -> Result<f64> {
-        draw::<Tabulated<Normal>>(self, mean, sd)
+    /// Where [`Self::choice`] does, if `n` is above 4e10, or if `out` is not as long as the weights.
+    fn multinomial(&mut self, n: u64, weights: &[f64], out: &mut [i64]) -> Result<()> {
+        vectors::multinomial(self, n, weights, out)
     }
 
-    /// A variate whose logarithm is normal, with mean `mu` and standard deviation `sigma`.
+    /// Shares that add up to 1, from the Dirichlet distribution. It takes one `u64` for each.
     ///
     /// # Errors
     ///
-    /// If `mu` is not finite, `sigma` is negative, or `mu` + 9 `sigma` is above 709.
-    #[inline]
-    fn lognormal(&mut self, mu: f64, sigma: f64) -> Result<f64> {
-        draw::<Tabulated<Lognormal>>(self, mu, sigma)
-    }
-
-    /// An exponential variate. Its `mean` is 1 over its rate.
-    ///
-    /// # Errors
-    ///
-    /// If `mean` is not from 1e-280 to 1e300.
-    #[inline]
-    fn exponential(&mut self, mean: f64) -> Result<f64> {
-        draw::<Tabulated<Exponential>>(self, mean, ())
-    }
-
-    /// A Weibull variate.
-    ///
-    /// # Errors
-    ///
-    /// If `shape` is not from 0.01 to 1e9, or `scale` is not positive and at most 1e150.
-    #[inline]
-    fn weibull(&mut self, shape: f64, scale: f64) -> Result<f64> {
-        draw::<Tabulated<Weibull>>(self, shape, scale)
-    }
-
-    /// A gamma variate, with mean `shape` times `scale`. It comes by rejection, not inversion.
-    ///
-    /// # Errors
-    ///
-    /// If `shape` is not 0 or from 1e-4 to 1e9, or `scale` is not from 0 to 1e290.
-    #[inline]
-    fn gamma(&mut self, shape: f64, scale: f64) -> Result<f64> {
-        draw::<Gamma>(self, shape, scale)
-    }
-
-    /// A beta variate, with mean a/(a+b). It comes by rejection, not inversion.
-    ///
-    /// # Errors
-    ///
-    /// If `a` or `b` is not from 1e-4 to 1e9.
-    #[inline]
-    fn beta(&mut self, a: f64, b: f64) -> Result<f64> {
-        draw::<Beta>(self, a, b)
-    }
-
-    /// A Poisson count.
-    ///
-    /// # Errors
-    ///
-    /// If `mean` is not from 0 to 1e10.
-    #[inline]
-    fn poisson(&mut self, mean: f64) -> Result<i64> {
-        draw::<Poisson>(self, mean, ())
-    }
-
-    /// The successes in `n` trials, each with probability `p`.
-    ///
-    /// # Errors
-    ///
-    /// If `n` is above 1e15, `p` is not from 0 to 1, or the variance is above 1e10.
-    #[inline]
-    fn binomial(&mut self, n: u64, p: f64) -> Result<i64> {
-        draw::<Binomial>(self, n, p)
+    /// If a shape is not 0 or from 1e-4 to 1e9, all are 0, or `out` is not as long as the shapes.
+    fn dirichlet(&mut self, shapes: &[f64], out: &mut [f64]) -> Result<()> {
+        vectors::dirichlet(self, shapes, out)
     }
 
     /// Puts the items in a random order, by Fisher and Yates' method. Each takes one `u64`.
@@ -267,13 +459,12 @@ impl Input for u64 {
 }
 
 #[inline(always)]
-fn draw<F: Family<Input: Input>>(
+fn draw<F: Family<N, Input: Input>, const N: usize>(
     stream: &mut (impl Uniforms + ?Sized),
-    first: F::First,
-    second: F::Second,
+    parameters: [F::Number; N],
 ) -> Result<F::Value> {
-    if !F::allows(first, second) {
-        return Err(refusal::<F>(first, second, None));
+    if !F::allows(parameters) {
+        return Err(refusal::<F, N>(parameters, None));
     }
-    Ok(F::value(first, second, Input::next(stream)))
+    Ok(F::value(parameters, Input::next(stream)))
 }

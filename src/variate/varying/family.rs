@@ -1,71 +1,135 @@
 //! What the varying variates have in common.
 
+use crate::cpu::convert::cell_middle;
 use crate::cpu::{Cpu, vectorized};
 use crate::error::{Error, invalid};
+use crate::generator::split_mix::split_mix_word;
 use crate::text::join;
 use std::fmt::Debug;
 
 /// The most variates that [`Family::values`] is given at a time.
 pub(super) const PASS: usize = 256;
+/// A location or scale up to this leaves room for the farthest standard variate.
+pub(super) const LARGE: f64 = 1e300;
 
-/// A distribution with its one or two parameters left open. The second is `()` if there is one.
-pub(super) trait Family {
+/// A distribution with its `N` parameters left open.
+pub(super) trait Family<const N: usize> {
     const NAME: &str;
     /// The names of the parameters.
-    const KEYS: &[&str];
+    const KEYS: [&str; N];
     /// What [`Self::allows`] asks for, in words.
     const RULE: &str;
+    /// Whether [`Self::value`] has no branches, so that a loop over it vectorises.
+    const IS_FORMULA: bool = false;
 
-    type First: Copy + Debug;
-    type Second: Copy + Debug;
+    /// The type of the parameters.
+    type Number: Copy + Debug + Default + Sync;
     /// What a variate is made from: a positive uniform, or 64 bits.
     type Input: Copy;
     type Value;
 
     /// Whether these parameters are valid. It has no branches, so a loop over it vectorises.
-    fn allows(first: Self::First, second: Self::Second) -> bool;
+    fn allows(parameters: [Self::Number; N]) -> bool;
 
     /// The variate for valid parameters. This is the reference.
-    fn value(first: Self::First, second: Self::Second, input: Self::Input) -> Self::Value;
+    fn value(parameters: [Self::Number; N], input: Self::Input) -> Self::Value;
 
     /// The SIMD twin of [`Self::value`], for slices of one length. It may overwrite the inputs.
     fn values(
         cpu: Cpu,
-        firsts: &[Self::First],
-        seconds: &[Self::Second],
+        parameters: [&[Self::Number]; N],
         inputs: &mut [Self::Input],
         out: &mut [Self::Value],
     ) {
-        vectorized!(cpu, each_value::<Self>(firsts, seconds, inputs, out));
+        if Self::IS_FORMULA {
+            vectorized!(
+                cpu,
+                for_each(
+                    parameters,
+                    inputs,
+                    out,
+                    #[inline(always)]
+                    |row, input| Self::value(row, input)
+                )
+            );
+        } else {
+            each_value::<Self, N>(parameters, inputs, out);
+        }
     }
 }
 
 /// Calls [`Family::value`] for each place in the slices.
-#[inline(always)]
-pub(super) fn each_value<F: Family + ?Sized>(
-    firsts: &[F::First],
-    seconds: &[F::Second],
+#[inline(never)]
+pub(super) fn each_value<F: Family<N> + ?Sized, const N: usize>(
+    parameters: [&[F::Number]; N],
     inputs: &[F::Input],
     out: &mut [F::Value],
 ) {
-    for (((out, &first), &second), &input) in out.iter_mut().zip(firsts).zip(seconds).zip(inputs) {
-        *out = F::value(first, second, input);
+    for_each(parameters, inputs, out, F::value);
+}
+
+/// Applies a formula to each place in the slices.
+#[inline(always)]
+pub(super) fn for_each<T: Copy + Default, I: Copy, V, const N: usize>(
+    parameters: [&[T]; N],
+    inputs: &[I],
+    out: &mut [V],
+    formula: impl Fn([T; N], I) -> V,
+) {
+    let parameters = cut(parameters, out.len());
+    let inputs = &inputs[..out.len()];
+    for index in 0..out.len() {
+        out[index] = formula(at(parameters, index), inputs[index]);
     }
+}
+
+/// Gives the slices one known length, which frees a loop over them of bounds checks.
+#[inline(always)]
+pub(super) fn cut<T, const N: usize>(mut slices: [&[T]; N], len: usize) -> [&[T]; N] {
+    for slice in &mut slices {
+        *slice = &slice[..len];
+    }
+    slices
+}
+
+#[inline(always)]
+pub(super) fn at<T: Copy + Default, const N: usize>(slices: [&[T]; N], index: usize) -> [T; N] {
+    let mut row = [T::default(); N];
+    for place in 0..N {
+        row[place] = slices[place][index];
+    }
+    row
 }
 
 /// The error for parameters that a family does not allow, with their index if they are in a slice.
 #[cold]
 #[inline(never)]
-pub(super) fn refusal<F: Family>(
-    first: F::First,
-    second: F::Second,
+pub(super) fn refusal<F: Family<N>, const N: usize>(
+    parameters: [F::Number; N],
     index: Option<usize>,
 ) -> Error {
-    let values: [&dyn Debug; 2] = [&first, &second];
-    let given =
-        join(F::KEYS.iter().zip(values).map(|(key, value)| format!("{key}={value:?}")), ", ");
+    let values = parameters.each_ref().map(|value| value as &dyn Debug);
+    worded_refusal(F::NAME, &F::KEYS, &values, F::RULE, index)
+}
+
+fn worded_refusal(
+    name: &str,
+    keys: &[&str],
+    values: &[&dyn Debug],
+    rule: &str,
+    index: Option<usize>,
+) -> Error {
+    let show = |(key, value)| format!("{key}={value:?}").trim_end_matches(".0").to_owned();
+    let given = join(keys.iter().zip(values).map(show), ", ");
     let place = index.map(|index| format!(" at index {index}")).unwrap_or_default();
-    invalid!("{}{place} has {given}, but needs {}", F::NAME, F::RULE)
+    invalid!("{name}{place} has {given}, but needs {rule}")
+}
+
+/// A method that needs more than one uniform takes the others from a private SplitMix64 sequence, which its
+/// one draw seeds. This is the uniform at a place in that sequence.
+#[inline(always)]
+pub(super) fn private_uniform(seed: u64, place: u64) -> f64 {
+    cell_middle(split_mix_word(seed, place))
 }
 
 /// Whether `value` is from `least` to `greatest`, with no branch. NaN is not.

@@ -1,89 +1,40 @@
 //! Slices of variates from slices of parameters.
 
+use super::choice::{self, Weight};
 use super::counts::{Binomial, Poisson};
-use super::family::{Family, PASS, each_value, refusal};
-use super::formulas::{
-    Bernoulli, Exponential, Integers, Lognormal, Normal, Tabulated, Uniform, Weibull,
-};
+use super::formulas::{Bernoulli, Cauchy, Geometric, Integers, Power, Triangular, Uniform, Wald};
 use super::gamma::{Beta, Gamma};
-use crate::cpu::raw::with_scratch;
-use crate::cpu::{Cpu, vectorized};
-use crate::error::{Result, ensure};
-use crate::stream::draws::{Draws, pass_len};
-use crate::stream::passes::{Cell, Passes};
-use crate::stream::uniform;
-use std::ops::Range;
+use super::hypergeometric::Hypergeometric;
+use super::mixtures::{
+    ChiSquare, FisherF, LogSeries, NegativeBinomial, NoncentralChiSquare, NoncentralF, StudentT,
+};
+use super::rejection::{VonMises, Zipf};
+use super::transforms::{
+    Exponential, Gumbel, Laplace, Logistic, Lognormal, Lomax, Normal, Pareto, Rayleigh, Tabulated,
+    Weibull,
+};
+use super::truncated::Truncated;
+use super::{Parameter, slices};
+use crate::error::Result;
+use crate::stream::passes::Passes;
 
-/// A parameter of a [`Fill`]. Give a number for all the variates, or a slice with one for each.
-///
-/// ```
-/// use leapstream::varying::Parameter;
-///
-/// assert_eq!(Parameter::from(2.0), Parameter::Same(2.0));
-/// assert_eq!(Parameter::<f64>::from(&[1.0, 2.0]), Parameter::Each(&[1.0, 2.0]));
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Parameter<'a, T> {
-    /// One value for all the variates.
-    Same(T),
-    /// A value for each variate.
-    Each(&'a [T]),
-}
-
-impl<T: Copy> Parameter<'_, T> {
-    /// Whether it has a value for each of `len` variates.
-    pub(crate) fn fits(self, len: usize) -> bool {
-        !matches!(self, Self::Each(values) if values.len() != len)
-    }
-
-    /// That of some of the variates.
-    pub(crate) fn part(self, indices: Range<usize>) -> Self {
-        if let Self::Each(values) = self { Self::Each(&values[indices]) } else { self }
-    }
-
-    #[inline(always)]
-    pub(crate) fn at(self, index: usize) -> T {
-        match self {
-            Self::Same(value) => value,
-            Self::Each(values) => values[index],
+/// Defines a method of [`Fill`] for each family. It is given the name of its twin in `Draw`.
+macro_rules! fills {
+    ($($name:ident = $draw:ident($($key:ident: $type:ty),+) -> $value:ty: $family:ty;)+) => {$(
+        #[doc = concat!("Fills `out` as [`Draw::", stringify!($draw), "`](super::Draw::", stringify!($draw), ") would.")]
+        fn $name<'a>(
+            &mut self,
+            $($key: impl Into<Parameter<'a, $type>>,)+
+            out: &mut [$value],
+        ) -> Result<()> {
+            $(let $key: Parameter<$type> = $key.into();)+
+            slices::fill::<$family, _>(self.as_dyn(), [$(&$key),+], out)
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn all(self, holds: impl Fn(T) -> bool) -> bool {
-        match self {
-            Self::Same(value) => holds(value),
-            Self::Each(values) => values.iter().fold(true, |all, &value| all & holds(value)),
-        }
-    }
-}
-
-impl<T> From<T> for Parameter<'_, T> {
-    fn from(value: T) -> Self {
-        Self::Same(value)
-    }
-}
-
-impl<'a, T> From<&'a [T]> for Parameter<'a, T> {
-    fn from(values: &'a [T]) -> Self {
-        Self::Each(values)
-    }
-}
-
-impl<'a, T> From<&'a Vec<T>> for Parameter<'a, T> {
-    fn from(values: &'a Vec<T>) -> Self {
-        Self::Each(values)
-    }
-}
-
-impl<'a, T, const N: usize> From<&'a [T; N]> for Parameter<'a, T> {
-    fn from(values: &'a [T; N]) -> Self {
-        Self::Each(values)
-    }
+    )+};
 }
 
 /// Fills a slice with variates that each have their own parameters, from a [`Stream`](crate::Stream)
-/// or a [`Bank`](crate::Bank). A bank fills whole rows, so in one row variate j comes from column j.
+/// or any bank. A bank fills whole rows, so in one row variate j comes from column j.
 ///
 /// ```
 /// use leapstream::{Stream, varying::Fill};
@@ -101,228 +52,65 @@ impl<'a, T, const N: usize> From<&'a [T; N]> for Parameter<'a, T> {
 /// a bank, or if a single draw would refuse some parameters; the error then names their index. A
 /// refused fill draws nothing and writes nothing.
 pub trait Fill: Passes {
-    /// Fills `out` as [`Draw::bernoulli`](super::Draw::bernoulli) would.
-    fn fill_bernoulli<'a>(
-        &mut self,
-        p: impl Into<Parameter<'a, f64>>,
-        out: &mut [bool],
-    ) -> Result<()> {
-        fill::<Bernoulli>(self.as_dyn(), p.into(), Parameter::Same(()), out)
+    fills! {
+        fill_bernoulli = bernoulli(p: f64) -> bool: Bernoulli;
+        fill_uniform = uniform(low: f64, high: f64) -> f64: Uniform;
+        fill_integers = integer(low: i64, high: i64) -> i64: Integers;
+        fill_normal = normal(mean: f64, sd: f64) -> f64: Tabulated<Normal>;
+        fill_lognormal = lognormal(mu: f64, sigma: f64) -> f64: Tabulated<Lognormal>;
+        fill_exponential = exponential(mean: f64) -> f64: Tabulated<Exponential>;
+        fill_weibull = weibull(shape: f64, scale: f64) -> f64: Tabulated<Weibull>;
+        fill_gamma = gamma(shape: f64, scale: f64) -> f64: Gamma;
+        fill_beta = beta(a: f64, b: f64) -> f64: Beta;
+        fill_poisson = poisson(mean: f64) -> i64: Poisson;
+        fill_binomial = binomial(n: u64, p: f64) -> i64: Binomial;
+        fill_geometric = geometric(p: f64) -> i64: Geometric;
+        fill_negative_binomial = negative_binomial(n: f64, p: f64) -> i64: NegativeBinomial;
+        fill_hypergeometric = hypergeometric(good: u64, bad: u64, sample: u64) -> i64: Hypergeometric;
+        fill_log_series = log_series(p: f64) -> i64: LogSeries;
+        fill_zipf = zipf(exponent: f64) -> i64: Zipf;
+        fill_triangular = triangular(low: f64, mode: f64, high: f64) -> f64: Triangular;
+        fill_truncated_normal = truncated_normal(mean: f64, sd: f64, low: f64, high: f64) -> f64: Truncated;
+        fill_laplace = laplace(location: f64, scale: f64) -> f64: Tabulated<Laplace>;
+        fill_logistic = logistic(location: f64, scale: f64) -> f64: Tabulated<Logistic>;
+        fill_gumbel = gumbel(location: f64, scale: f64) -> f64: Tabulated<Gumbel>;
+        fill_cauchy = cauchy(location: f64, scale: f64) -> f64: Cauchy;
+        fill_rayleigh = rayleigh(scale: f64) -> f64: Tabulated<Rayleigh>;
+        fill_pareto = pareto(shape: f64, scale: f64) -> f64: Tabulated<Pareto>;
+        fill_lomax = lomax(shape: f64) -> f64: Tabulated<Lomax>;
+        fill_power = power(a: f64) -> f64: Power;
+        fill_chi_square = chi_square(dof: f64) -> f64: ChiSquare;
+        fill_student_t = student_t(dof: f64) -> f64: StudentT;
+        fill_fisher_f = fisher_f(dof1: f64, dof2: f64) -> f64: FisherF;
+        fill_noncentral_chi_square = noncentral_chi_square(dof: f64, noncentrality: f64) -> f64: NoncentralChiSquare;
+        fill_noncentral_f = noncentral_f(dof1: f64, dof2: f64, noncentrality: f64) -> f64: NoncentralF;
+        fill_wald = wald(mean: f64, shape: f64) -> f64: Wald;
+        fill_von_mises = von_mises(mu: f64, kappa: f64) -> f64: VonMises;
     }
 
-    /// Fills `out` as [`Draw::uniform`](super::Draw::uniform) would.
-    fn fill_uniform<'a>(
+    /// Fills `out` as [`Draw::choice`](super::Draw::choice) would. `weights` holds a row of so many
+    /// `alternatives` for each value, or one row for all.
+    ///
+    /// ```
+    /// use leapstream::{Key, varying::Fill};
+    ///
+    /// let weights = [[0.2f32, 0.8, 0.0], [0.0, 0.0, 1.0]];
+    /// let mut modes = [0; 2];
+    /// Key::new(1).bank(&[71, 9], 0)?.fill_choice(weights.as_flattened(), 3, &mut modes)?;
+    /// assert_eq!(modes[1], 2);
+    /// # Ok::<(), leapstream::Error>(())
+    /// ```
+    ///
+    /// The error for a bad row names the first. The rows are checked as they are used, so by then this fill has
+    /// taken its draws and written to `out`.
+    fn fill_choice(
         &mut self,
-        low: impl Into<Parameter<'a, f64>>,
-        high: impl Into<Parameter<'a, f64>>,
-        out: &mut [f64],
-    ) -> Result<()> {
-        fill::<Uniform>(self.as_dyn(), low.into(), high.into(), out)
-    }
-
-    /// Fills `out` as [`Draw::integer`](super::Draw::integer) would.
-    fn fill_integers<'a>(
-        &mut self,
-        low: impl Into<Parameter<'a, i64>>,
-        high: impl Into<Parameter<'a, i64>>,
+        weights: &[impl Weight],
+        alternatives: usize,
         out: &mut [i64],
     ) -> Result<()> {
-        fill::<Integers>(self.as_dyn(), low.into(), high.into(), out)
-    }
-
-    /// Fills `out` as [`Draw::normal`](super::Draw::normal) would.
-    fn fill_normal<'a>(
-        &mut self,
-        mean: impl Into<Parameter<'a, f64>>,
-        sd: impl Into<Parameter<'a, f64>>,
-        out: &mut [f64],
-    ) -> Result<()> {
-        fill::<Tabulated<Normal>>(self.as_dyn(), mean.into(), sd.into(), out)
-    }
-
-    /// Fills `out` as [`Draw::lognormal`](super::Draw::lognormal) would.
-    fn fill_lognormal<'a>(
-        &mut self,
-        mu: impl Into<Parameter<'a, f64>>,
-        sigma: impl Into<Parameter<'a, f64>>,
-        out: &mut [f64],
-    ) -> Result<()> {
-        fill::<Tabulated<Lognormal>>(self.as_dyn(), mu.into(), sigma.into(), out)
-    }
-
-    /// Fills `out` as [`Draw::exponential`](super::Draw::exponential) would.
-    fn fill_exponential<'a>(
-        &mut self,
-        mean: impl Into<Parameter<'a, f64>>,
-        out: &mut [f64],
-    ) -> Result<()> {
-        fill::<Tabulated<Exponential>>(self.as_dyn(), mean.into(), Parameter::Same(()), out)
-    }
-
-    /// Fills `out` as [`Draw::weibull`](super::Draw::weibull) would.
-    fn fill_weibull<'a>(
-        &mut self,
-        shape: impl Into<Parameter<'a, f64>>,
-        scale: impl Into<Parameter<'a, f64>>,
-        out: &mut [f64],
-    ) -> Result<()> {
-        fill::<Tabulated<Weibull>>(self.as_dyn(), shape.into(), scale.into(), out)
-    }
-
-    /// Fills `out` as [`Draw::gamma`](super::Draw::gamma) would.
-    fn fill_gamma<'a>(
-        &mut self,
-        shape: impl Into<Parameter<'a, f64>>,
-        scale: impl Into<Parameter<'a, f64>>,
-        out: &mut [f64],
-    ) -> Result<()> {
-        fill::<Gamma>(self.as_dyn(), shape.into(), scale.into(), out)
-    }
-
-    /// Fills `out` as [`Draw::beta`](super::Draw::beta) would.
-    fn fill_beta<'a>(
-        &mut self,
-        a: impl Into<Parameter<'a, f64>>,
-        b: impl Into<Parameter<'a, f64>>,
-        out: &mut [f64],
-    ) -> Result<()> {
-        fill::<Beta>(self.as_dyn(), a.into(), b.into(), out)
-    }
-
-    /// Fills `out` as [`Draw::poisson`](super::Draw::poisson) would.
-    fn fill_poisson<'a>(
-        &mut self,
-        mean: impl Into<Parameter<'a, f64>>,
-        out: &mut [i64],
-    ) -> Result<()> {
-        fill::<Poisson>(self.as_dyn(), mean.into(), Parameter::Same(()), out)
-    }
-
-    /// Fills `out` as [`Draw::binomial`](super::Draw::binomial) would.
-    fn fill_binomial<'a>(
-        &mut self,
-        n: impl Into<Parameter<'a, u64>>,
-        p: impl Into<Parameter<'a, f64>>,
-        out: &mut [i64],
-    ) -> Result<()> {
-        fill::<Binomial>(self.as_dyn(), n.into(), p.into(), out)
+        choice::fill(self.as_dyn(), weights, alternatives, out)
     }
 }
 
 impl<T: Passes> Fill for T {}
-
-/// A parameter, read as slices of up to a [`PASS`].
-enum ParameterSlices<'a, T> {
-    Repeated([T; PASS]),
-    Listed(&'a [T]),
-}
-
-impl<'a, T: Copy> ParameterSlices<'a, T> {
-    fn new(parameter: Parameter<'a, T>) -> Self {
-        match parameter {
-            Parameter::Same(value) => Self::Repeated([value; PASS]),
-            Parameter::Each(values) => Self::Listed(values),
-        }
-    }
-
-    /// The length of the slice that was given, if one was.
-    fn listed_len(&self) -> Option<usize> {
-        if let Self::Listed(values) = self { Some(values.len()) } else { None }
-    }
-
-    #[inline(always)]
-    fn get(&self, indices: Range<usize>) -> &[T] {
-        match self {
-            Self::Repeated(values) => &values[..indices.len()],
-            Self::Listed(values) => &values[indices],
-        }
-    }
-}
-
-/// Cuts a range into passes.
-fn passes(indices: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    let end = indices.end;
-    indices.step_by(PASS).map(move |start| start..end.min(start + PASS))
-}
-
-/// What variates are made from, read a slice at a time.
-trait Inputs: bytemuck::Pod {
-    fn fill(draws: &mut dyn Draws, out: &mut [Self]);
-}
-
-impl Inputs for f64 {
-    fn fill(draws: &mut dyn Draws, out: &mut [f64]) {
-        uniform::fill_positive_uniforms(draws, out);
-    }
-}
-
-impl Inputs for u64 {
-    fn fill(draws: &mut dyn Draws, out: &mut [u64]) {
-        uniform::UniformValue::fill_from(draws, out);
-    }
-}
-
-fn check_parameters<F: Family>(
-    cpu: Cpu,
-    firsts: &ParameterSlices<F::First>,
-    seconds: &ParameterSlices<F::Second>,
-    len: usize,
-) -> Result<()> {
-    let listed = [firsts.listed_len(), seconds.listed_len()];
-    for (key, given) in F::KEYS.iter().zip(listed) {
-        let given = given.unwrap_or(len);
-        ensure!(given == len, "{} has {given} values of {key} for {len} variates", F::NAME);
-    }
-    let distinct = if listed == [None, None] { 1 } else { len };
-    for pass in passes(0..distinct) {
-        let pairs = || firsts.get(pass.clone()).iter().zip(seconds.get(pass.clone()));
-        let all_allowed = vectorized!(cpu, {
-            let mut all_allowed = true;
-            for (&first, &second) in pairs() {
-                all_allowed &= F::allows(first, second);
-            }
-            all_allowed
-        });
-        if all_allowed {
-            continue;
-        }
-        for (index, (&first, &second)) in pass.clone().zip(pairs()) {
-            if !F::allows(first, second) {
-                let is_listed = listed != [None, None];
-                return Err(refusal::<F>(first, second, is_listed.then_some(index)));
-            }
-        }
-    }
-    Ok(())
-}
-
-fn fill<F: Family<Input: Inputs, Value: Cell, First: Sync, Second: Sync>>(
-    source: &mut dyn Passes,
-    first: Parameter<F::First>,
-    second: Parameter<F::Second>,
-    out: &mut [F::Value],
-) -> Result<()> {
-    let cpu = source.cpu();
-    let firsts = ParameterSlices::new(first);
-    let seconds = ParameterSlices::new(second);
-    check_parameters::<F>(cpu, &firsts, &seconds, out.len())?;
-    source.fill_with(out, |draws, start, out| {
-        let len = pass_len(draws, draws.converter().mapping.draws_per_u64());
-        with_scratch(|scratch| {
-            for (start, out) in (start..).step_by(len).zip(out.chunks_mut(len)) {
-                let inputs: &mut [F::Input] = scratch.take(out.len());
-                Inputs::fill(draws, inputs);
-                let parts = inputs.chunks_mut(PASS).zip(out.chunks_mut(PASS));
-                for (start, (inputs, out)) in (start..).step_by(PASS).zip(parts) {
-                    let firsts = firsts.get(start..start + out.len());
-                    let seconds = seconds.get(start..start + out.len());
-                    if cpu.level().is_some() {
-                        F::values(cpu, firsts, seconds, inputs, out);
-                    } else {
-                        each_value::<F>(firsts, seconds, inputs, out);
-                    }
-                }
-            }
-        });
-    })
-}

@@ -1,63 +1,60 @@
-//! The varying variates that are a formula of a uniform, or of a tabulated standard variate.
+//! The varying variates that are a formula of their draw.
 
-use super::family::{Family, kept_positive, within};
+use super::family::{Family, LARGE, each_value, kept_positive, private_uniform, within};
+use crate::cpu::convert::cell_middle;
 use crate::cpu::{Cpu, vectorized};
-use crate::math::elementary::quick_exp;
+use crate::generator::mapping::BELOW_ONE;
+use crate::generator::split_mix::split_mix_word;
+use crate::math::elementary::{ln_normal, neg_ln_complement, quick_exp, select};
+use crate::variate::closed_form::{self, Formula};
 use crate::variate::discrete::MOST_INTEGERS;
 use crate::variate::standard;
-use crate::variate::table::Table;
-use std::fmt::Debug;
-use std::marker::PhantomData;
-
-/// A location or scale up to this leaves room for the farthest standard variate.
-const LARGE: f64 = 1e300;
 
 pub(super) struct Bernoulli;
 
-impl Family for Bernoulli {
+impl Family<1> for Bernoulli {
     const NAME: &str = "bernoulli";
-    const KEYS: &[&str] = &["p"];
+    const KEYS: [&str; 1] = ["p"];
     const RULE: &str = "a p from 0 to 1";
-    type First = f64;
-    type Second = ();
+    const IS_FORMULA: bool = true;
+    type Number = f64;
     type Input = f64;
     type Value = bool;
 
     #[inline(always)]
-    fn allows(p: f64, (): ()) -> bool {
+    fn allows([p]: [f64; 1]) -> bool {
         within(p, 0.0, 1.0)
     }
 
     #[inline(always)]
-    fn value(p: f64, (): (), u: f64) -> bool {
+    fn value([p]: [f64; 1], u: f64) -> bool {
         u >= 1.0 - p
     }
 }
 
 pub(super) struct Uniform;
 
-impl Family for Uniform {
+impl Family<2> for Uniform {
     const NAME: &str = "uniform";
-    const KEYS: &[&str] = &["low", "high"];
+    const KEYS: [&str; 2] = ["low", "high"];
     const RULE: &str = "a low that is not above high, and a finite distance between them";
-    type First = f64;
-    type Second = f64;
+    type Number = f64;
     type Input = f64;
     type Value = f64;
 
     #[inline(always)]
-    fn allows(low: f64, high: f64) -> bool {
+    fn allows([low, high]: [f64; 2]) -> bool {
         within(high - low, 0.0, f64::MAX)
     }
 
     #[inline(always)]
-    fn value(low: f64, high: f64, u: f64) -> f64 {
+    fn value([low, high]: [f64; 2], u: f64) -> f64 {
         let value = low + (high - low) * u;
         if value < high { value } else { below(low, high) }
     }
 
     /// Rounding seldom reaches `high`, so that case is left to a second look.
-    fn values(cpu: Cpu, lows: &[f64], highs: &[f64], uniforms: &mut [f64], out: &mut [f64]) {
+    fn values(cpu: Cpu, [lows, highs]: [&[f64]; 2], uniforms: &mut [f64], out: &mut [f64]) {
         let all_are_below = vectorized!(cpu, {
             let mut all_are_below = true;
             for (((out, low), high), u) in out.iter_mut().zip(lows).zip(highs).zip(&*uniforms) {
@@ -67,7 +64,7 @@ impl Family for Uniform {
             all_are_below
         });
         if !all_are_below {
-            super::family::each_value::<Self>(lows, highs, uniforms, out);
+            each_value::<Self, _>([lows, highs], uniforms, out);
         }
     }
 }
@@ -80,40 +77,43 @@ fn below(low: f64, high: f64) -> f64 {
 
 pub(super) struct Integers;
 
-impl Family for Integers {
+impl Family<2> for Integers {
     const NAME: &str = "integers";
-    const KEYS: &[&str] = &["low", "high"];
-    const RULE: &str = "a low that is not above high, and at most 2^48 values";
-    type First = i64;
-    type Second = i64;
+    const KEYS: [&str; 2] = ["low", "high"];
+    const RULE: &str = "a low that is not above high";
+    type Number = i64;
     type Input = u64;
     type Value = i64;
 
     #[inline(always)]
-    fn allows(low: i64, high: i64) -> bool {
-        (low <= high) & ((high.wrapping_sub(low) as u64) < MOST_INTEGERS)
+    fn allows([low, high]: [i64; 2]) -> bool {
+        low <= high
     }
 
     #[inline(always)]
-    fn value(low: i64, high: i64, bits: u64) -> i64 {
-        low + index_below((high - low) as u64 + 1, bits) as i64
+    fn value([low, high]: [i64; 2], bits: u64) -> i64 {
+        let span = high.wrapping_sub(low) as u64;
+        let index =
+            if span < MOST_INTEGERS { index_below(span + 1, bits) } else { wide_index(span, bits) };
+        low.wrapping_add(index as i64)
     }
 
     /// Few vector units multiply to 128 bits, but most ranges need only 32-bit factors.
-    fn values(cpu: Cpu, lows: &[i64], highs: &[i64], bits: &mut [u64], out: &mut [i64]) {
+    fn values(cpu: Cpu, [lows, highs]: [&[i64]; 2], bits: &mut [u64], out: &mut [i64]) {
         let count_bits = vectorized!(cpu, {
             let mut count_bits = 0;
-            for (((out, low), high), bits) in out.iter_mut().zip(lows).zip(highs).zip(&*bits) {
-                let count = (high - low) as u64 + 1;
-                count_bits |= count;
+            for (((out, &low), high), bits) in out.iter_mut().zip(lows).zip(highs).zip(&*bits) {
+                let span = high.wrapping_sub(low) as u64;
+                let count = span.wrapping_add(1);
+                count_bits |= span | count;
                 let narrow = u64::from(count as u32);
                 let carried = ((bits & 0xffff_ffff) * narrow) >> 32;
-                *out = low + (((bits >> 32) * narrow + carried) >> 32) as i64;
+                *out = low.wrapping_add((((bits >> 32) * narrow + carried) >> 32) as i64);
             }
             count_bits
         });
         if count_bits > u64::from(u32::MAX) {
-            super::family::each_value::<Self>(lows, highs, bits, out);
+            each_value::<Self, _>([lows, highs], bits, out);
         }
     }
 }
@@ -124,158 +124,145 @@ pub(super) fn index_below(count: u64, bits: u64) -> u64 {
     ((u128::from(bits) * u128::from(count)) >> 64) as u64
 }
 
-/// A family whose variate is a branch-free formula of a tabulated standard variate.
-pub(super) trait Transform {
-    const NAME: &str;
-    const KEYS: &[&str];
-    const RULE: &str;
-    type Second: Copy + Debug;
-
-    fn table() -> &'static Table;
-
-    fn allows(first: f64, second: Self::Second) -> bool;
-
-    fn apply(first: f64, second: Self::Second, standard: f64) -> f64;
+/// In a vast range some indices get one more pattern of the bits than others. A private word lengthens the
+/// fraction, so that those lie at random and not, say, at every third place.
+#[cold]
+fn wide_index(span: u64, bits: u64) -> u64 {
+    let count = u128::from(span) + 1;
+    let carried = (u128::from(split_mix_word(bits, 1)) * count) >> 64;
+    ((u128::from(bits) * count + carried) >> 64) as u64
 }
 
-/// The [`Family`] of a [`Transform`].
-pub(super) struct Tabulated<T>(PhantomData<T>);
+pub(super) struct Geometric;
 
-impl<T: Transform> Family for Tabulated<T> {
-    const NAME: &str = T::NAME;
-    const KEYS: &[&str] = T::KEYS;
-    const RULE: &str = T::RULE;
-    type First = f64;
-    type Second = T::Second;
+impl Family<1> for Geometric {
+    const NAME: &str = "geometric";
+    const KEYS: [&str; 1] = ["p"];
+    const RULE: &str = "a p from 1e-14 to 1";
+    const IS_FORMULA: bool = true;
+    type Number = f64;
+    type Input = f64;
+    type Value = i64;
+
+    #[inline(always)]
+    fn allows([p]: [f64; 1]) -> bool {
+        within(p, 1e-14, 1.0)
+    }
+
+    #[inline(always)]
+    fn value([p]: [f64; 1], u: f64) -> i64 {
+        let trials = (neg_ln_complement(u) / neg_ln_complement(p)).ceil();
+        select(p < 1.0, trials, 1.0) as i64
+    }
+}
+
+pub(super) struct Triangular;
+
+impl Family<3> for Triangular {
+    const NAME: &str = "triangular";
+    const KEYS: [&str; 3] = ["low", "mode", "high"];
+    const RULE: &str = "low, mode and high in order, and a positive and finite width";
+    const IS_FORMULA: bool = true;
+    type Number = f64;
     type Input = f64;
     type Value = f64;
 
     #[inline(always)]
-    fn allows(first: f64, second: T::Second) -> bool {
-        T::allows(first, second)
+    fn allows([low, mode, high]: [f64; 3]) -> bool {
+        within(mode, low, high) & within(high - low, f64::MIN_POSITIVE, f64::MAX)
     }
 
     #[inline(always)]
-    fn value(first: f64, second: T::Second, u: f64) -> f64 {
-        T::apply(first, second, T::table().value(u))
+    fn value([low, mode, high]: [f64; 3], u: f64) -> f64 {
+        let value = closed_form::Triangular { low, mode, high }.quantile(u);
+        select(value > low, select(value < high, value, high), low)
+    }
+}
+
+pub(super) struct Cauchy;
+
+impl Family<2> for Cauchy {
+    const NAME: &str = "cauchy";
+    const KEYS: [&str; 2] = ["location", "scale"];
+    const RULE: &str = "a location from -1e300 to 1e300, and a scale from 0 to 1e280";
+    const IS_FORMULA: bool = true;
+    type Number = f64;
+    type Input = f64;
+    type Value = f64;
+
+    #[inline(always)]
+    fn allows([location, scale]: [f64; 2]) -> bool {
+        (location.abs() <= LARGE) & within(scale, 0.0, 1e280)
     }
 
-    fn values(
-        cpu: Cpu,
-        firsts: &[f64],
-        seconds: &[T::Second],
-        inputs: &mut [f64],
-        out: &mut [f64],
-    ) {
-        T::table().values(cpu, inputs);
-        let parameters = firsts.iter().zip(seconds);
+    #[inline(always)]
+    fn value([location, scale]: [f64; 2], u: f64) -> f64 {
+        location + scale * closed_form::Cauchy.quantile(u)
+    }
+}
+
+pub(super) struct Power;
+
+impl Family<1> for Power {
+    const NAME: &str = "power";
+    const KEYS: [&str; 1] = ["a"];
+    const RULE: &str = "an a that is positive and finite";
+    const IS_FORMULA: bool = true;
+    type Number = f64;
+    type Input = f64;
+    type Value = f64;
+
+    #[inline(always)]
+    fn allows([a]: [f64; 1]) -> bool {
+        within(a, f64::MIN_POSITIVE, f64::MAX)
+    }
+
+    #[inline(always)]
+    fn value([a]: [f64; 1], u: f64) -> f64 {
+        let value = kept_positive(quick_exp(ln_normal(u) / a));
+        select(value < BELOW_ONE, value, BELOW_ONE)
+    }
+}
+
+/// Michael, Schucany and Haas' method (1976): a squared normal has two roots, and a uniform picks one.
+pub(super) struct Wald;
+
+impl Family<2> for Wald {
+    const NAME: &str = "wald";
+    const KEYS: [&str; 2] = ["mean", "shape"];
+    const RULE: &str = "a mean and a shape from 1e-50 to 1e50";
+    type Number = f64;
+    type Input = u64;
+    type Value = f64;
+
+    #[inline(always)]
+    fn allows([mean, shape]: [f64; 2]) -> bool {
+        within(mean, 1e-50, 1e50) & within(shape, 1e-50, 1e50)
+    }
+
+    #[inline(always)]
+    fn value([mean, shape]: [f64; 2], seed: u64) -> f64 {
+        wald([mean, shape], standard::NORMAL.value(cell_middle(seed)), seed)
+    }
+
+    fn values(cpu: Cpu, parameters: [&[f64]; 2], seeds: &mut [u64], out: &mut [f64]) {
+        standard::fill_normals(cpu, seeds, out);
+        let [means, shapes] = parameters;
         vectorized!(
             cpu,
-            for ((out, &standard), (&first, &second)) in
-                out.iter_mut().zip(&*inputs).zip(parameters)
+            for ((out, &seed), (&mean, &shape)) in
+                out.iter_mut().zip(&*seeds).zip(means.iter().zip(shapes))
             {
-                *out = T::apply(first, second, standard);
+                *out = wald([mean, shape], *out, seed);
             }
         );
     }
 }
 
-pub(super) struct Normal;
-
-impl Transform for Normal {
-    const NAME: &str = "normal";
-    const KEYS: &[&str] = &["mean", "sd"];
-    const RULE: &str = "a mean from -1e300 to 1e300, and an sd from 0 to 1e300";
-    type Second = f64;
-
-    #[inline(always)]
-    fn table() -> &'static Table {
-        &standard::NORMAL
-    }
-
-    #[inline(always)]
-    fn allows(mean: f64, sd: f64) -> bool {
-        (mean.abs() <= LARGE) & within(sd, 0.0, LARGE)
-    }
-
-    #[inline(always)]
-    fn apply(mean: f64, sd: f64, z: f64) -> f64 {
-        mean + sd * z
-    }
-}
-
-pub(super) struct Lognormal;
-
-impl Transform for Lognormal {
-    const NAME: &str = "lognormal";
-    const KEYS: &[&str] = &["mu", "sigma"];
-    const RULE: &str = "a finite mu, a sigma that is not negative, and mu + 9 sigma at most 709";
-    type Second = f64;
-
-    #[inline(always)]
-    fn table() -> &'static Table {
-        &standard::NORMAL
-    }
-
-    /// No standard normal variate is above 9, and exp overflows soon after 709.
-    #[inline(always)]
-    fn allows(mu: f64, sigma: f64) -> bool {
-        (sigma >= 0.0) & within(mu + 9.0 * sigma, -LARGE, 709.0)
-    }
-
-    #[inline(always)]
-    fn apply(mu: f64, sigma: f64, z: f64) -> f64 {
-        kept_positive(quick_exp(mu + sigma * z))
-    }
-}
-
-pub(super) struct Exponential;
-
-impl Transform for Exponential {
-    const NAME: &str = "exponential";
-    const KEYS: &[&str] = &["mean"];
-    const RULE: &str = "a mean from 1e-280 to 1e300";
-    type Second = ();
-
-    #[inline(always)]
-    fn table() -> &'static Table {
-        &standard::EXPONENTIAL
-    }
-
-    /// No standard exponential variate is below 2^-64, so the product cannot underflow.
-    #[inline(always)]
-    fn allows(mean: f64, (): ()) -> bool {
-        within(mean, 1e-280, LARGE)
-    }
-
-    #[inline(always)]
-    fn apply(mean: f64, (): (), standard: f64) -> f64 {
-        mean * standard
-    }
-}
-
-pub(super) struct Weibull;
-
-impl Transform for Weibull {
-    const NAME: &str = "weibull";
-    const KEYS: &[&str] = &["shape", "scale"];
-    const RULE: &str = "a shape from 0.01 to 1e9, and a positive scale up to 1e150";
-    type Second = f64;
-
-    #[inline(always)]
-    fn table() -> &'static Table {
-        &standard::LOG_EXPONENTIAL
-    }
-
-    /// At the least shape, the greatest variate is 1e157 times the scale.
-    #[inline(always)]
-    fn allows(shape: f64, scale: f64) -> bool {
-        within(shape, 0.01, 1e9) & within(scale, f64::MIN_POSITIVE, 1e150)
-    }
-
-    /// An exponential variate to the power 1/shape. With its logarithm tabulated, that is one `exp`.
-    #[inline(always)]
-    fn apply(shape: f64, scale: f64, log_exponential: f64) -> f64 {
-        kept_positive(scale * quick_exp(log_exponential / shape))
-    }
+/// The roots are the mean times and over one ratio. In this form neither cancels.
+#[inline(always)]
+fn wald([mean, shape]: [f64; 2], z: f64, seed: u64) -> f64 {
+    let half = 0.5 * mean * z * z / shape;
+    let ratio = 1.0 + half + (half * (half + 2.0)).sqrt();
+    select(private_uniform(seed, 1) * (1.0 + ratio) < 1.0, mean * ratio, mean / ratio)
 }

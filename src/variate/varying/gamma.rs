@@ -8,8 +8,9 @@
 //! that one 64-bit draw seeds. The first z is the inversion of that draw itself, so most variates
 //! still rise with their draw.
 
-use super::family::{Family, PASS, decide_marked, kept_positive, within};
+use super::family::{Family, PASS, decide_marked, kept_positive, private_uniform, within};
 use crate::cpu::convert::cell_middle;
+use crate::cpu::slices::map_in_place;
 use crate::cpu::{Cpu, vectorized};
 use crate::generator::mapping::BELOW_ONE;
 use crate::generator::split_mix::split_mix_word;
@@ -22,13 +23,14 @@ const SHRINK: u64 = 2;
 const FIRST_TEST: u64 = 3;
 const LATER_ATTEMPTS: u64 = 4;
 
+/// The seed of a second variate that must be independent of the first.
 #[inline(always)]
-fn private_uniform(seed: u64, place: u64) -> f64 {
-    cell_middle(split_mix_word(seed, place))
+pub(super) fn second_seed(seed: u64) -> u64 {
+    split_mix_word(seed, SECOND_SEED)
 }
 
 #[inline(always)]
-fn is_shape(shape: f64) -> bool {
+pub(super) fn is_shape(shape: f64) -> bool {
     within(shape, 1e-4, 1e9)
 }
 
@@ -75,14 +77,14 @@ impl Proposal {
 
 /// A gamma variate of scale 1, as `core` times exp(-`shrink`), which could underflow as one number.
 #[derive(Clone, Copy)]
-struct Parts {
-    core: f64,
-    shrink: f64,
+pub(super) struct Parts {
+    pub core: f64,
+    pub shrink: f64,
 }
 
 impl Parts {
     #[inline(always)]
-    fn new(shape: f64, seed: u64) -> Self {
+    pub fn new(shape: f64, seed: u64) -> Self {
         let first = Proposal::new(shape, standard::NORMAL.value(cell_middle(seed)));
         let core = if first.is_surely_accepted(private_uniform(seed, FIRST_TEST)) {
             first.value()
@@ -95,6 +97,11 @@ impl Parts {
             0.0
         };
         Self { core, shrink }
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> f64 {
+        if self.shrink == 0.0 { self.core } else { self.core * quick_exp(-self.shrink) }
     }
 }
 
@@ -115,23 +122,36 @@ fn core_by_all_attempts(shape: f64, seed: u64) -> f64 {
 }
 
 /// The SIMD twin of [`Parts`], for a pass of variates.
-struct PassOfParts {
-    cores: [f64; PASS],
-    shrinks: [f64; PASS],
-    any_shrinks: bool,
+pub(super) struct PassOfParts {
+    pub cores: [f64; PASS],
+    pub shrinks: [f64; PASS],
+    pub any_shrinks: bool,
 }
 
 impl PassOfParts {
-    const EMPTY: Self = Self { cores: [0.0; PASS], shrinks: [0.0; PASS], any_shrinks: false };
+    #[inline(always)]
+    pub fn new(cpu: Cpu, shapes: &[f64], seeds: &[u64]) -> Self {
+        let mut parts = Self { cores: [0.0; PASS], shrinks: [0.0; PASS], any_shrinks: false };
+        parts.make_at_level(cpu, shapes, seeds);
+        parts
+    }
+
+    /// [`Self::new`] for the second seeds, which take the place of the first.
+    pub fn second(cpu: Cpu, shapes: &[f64], seeds: &mut [u64]) -> Self {
+        vectorized!(cpu, map_in_place(seeds, second_seed));
+        Self::new(cpu, shapes, seeds)
+    }
+
+    #[inline(never)]
+    fn make_at_level(&mut self, cpu: Cpu, shapes: &[f64], seeds: &[u64]) {
+        vectorized!(cpu, self.make(cpu, shapes, seeds));
+    }
 
     /// Makes every first attempt side by side, and leaves the few doubtful ones to scalar code.
     #[inline(always)]
     fn make(&mut self, cpu: Cpu, shapes: &[f64], seeds: &[u64]) {
         let cores = &mut self.cores[..shapes.len()];
-        for (core, &seed) in cores.iter_mut().zip(seeds) {
-            *core = cell_middle(seed);
-        }
-        standard::NORMAL.values(cpu, cores);
+        standard::fill_normals(cpu, seeds, cores);
         let mut tests = [0.0; PASS];
         let mut small_shapes = 0;
         for ((test, &shape), &seed) in tests.iter_mut().zip(shapes).zip(seeds) {
@@ -161,7 +181,7 @@ impl PassOfParts {
 pub(super) struct Gamma;
 
 #[inline(always)]
-fn is_zero(parameter: f64) -> bool {
+pub(super) fn is_zero(parameter: f64) -> bool {
     parameter.to_bits() == 0
 }
 
@@ -171,31 +191,28 @@ fn scaled(shape: f64, scale: f64, standard: f64) -> f64 {
     select(is_zero(shape) | is_zero(scale), 0.0, kept_positive(scale * standard))
 }
 
-impl Family for Gamma {
+impl Family<2> for Gamma {
     const NAME: &str = "gamma";
-    const KEYS: &[&str] = &["shape", "scale"];
+    const KEYS: [&str; 2] = ["shape", "scale"];
     const RULE: &str = "a shape of 0 or from 1e-4 to 1e9, and a scale from 0 to 1e290";
-    type First = f64;
-    type Second = f64;
+    type Number = f64;
     type Input = u64;
     type Value = f64;
 
     #[inline(always)]
-    fn allows(shape: f64, scale: f64) -> bool {
+    fn allows([shape, scale]: [f64; 2]) -> bool {
         (is_shape(shape) | is_zero(shape))
             & (within(scale, f64::MIN_POSITIVE, 1e290) | is_zero(scale))
     }
 
     #[inline]
-    fn value(shape: f64, scale: f64, seed: u64) -> f64 {
-        let Parts { core, shrink } = Parts::new(shape, seed);
-        scaled(shape, scale, if shrink == 0.0 { core } else { core * quick_exp(-shrink) })
+    fn value([shape, scale]: [f64; 2], seed: u64) -> f64 {
+        scaled(shape, scale, Parts::new(shape, seed).value())
     }
 
-    fn values(cpu: Cpu, shapes: &[f64], scales: &[f64], seeds: &mut [u64], out: &mut [f64]) {
-        let mut parts = PassOfParts::EMPTY;
+    fn values(cpu: Cpu, [shapes, scales]: [&[f64]; 2], seeds: &mut [u64], out: &mut [f64]) {
+        let mut parts = PassOfParts::new(cpu, shapes, seeds);
         vectorized!(cpu, {
-            parts.make(cpu, shapes, seeds);
             if parts.any_shrinks {
                 for (core, shrink) in parts.cores[..out.len()].iter_mut().zip(&parts.shrinks) {
                     *core *= quick_exp(-shrink);
@@ -219,45 +236,62 @@ fn share(mine: f64, other: f64) -> f64 {
     select(share < BELOW_ONE, share, BELOW_ONE)
 }
 
-impl Family for Beta {
+impl Family<2> for Beta {
     const NAME: &str = "beta";
-    const KEYS: &[&str] = &["a", "b"];
+    const KEYS: [&str; 2] = ["a", "b"];
     const RULE: &str = "an a and a b from 1e-4 to 1e9";
-    type First = f64;
-    type Second = f64;
+    type Number = f64;
     type Input = u64;
     type Value = f64;
 
     #[inline(always)]
-    fn allows(a: f64, b: f64) -> bool {
+    fn allows([a, b]: [f64; 2]) -> bool {
         is_shape(a) & is_shape(b)
     }
 
     #[inline]
-    fn value(a: f64, b: f64, seed: u64) -> f64 {
-        let mine = Parts::new(a, seed);
-        let other = Parts::new(b, split_mix_word(seed, SECOND_SEED));
-        let gap = mine.shrink - other.shrink;
-        share(mine.core, if gap == 0.0 { other.core } else { other.core * quick_exp(gap) })
+    fn value([a, b]: [f64; 2], seed: u64) -> f64 {
+        let (mine, other) = pair([a, b], seed);
+        share(mine, other)
     }
 
-    fn values(cpu: Cpu, a: &[f64], b: &[f64], seeds: &mut [u64], out: &mut [f64]) {
-        let mut mine = PassOfParts::EMPTY;
-        let mut other = PassOfParts::EMPTY;
-        vectorized!(cpu, {
-            mine.make(cpu, a, seeds);
-            for seed in seeds.iter_mut() {
-                *seed = split_mix_word(*seed, SECOND_SEED);
+    fn values(cpu: Cpu, shapes: [&[f64]; 2], seeds: &mut [u64], out: &mut [f64]) {
+        let others = pairs(cpu, shapes, seeds, out);
+        vectorized!(
+            cpu,
+            for (mine, &other) in out.iter_mut().zip(&others) {
+                *mine = share(*mine, other);
             }
-            other.make(cpu, b, seeds);
-            if mine.any_shrinks || other.any_shrinks {
-                for index in 0..out.len().min(PASS) {
-                    other.cores[index] *= quick_exp(mine.shrinks[index] - other.shrinks[index]);
-                }
-            }
-            for ((out, &mine), &other) in out.iter_mut().zip(&mine.cores).zip(&other.cores) {
-                *out = share(mine, other);
-            }
-        });
+        );
     }
+}
+
+/// Two independent gamma variates, both times a factor that keeps the first from underflow.
+#[inline(always)]
+pub(super) fn pair([a, b]: [f64; 2], seed: u64) -> (f64, f64) {
+    let mine = Parts::new(a, seed);
+    let other = Parts::new(b, second_seed(seed));
+    let gap = mine.shrink - other.shrink;
+    (mine.core, if gap == 0.0 { other.core } else { other.core * quick_exp(gap) })
+}
+
+/// The SIMD twin of [`pair`]. It writes the first of each, and returns the second.
+pub(super) fn pairs(
+    cpu: Cpu,
+    [a, b]: [&[f64]; 2],
+    seeds: &mut [u64],
+    firsts: &mut [f64],
+) -> [f64; PASS] {
+    let mine = PassOfParts::new(cpu, a, seeds);
+    let mut other = PassOfParts::second(cpu, b, seeds);
+    if mine.any_shrinks || other.any_shrinks {
+        vectorized!(
+            cpu,
+            for index in 0..firsts.len().min(PASS) {
+                other.cores[index] *= quick_exp(mine.shrinks[index] - other.shrinks[index]);
+            }
+        );
+    }
+    firsts.copy_from_slice(&mine.cores[..firsts.len()]);
+    other.cores
 }

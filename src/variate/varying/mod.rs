@@ -6,15 +6,14 @@
 //!
 //! ```
 //! use leapstream::varying::{Draw, Fill};
-//! use leapstream::{Columns, Source};
 //!
-//! let source = Source::default().seed(7);
+//! let key = leapstream::Key::new(7).child("trips");
 //! let trip_rates = [0.5, 2.0, 3.5];
 //!
-//! // Each agent has a stream, which is a column of the bank.
+//! // Each agent is a column of the bank.
 //! let mut trips = [0; 3];
-//! source.bank(Columns::Streams(3))?.fill_poisson(&trip_rates, &mut trips)?;
-//! assert_eq!(trips[2], source.stream(2).open()?.poisson(3.5)?);
+//! key.bank(&[11, 12, 40], 0)?.fill_poisson(&trip_rates, &mut trips)?;
+//! assert_eq!(trips[2], key.stream(40, 0).poisson(3.5)?);
 //! # Ok::<(), leapstream::Error>(())
 //! ```
 //!
@@ -23,22 +22,34 @@
 //!
 //! | Variates | Method | Takes |
 //! |---|---|---|
-//! | Bernoulli, uniform | inversion | an f64 uniform |
-//! | normal, lognormal, exponential, Weibull | inversion, through a table of the standard form | an f64 uniform |
+//! | Bernoulli, uniform, triangular, truncated normal, Cauchy, power, geometric, choice | inversion | an f64 uniform |
+//! | normal, lognormal, exponential, Weibull, Rayleigh, Pareto, Lomax, Laplace, logistic, Gumbel | inversion, through a table of the standard form | an f64 uniform |
 //! | Poisson, binomial | inversion, by a search or an expansion that is checked near the steps | an f64 uniform |
 //! | integers | inversion | a `u64` |
-//! | gamma, beta | rejection, on a private sequence that the draw seeds | a `u64` |
+//! | gamma, beta, hypergeometric, von Mises, Zipf | rejection, on a private sequence that the draw seeds | a `u64` |
+//! | chi-square, t, F, their noncentral forms, negative binomial, log series, Wald | from other variates, on such a sequence | a `u64` |
 //!
 //! An inverted variate rises with its uniform, as common random numbers and antithetic pairs need.
-//! Gamma and beta variates do not always. They have the right distribution, but reduce variance less.
+//! The others do not always. They have the right distribution, but reduce variance less.
 
+mod choice;
 mod counts;
 mod draw;
 mod family;
 mod fill;
 mod formulas;
 mod gamma;
+mod hypergeometric;
+mod mixtures;
+mod rejection;
+mod slices;
+mod transforms;
+mod truncated;
 mod unprepared;
+mod utilities;
+mod vectors;
 
+pub use crate::stream::parameter::Parameter;
+pub use choice::Weight;
 pub use draw::Draw;
-pub use fill::{Fill, Parameter};
+pub use fill::Fill;

@@ -1,0 +1,195 @@
+"""Numbers that depend only on a seed, an event, an id and a step."""
+
+import operator
+import secrets
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arguments import thread_count, whole
+from ._bank import Bank
+from ._bit_generator import BitGenerator
+from ._generator import Generator
+from ._native import Engine, choose, key_of_name, key_of_number, key_of_seed
+from ._tables import in_parts, table_of
+
+
+class Key:
+    """The source of one kind of event. It gives every id its own numbers at every step.
+
+    They do not depend on the other ids, their order or the threads. One key, id and step always give the same
+    numbers, so draw twice from one bank or stream, or take another child, to get different ones. Keys can be
+    pickled, and passed into Numba functions.
+
+    >>> key = Key(42).child("mode choice", 7)
+    >>> key.stream(1001, step=3).random()
+    0.4490997339899335
+    >>> key.bank([5, 1001], step=3).random().tolist()[1]
+    0.4490997339899335
+    """
+
+    __slots__ = ("_value",)
+
+    def __init__(self, seed: int | None) -> None:
+        """The key of a seed from 0 to 2^64-1. None takes one from the system."""
+        self._value = key_of_seed(secrets.randbits(64) if seed is None else whole("seed", seed))
+
+    @classmethod
+    def from_value(cls, value: int) -> "Key":
+        """The key whose `seed` is this, as another program or language has passed it on."""
+        key = cls.__new__(cls)
+        key._value = whole("value", value)
+        return key
+
+    @property
+    def seed(self) -> int:
+        """The key's value. Its draws are those of philox4x32 with this seed."""
+        return self._value
+
+    def child(self, *labels: str | int) -> "Key":
+        """An independent key, by names and numbers. Several labels are the same as several calls."""
+        value = self._value
+        for label in labels:
+            value = (
+                key_of_name(value, label) if isinstance(label, str) else key_of_number(value, _word("a label", label))
+            )
+        return self.from_value(value)
+
+    def stream(self, id: int, step: int = 0) -> Generator:
+        """A generator without tables on the draws of one id at one step. For many ids, `bank` is far faster."""
+        step = whole("step", step, 32)
+        id = _word("an id", id)
+        return Generator(BitGenerator._keyed(self._value, id, step), None, False)
+
+    def bank(self, ids: ArrayLike, step: ArrayLike = 0, *, threads: int | None = None) -> Bank:
+        """A `Bank` with a stream for each id. Its shape is that of `ids` and `step`, broadcast together."""
+        words = _ids(ids)
+        steps = _steps("step", step)
+        if steps.ndim:
+            words, steps = np.broadcast_arrays(words, steps)
+        return KeyedBank(self._value, words, steps, 0, None if threads is None else thread_count(threads))
+
+    def choose(
+        self, ids: ArrayLike, utilities: ArrayLike, alternatives: ArrayLike | None = None, *, threads: int | None = None
+    ) -> Any:
+        """For each id, the index of the greatest utility plus Gumbel noise. That is a choice of the logit model.
+
+        `utilities` holds a row for each id, or one row for all, and -inf closes an alternative. The noise of the
+        alternative with the number a is `stream(id, a).gumbel()`, and the numbers are by default 0, 1, 2 and so on.
+        So closing or improving one alternative moves nobody between the others.
+        """
+        words = _ids(ids)
+        table = table_of("utilities", utilities)
+        width = table.shape[-1]
+        numbers = np.arange(width, dtype=np.uint32) if alternatives is None else _steps("an alternative", alternatives)
+        if numbers.shape != (width,):
+            raise ValueError(f"alternatives has the shape {numbers.shape}, but there are {width} utilities in a row")
+        most_threads = thread_count(threads)
+        indices = np.empty(words.shape, np.int64)
+        flat_ids = _contiguous(words).reshape(-1)
+
+        def choose_part(part: slice, rows: NDArray[Any]) -> None:
+            choose(self._value, flat_ids[part], rows, _contiguous(numbers), indices.reshape(-1)[part], most_threads)
+
+        in_parts("utilities", table, words.shape, choose_part)
+        return indices[()]
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks for this when it meets a key, so it has been imported by then."""
+        from ._numba import KEY
+
+        return KEY
+
+    def __eq__(self, other: object) -> bool:
+        return self._value == other._value if isinstance(other, Key) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (self._value,)
+
+    def __repr__(self) -> str:
+        return f"Key.from_value({self._value:#018x})"
+
+
+class KeyedBank(Bank):
+    """The bank of a key. Pickles name this class, so it must keep its place and its arguments."""
+
+    def __init__(
+        self, key: int, ids: NDArray[np.uint64], steps: NDArray[np.uint32], offset: int, threads: int | None
+    ) -> None:
+        self._key = key
+        self._adopt(Engine.keyed_bank(key, _contiguous(ids), _contiguous(steps), offset), ids.shape, threads, False)
+
+    def _fill_choice(self, weights: NDArray[Any], indices: NDArray[np.int64]) -> None:
+        if indices.shape != self._row:
+            super()._fill_choice(weights, indices)
+            return
+
+        def choose_part(part: slice, rows: NDArray[Any]) -> None:
+            is_whole = part.stop - part.start == len(self)
+            bank = self if is_whole else self._part(part)
+            bank._drawer.fill_choice(rows, weights.shape[-1], indices.reshape(-1)[part])
+            if not is_whole and part.stop == len(self):
+                # The parts have drawn for this bank, which now passes over the same uniforms.
+                self.random()
+
+        in_parts("p", weights, self._row, choose_part)
+
+    def _part(self, part: slice) -> "KeyedBank":
+        return KeyedBank(self._key, *self._engine.keyed_parts(part.start, part.stop), self._threads)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        ids, steps, offset = self._engine.keyed_parts(0, len(self))
+        return KeyedBank, (self._key, ids.reshape(self._row), steps, offset, self._threads)
+
+    def __repr__(self) -> str:
+        return f"Bank({Key.from_value(self._key)}, ids of the shape {self._row})"
+
+
+def _restored(value: int) -> Key:
+    """Pickles name this function, so it must keep its place and its arguments."""
+    return Key.from_value(value)
+
+
+def _word(what: str, given: Any) -> int:
+    """A negative number counts as its two's complement."""
+    try:
+        number = operator.index(given)
+    except TypeError:
+        raise TypeError(f"{what} must be an integer, not {type(given).__name__}") from None
+    if not -(2**63) <= number < 2**64:
+        raise ValueError(f"{what} is {number}, but must be from -2^63 to 2^64-1")
+    return number % 2**64
+
+
+def _ids(given: ArrayLike) -> NDArray[np.uint64]:
+    ids = np.asarray(given)
+    if ids.dtype == np.int64:
+        return ids.view(np.uint64)
+    if ids.dtype.kind in "iu" or ids.size == 0:
+        return ids.astype(np.uint64, copy=False)
+    # NumPy makes floats of a list that holds both negative and very large integers.
+    if ids.dtype.kind == "O" or ids.dtype.kind == "f" and isinstance(given, list | tuple):
+        words = [_word("an id", id) for id in np.asarray(given, object).flat]
+        return np.array(words, np.uint64).reshape(ids.shape)
+    raise TypeError(f"ids must be integers, not {ids.dtype}")
+
+
+def _steps(what: str, given: ArrayLike) -> NDArray[np.uint32]:
+    if isinstance(given, int):
+        return np.array(whole(what, given, 32), np.uint32)
+    steps = np.asarray(given)
+    if steps.size:
+        if steps.dtype.kind not in "iu":
+            raise TypeError(f"{what} must be an integer, not {steps.dtype}")
+        for extreme in (steps.min(), steps.max()):
+            whole(what, extreme, 32)
+    return steps.astype(np.uint32, copy=False)
+
+
+def _contiguous(array: NDArray[Any]) -> NDArray[Any]:
+    return array if array.flags.c_contiguous and array.flags.aligned else array.copy()

@@ -1,0 +1,306 @@
+"""Keys and their streams inside Numba's compiled code. This is imported when Numba first meets a key.
+
+A key is its value, and a stream is a few bytes under Numba's reference counts. Every draw calls the library, so it has
+the bits that it has outside. The functions are linked by name, which lets compiled code be cached.
+"""
+
+import functools
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils
+from numba.core.errors import TypingError
+from numba.core.imputils import lower_constant
+from numba.extending import (
+    NativeValue,
+    box,
+    intrinsic,
+    models,
+    overload_attribute,
+    overload_method,
+    register_jitable,
+    register_model,
+    unbox,
+)
+
+from ._bank import Bank
+from ._key import _restored
+from ._native import STREAM_BYTES, numba_functions
+
+WORD = ir.IntType(64)
+DOUBLE = ir.DoubleType()
+MOST_PARAMETERS = 4
+
+REAL_LAWS = [
+    *("beta", "chisquare", "exponential", "f", "gamma", "gumbel", "laplace", "logistic", "lognormal"),
+    *("noncentral_chisquare", "noncentral_f", "normal", "pareto", "power", "rayleigh", "standard_cauchy"),
+    *("standard_t", "triangular", "truncated_normal", "uniform", "vonmises", "wald", "weibull"),
+]
+WHOLE_LAWS = ["binomial", "geometric", "hypergeometric", "logseries", "negative_binomial", "poisson", "zipf"]
+
+# A strict overload would ask the same annotations of a lambda.
+method = functools.partial(overload_method, strict=False)
+
+for name, address in numba_functions():
+    binding.add_symbol(f"leapstream_{name}", address)
+
+
+class KeyType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("leapstream.Key")
+
+
+class StreamType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("leapstream.KeyedStream")
+
+
+KEY = KeyType()
+STREAM = StreamType()
+
+
+@register_model(KeyType)
+class KeyModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: KeyType) -> None:
+        super().__init__(manager, kind, WORD)
+
+
+@register_model(StreamType)
+class StreamModel(models.StructModel):
+    def __init__(self, manager: Any, kind: StreamType) -> None:
+        super().__init__(manager, kind, [("meminfo", types.MemInfoPointer(types.byte))])
+
+
+@unbox(KeyType)
+def _unbox_key(_kind: KeyType, key: Any, boxer: Any) -> Any:
+    seed = boxer.pyapi.object_getattr_string(key, "seed")
+    value = boxer.pyapi.long_as_ulonglong(seed)
+    boxer.pyapi.decref(seed)
+    return NativeValue(value, is_error=boxer.pyapi.c_api_error())
+
+
+@box(KeyType)
+def _box_key(_kind: KeyType, value: Any, boxer: Any) -> Any:
+    restore = boxer.pyapi.unserialize(boxer.pyapi.serialize_object(_restored))
+    seed = boxer.pyapi.long_from_ulonglong(value)
+    key = boxer.pyapi.call_function_objargs(restore, [seed])
+    boxer.pyapi.decref(seed)
+    boxer.pyapi.decref(restore)
+    return key
+
+
+@lower_constant(KeyType)
+def _constant_key(_context: Any, _builder: Any, _kind: KeyType, key: Any) -> Any:
+    return WORD(key.seed)
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"leapstream_{name}"), arguments)
+
+
+def _text(context: Any, builder: Any, text: str) -> tuple[Any, Any]:
+    encoded = text.encode()
+    return context.insert_const_bytes(builder.module, encoded + b"\0"), WORD(len(encoded))
+
+
+def _state(context: Any, builder: Any, stream: Any) -> Any:
+    return context.nrt.meminfo_data(builder, builder.extract_value(stream, 0))
+
+
+@intrinsic
+def _value(_typing: Any, key: Any) -> Any:
+    return types.uint64(KEY), lambda context, builder, signature, arguments: arguments[0]
+
+
+@intrinsic
+def _child_of_number(_typing: Any, key: Any, number: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _call(builder, "child_of_number", WORD, *arguments)
+
+    return KEY(KEY, types.int64), build
+
+
+@intrinsic
+def _open(_typing: Any, key: Any, id: Any, step: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        stream = cgutils.create_struct_proxy(STREAM)(context, builder)
+        stream.meminfo = context.nrt.meminfo_alloc(builder, WORD(STREAM_BYTES))
+        _call(builder, "open", ir.VoidType(), context.nrt.meminfo_data(builder, stream.meminfo), *arguments)
+        return stream._getvalue()
+
+    return STREAM(KEY, types.int64, types.int64), build
+
+
+@intrinsic
+def _random(_typing: Any, stream: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _call(builder, "random", DOUBLE, _state(context, builder, arguments[0]))
+
+    return types.float64(STREAM), build
+
+
+@intrinsic
+def _integer(_typing: Any, stream: Any, low: Any, last: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _call(builder, "integer", WORD, _state(context, builder, arguments[0]), *arguments[1:])
+
+    return types.int64(STREAM, types.int64, types.int64), build
+
+
+@intrinsic
+def _choice(_typing: Any, stream: Any, weights: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(weights)(context, builder, arguments[1])
+        return _call(builder, "choice", WORD, _state(context, builder, arguments[0]), array.data, array.nitems)
+
+    return types.int64(STREAM, weights), build
+
+
+@overload_attribute(KeyType, "seed", strict=False)
+def _seed(key: Any) -> Any:
+    return lambda key: _value(key)
+
+
+@method(KeyType, "child", prefer_literal=True)
+def _child(key: Any, label: Any) -> Any:
+    if isinstance(label, types.Integer):
+        return lambda key, label: _child_of_number(key, np.int64(label))
+    if not isinstance(label, types.StringLiteral):
+        raise TypingError("in compiled code, child takes one label: an integer or a constant string")
+    name = label.literal_value
+
+    @intrinsic
+    def child_of_name(_typing: Any, key: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return _call(builder, "child_of_name", WORD, arguments[0], *_text(context, builder, name))
+
+        return KEY(KEY), build
+
+    return lambda key, label: child_of_name(key)
+
+
+def _require_integers(**arguments: Any) -> None:
+    for name, kind in arguments.items():
+        if not isinstance(kind, int | types.Integer | types.Omitted):
+            raise TypingError(f"{name} must be an integer, not {kind}")
+
+
+@method(KeyType, "stream")
+def _stream(key: Any, id: Any, step: Any = 0) -> Any:
+    _require_integers(id=id, step=step)
+
+    def stream(key: Any, id: Any, step: Any = 0) -> Any:
+        if not 0 <= step < 2**32:
+            raise ValueError("step must be from 0 to 2^32-1")
+        return _open(key, np.int64(id), np.int64(step))
+
+    return stream
+
+
+@method(StreamType, "random")
+def _stream_random(stream: Any) -> Any:
+    return lambda stream: _random(stream)
+
+
+@method(StreamType, "standard_normal")
+def _standard_normal(stream: Any) -> Any:
+    return lambda stream: stream.normal()
+
+
+@method(StreamType, "standard_exponential")
+def _standard_exponential(stream: Any) -> Any:
+    return lambda stream: stream.exponential()
+
+
+@method(StreamType, "standard_gamma")
+def _standard_gamma(stream: Any, shape: Any) -> Any:
+    return lambda stream, shape: stream.gamma(shape)
+
+
+@method(StreamType, "integers")
+def _integers(stream: Any, low: Any, high: Any = None, endpoint: Any = False) -> Any:
+    def below(stream: Any, low: Any, high: Any = None, endpoint: Any = False) -> Any:
+        return stream.integers(0, low, endpoint=endpoint)
+
+    def between(stream: Any, low: Any, high: Any = None, endpoint: Any = False) -> Any:
+        first = np.int64(low)
+        end = np.int64(high)
+        if first > end or first == end and not endpoint:
+            raise ValueError("low must be below high, and both must fit int64")
+        return _integer(stream, first, end if endpoint else end - 1)
+
+    if not isinstance(endpoint, bool | types.Boolean | types.Omitted):
+        raise TypingError("in compiled code, integers gives one value and takes no size")
+    return below if high is None or isinstance(high, types.NoneType | types.Omitted) else between
+
+
+@method(StreamType, "choice")
+def _stream_choice(stream: Any, a: Any, p: Any = None) -> Any:
+    _require_integers(a=a)
+
+    def weighted(stream: Any, a: Any, p: Any = None) -> Any:
+        weights = np.ascontiguousarray(np.asarray(p, np.float64))
+        index = _choice(stream, weights) if weights.shape == (a,) else -1
+        if index < 0:
+            raise ValueError("p must hold a weight for each of a items; none may be negative or NaN, and one positive")
+        return index
+
+    def even(stream: Any, a: Any, p: Any = None) -> Any:
+        return stream.integers(a)
+
+    return even if p is None or isinstance(p, types.NoneType | types.Omitted) else weighted
+
+
+def _add_law(law: str, is_whole: bool) -> None:
+    """Gives streams the method of this name, with the parameters that it has outside, up to `size`."""
+    outside = list(inspect.signature(getattr(Bank, law)).parameters.values())
+    count = [parameter.name for parameter in outside].index("size") - 1
+    parameters = [parameter.replace(annotation=parameter.empty) for parameter in outside[: count + 1]]
+    message = f"a parameter of {law} is not valid, or is past its limits"
+
+    @intrinsic
+    def call(_typing: Any, stream: Any, numbers: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            state = _state(context, builder, arguments[0])
+            stored = cgutils.alloca_once_value(builder, arguments[1])
+            function, result = ("whole", WORD) if is_whole else ("real", DOUBLE)
+            return _call(builder, function, result, state, *_text(context, builder, law), stored, WORD(count))
+
+        return (types.int64 if is_whole else types.float64)(
+            STREAM, types.UniTuple(types.float64, MOST_PARAMETERS)
+        ), build
+
+    def checked(stream: Any, a: float, b: float, c: float, d: float) -> Any:
+        value = call(stream, (float(a), float(b), float(c), float(d)))
+        if value < 0 if is_whole else math.isnan(value):
+            raise ValueError(message)
+        return value
+
+    draw = register_jitable(checked)
+    methods: list[Callable[..., Any]] = [
+        lambda stream: draw(stream, 0, 0, 0, 0),
+        lambda stream, a: draw(stream, a, 0, 0, 0),
+        lambda stream, a, b: draw(stream, a, b, 0, 0),
+        lambda stream, a, b, c: draw(stream, a, b, c, 0),
+        lambda stream, a, b, c, d: draw(stream, a, b, c, d),
+    ]
+    compiled = methods[count]
+    # Numba reads the names and the defaults of the arguments from the function itself.
+    compiled.__code__ = compiled.__code__.replace(co_varnames=tuple(parameter.name for parameter in parameters))
+    compiled.__defaults__ = tuple(each.default for each in parameters if each.default is not each.empty) or None
+
+    def typed(*_arguments: Any, **_named: Any) -> Any:
+        return compiled
+
+    typed.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    overload_method(StreamType, law)(typed)
+
+
+for law in REAL_LAWS + WHOLE_LAWS:
+    _add_law(law, law in WHOLE_LAWS)

@@ -1,0 +1,498 @@
+//! The methods of a [`Drawer`] that Python calls.
+//!
+//! Those with an `owner` take the arguments of the package's method as they are. They handle the usual kinds at
+//! once, and hand anything else back to the owner, which shapes it and then calls one of the `fill` methods.
+
+use crate::arrays::{Argument, Number, Numpy, array_of, new_array, shape_of, writable};
+use crate::drawer::Drawer;
+use crate::errors::OrRaise;
+use crate::errors::Refused;
+use crate::laws::MOST_PARAMETERS;
+use crate::untabled::reserved;
+use leapstream::WideIntegers;
+use leapstream::varying::{Draw, Fill, Parameter, Weight};
+use numpy::prelude::*;
+use numpy::{Element, PyArray1, PyArrayDescr, PyArrayDyn, PyReadonlyArray1};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyString, PyTuple};
+use pyo3::{IntoPyObjectExt, intern};
+
+pub type Object<'py> = Bound<'py, PyAny>;
+/// `None` leaves a call to the package.
+pub type Handled<'py> = PyResult<Option<Object<'py>>>;
+
+const SCALED_LAWS: [&str; 6] = ["gumbel", "laplace", "logistic", "lognormal", "normal", "rayleigh"];
+
+/// The parameters of one call.
+struct Arguments<'py> {
+    all: [Argument<'py, f64>; MOST_PARAMETERS],
+    len: usize,
+}
+
+impl<'py> Arguments<'py> {
+    #[inline]
+    fn of(tuple: &Bound<'py, PyTuple>) -> Option<Self> {
+        let len = tuple.len();
+        let mut all = [const { Argument::Same(0.0) }; MOST_PARAMETERS];
+        for (argument, item) in all.get_mut(..len)?.iter_mut().zip(tuple.iter_borrowed()) {
+            *argument = Argument::of(&item)?;
+        }
+        Some(Self { all, len })
+    }
+
+    fn ends_with_negative_zero(&self) -> bool {
+        matches!(self.all[..self.len], [.., Argument::Same(last)] if last == 0.0 && last.is_sign_negative())
+    }
+
+    #[inline]
+    fn with_parameters<R>(&self, work: impl FnOnce(&[Parameter<f64>]) -> R) -> R {
+        work(&self.all.each_ref().map(Argument::parameter)[..self.len])
+    }
+}
+
+/// Turns a refusal into `None`, and passes any other exception on.
+pub fn unless_refused<T>(py: Python, values: PyResult<Option<T>>) -> PyResult<Option<T>> {
+    values.or_else(|error| if error.is_instance_of::<Refused>(py) { Ok(None) } else { Err(error) })
+}
+
+impl Drawer {
+    fn wants_one<T: Number>(&self, arguments: &[Argument<T>], size: &Object, out: &Object) -> bool {
+        size.is_none()
+            && out.is_none()
+            && self.row.is_none()
+            && arguments.iter().all(|each| each.shape().is_none())
+    }
+
+    /// The shape of the values, if no argument needs broadcasting.
+    fn shape<T: Number>(
+        &self,
+        arguments: &[Argument<T>],
+        size: &Object,
+        out: Option<&[usize]>,
+    ) -> Option<Vec<usize>> {
+        let row = self.row.as_deref().unwrap_or_default();
+        let mut shapes = arguments.iter().filter_map(Argument::shape).chain(out);
+        let shape = if size.is_none() {
+            shapes.next().unwrap_or(row).to_vec()
+        } else {
+            let mut shape = shape_of(size)?;
+            shape.extend(row);
+            shape
+        };
+        let is_usual = !shape.is_empty() && !shape.contains(&0) && shape.ends_with(row);
+        (is_usual && shapes.all(|other| other == shape)).then_some(shape)
+    }
+
+    /// Has `fill` write `out`, or a new array.
+    fn filled<'py, T: Element, P: Number>(
+        &self,
+        arguments: &[Argument<P>],
+        size: &Object<'py>,
+        out: &Object<'py>,
+        fill: impl FnOnce(&mut [T]) -> PyResult<()>,
+    ) -> Handled<'py> {
+        let given = out.cast_exact::<PyArrayDyn<T>>().ok().filter(|array| array.is_c_contiguous());
+        let shape = self.shape(arguments, size, given.map(|array| array.shape()));
+        let array = match (given, shape) {
+            (Some(array), Some(_)) => array.clone(),
+            (None, Some(shape)) if out.is_none() => new_array(size.py(), &shape)?,
+            _ => return Ok(None),
+        };
+        // An array that is read-only, or is also a parameter, cannot be borrowed.
+        let Ok(mut borrowed) = array.try_readwrite() else { return Ok(None) };
+        let Ok(values) = borrowed.as_slice_mut() else { return Ok(None) };
+        fill(values)?;
+        Ok(Some(array.into_any()))
+    }
+
+    fn try_real<'py>(
+        &self,
+        law: &str,
+        given: &Bound<'py, PyTuple>,
+        size: &Object<'py>,
+        dtype: &Object<'py>,
+        out: &Object<'py>,
+    ) -> Handled<'py> {
+        let py = size.py();
+        let (Some(arguments), Some(is_single)) = (Arguments::of(given), is_float32(dtype)?) else {
+            return Ok(None);
+        };
+        let all = &arguments.all;
+        // NumPy refuses a scale of -0, which the library takes as 0. A scale is the last parameter.
+        if arguments.ends_with_negative_zero() && self.row.is_none() && SCALED_LAWS.contains(&law) {
+            return Err(Refused::new_err("a scale must not be negative"));
+        }
+        arguments.with_parameters(|parameters| match (self.wants_one(all, size, out), is_single) {
+            (true, false) => self.draw_double(py, law, parameters)?.into_bound_py_any(py).map(Some),
+            (true, true) => {
+                let mut one = [0.0];
+                self.fill_singles(py, law, parameters, &mut one)?;
+                one[0].into_bound_py_any(py).map(Some)
+            }
+            (false, false) => {
+                self.filled(all, size, out, |out| self.fill_doubles(py, law, parameters, out))
+            }
+            (false, true) => {
+                self.filled(all, size, out, |out| self.fill_singles(py, law, parameters, out))
+            }
+        })
+    }
+
+    fn try_whole<'py>(
+        &self,
+        law: &str,
+        given: &Bound<'py, PyTuple>,
+        size: &Object<'py>,
+        out: &Object<'py>,
+    ) -> Handled<'py> {
+        let py = size.py();
+        let Some(arguments) = Arguments::of(given) else { return Ok(None) };
+        arguments.with_parameters(|parameters| match self.wants_one(&arguments.all, size, out) {
+            true => self.draw_whole(py, law, parameters)?.into_bound_py_any(py).map(Some),
+            false => self.filled(&arguments.all, size, out, |out| {
+                self.fill_wholes(py, law, parameters, out)
+            }),
+        })
+    }
+
+    /// Values of int64 between two bounds. `excluded` is 1 if the upper one is left out.
+    fn try_integers<'py>(
+        &self,
+        bounds: [Argument<'py, i64>; 2],
+        excluded: i64,
+        size: &Object<'py>,
+        out: &Object<'py>,
+    ) -> Handled<'py> {
+        let py = size.py();
+        if let [Argument::Same(low), Argument::Same(high)] = bounds {
+            let Some(last) = high.checked_sub(excluded).filter(|&last| low <= last) else {
+                return Ok(None);
+            };
+            let range = WideIntegers { low: low as u64, span: last.abs_diff(low) };
+            if self.wants_one(&bounds, size, out) {
+                return Numpy::get(py)?
+                    .int64
+                    .bind(py)
+                    .call1((self.draw_in_range(py, range)? as i64,))
+                    .map(Some);
+            }
+            return self.filled(&bounds, size, out, |out: &mut [i64]| {
+                self.fill_in_range(py, range, bytemuck::cast_slice_mut(out))
+            });
+        }
+        self.filled(&bounds, size, out, |out| {
+            let lows = spread(bounds[0].parameter(), out.len())?;
+            let mut lasts = spread(bounds[1].parameter(), out.len())?;
+            for last in &mut lasts {
+                *last = last
+                    .checked_sub(excluded)
+                    .ok_or_else(|| Refused::new_err("low must be below high"))?;
+            }
+            self.fill_between(py, &lows, &lasts, out)
+        })
+    }
+
+    fn fill_choices(
+        &self,
+        py: Python,
+        weights: &[impl Weight],
+        alternatives: usize,
+        out: &mut [i64],
+    ) -> PyResult<()> {
+        self.run(py, Box::new(|source, out| source.fill_choice(weights, alternatives, out)), out)
+    }
+
+    /// Indices below the number of probabilities. With tables they are those of NumPy's rule, which divides the
+    /// running sums by their total.
+    fn fill_weighted(&self, py: Python, p: &[f64], out: &mut [i64]) -> PyResult<()> {
+        if !self.has_tables {
+            return self.fill_choices(py, p, p.len(), out);
+        }
+        let mut cdf = reserved(p.len()).or_raise()?;
+        let mut total = 0.0;
+        cdf.extend(p.iter().map(|share| {
+            total += share;
+            total
+        }));
+        cdf.iter_mut().for_each(|sum| *sum /= total);
+        self.fill_doubles(py, "random", &[], bytemuck::cast_slice_mut(out))?;
+        for value in out {
+            let u: f64 = bytemuck::cast(*value);
+            *value = cdf.partition_point(|&sum| sum <= u) as i64;
+        }
+        Ok(())
+    }
+
+    fn shuffle_slice<T: Send>(&self, py: Python, items: &mut [T]) -> PyResult<()> {
+        self.with_stream(py, items.len(), |stream| {
+            stream.shuffle(items);
+            Ok(())
+        })
+    }
+
+    fn try_shuffle<T: Element + Send>(&self, items: &Object) -> PyResult<bool> {
+        let borrowed =
+            items.cast_exact::<PyArray1<T>>().ok().and_then(|array| array.try_readwrite().ok());
+        let Some(mut borrowed) = borrowed else { return Ok(false) };
+        let Ok(values) = borrowed.as_slice_mut() else { return Ok(false) };
+        self.shuffle_slice(items.py(), values).map(|()| true)
+    }
+}
+
+/// `None` if it is neither float32 nor float64.
+fn is_float32(dtype: &Object) -> PyResult<Option<bool>> {
+    let py = dtype.py();
+    let Numpy { float32, float64, .. } = Numpy::get(py)?;
+    if dtype.is(float64) || dtype.is(float32) {
+        return Ok(Some(dtype.is(float32)));
+    }
+    let Ok(dtype) = PyArrayDescr::new(py, dtype) else { return Ok(None) };
+    let is_single = dtype.is_equiv_to(&f32::get_dtype(py));
+    Ok((is_single || dtype.is_equiv_to(&f64::get_dtype(py))).then_some(is_single))
+}
+
+/// Whether single bounds suit one of NumPy's narrower integer types, which int64 can then stand in for.
+fn suits_narrow_type(bounds: &[Argument<i64>; 2], excluded: i64, dtype: &Object) -> bool {
+    let (&[Argument::Same(low), Argument::Same(high)], Ok(descriptor)) =
+        (bounds, PyArrayDescr::new(dtype.py(), dtype))
+    else {
+        return false;
+    };
+    let bits = 8 * descriptor.itemsize().min(8);
+    let allowed = match descriptor.kind() {
+        b'i' => -(1i128 << (bits - 1))..1 << (bits - 1),
+        b'u' => 0..1 << bits,
+        _ => return false,
+    };
+    descriptor.is_native_byteorder() != Some(false)
+        && allowed.contains(&low.into())
+        && allowed.contains(&(i128::from(high) - i128::from(excluded)))
+}
+
+fn spread(parameter: Parameter<i64>, len: usize) -> PyResult<Vec<i64>> {
+    let mut values = reserved(len).or_raise()?;
+    match parameter {
+        Parameter::Same(value) => values.resize(len, value),
+        Parameter::Each(each) => values.extend_from_slice(each),
+    }
+    Ok(values)
+}
+
+/// Whether these are probabilities that NumPy would surely take for so many items.
+pub fn are_probabilities(p: &[f64], items: usize) -> bool {
+    p.len() == items
+        && p.iter().all(|&share| share >= 0.0)
+        && (p.iter().sum::<f64>() - 1.0).abs() < 1e-8
+}
+
+#[pymethods]
+impl Drawer {
+    fn real<'py>(
+        &self,
+        owner: &Object<'py>,
+        law: &Bound<'py, PyString>,
+        parameters: &Bound<'py, PyTuple>,
+        size: &Object<'py>,
+        dtype: &Object<'py>,
+        out: &Object<'py>,
+    ) -> PyResult<Object<'py>> {
+        let py = owner.py();
+        match self.try_real(law.to_str()?, parameters, size, dtype, out) {
+            Ok(Some(values)) => Ok(values),
+            Err(error) if !error.is_instance_of::<Refused>(py) => Err(error),
+            Err(refusal) if out.is_none() && dtype.is(&Numpy::get(py)?.float64) => {
+                owner.call_method1(intern!(py, "_by_numpy"), (law, refusal, parameters, size))
+            }
+            _ => owner.call_method1(intern!(py, "_real"), (law, parameters, size, dtype, out)),
+        }
+    }
+
+    fn whole<'py>(
+        &self,
+        owner: &Object<'py>,
+        law: &Bound<'py, PyString>,
+        parameters: &Bound<'py, PyTuple>,
+        size: &Object<'py>,
+        out: &Object<'py>,
+    ) -> PyResult<Object<'py>> {
+        let py = owner.py();
+        match self.try_whole(law.to_str()?, parameters, size, out) {
+            Ok(Some(values)) => Ok(values),
+            Err(error) if !error.is_instance_of::<Refused>(py) => Err(error),
+            Err(refusal) if out.is_none() => {
+                owner.call_method1(intern!(py, "_by_numpy"), (law, refusal, parameters, size))
+            }
+            _ => owner.call_method1(intern!(py, "_whole"), (law, parameters, size, out)),
+        }
+    }
+
+    fn integers<'py>(
+        &self,
+        low: &Object<'py>,
+        high: &Object<'py>,
+        size: &Object<'py>,
+        dtype: &Object<'py>,
+        endpoint: &Object<'py>,
+        out: &Object<'py>,
+    ) -> Handled<'py> {
+        let py = low.py();
+        let bounds = if high.is_none() {
+            (Some(Argument::Same(0)), Argument::of(low))
+        } else {
+            (Argument::of(low), Argument::of(high))
+        };
+        let (Some(low), Some(high)) = bounds else { return Ok(None) };
+        let bounds = [low, high];
+        let excluded = i64::from(!endpoint.is_truthy()?);
+        if dtype.is(&Numpy::get(py)?.int64) {
+            return unless_refused(py, self.try_integers(bounds, excluded, size, out));
+        }
+        if size.is_none() || !out.is_none() || !suits_narrow_type(&bounds, excluded, dtype) {
+            return Ok(None);
+        }
+        let wide = self.try_integers(bounds, excluded, size, out)?;
+        wide.map(|wide| wide.call_method1(intern!(py, "astype"), (dtype,))).transpose()
+    }
+
+    /// Indices below `population`, with replacement: one as an int, or an array.
+    fn indices<'py>(&self, population: i64, size: &Object<'py>, p: &Object<'py>) -> Handled<'py> {
+        let py = size.py();
+        let nothing = py.None().into_bound(py);
+        if p.is_none() && size.is_none() && population > 0 {
+            let range = WideIntegers { low: 0, span: population as u64 - 1 };
+            return self.draw_in_range(py, range)?.into_bound_py_any(py).map(Some);
+        } else if p.is_none() {
+            return self.try_integers(
+                [Argument::Same(0), Argument::Same(population)],
+                1,
+                size,
+                &nothing,
+            );
+        }
+        let Some(p) = array_of::<f64>(p).filter(|p| p.ndim() == 1) else { return Ok(None) };
+        let p = p.as_slice()?;
+        if !are_probabilities(p, population as usize) {
+            return Ok(None);
+        }
+        if size.is_none() {
+            let mut one = [0];
+            self.fill_weighted(py, p, &mut one)?;
+            return one[0].into_bound_py_any(py).map(Some);
+        }
+        self.filled::<i64, f64>(&[], size, &nothing, |out| self.fill_weighted(py, p, out))
+    }
+
+    /// Shuffles a list, or a flat array of a common type. Returns whether it was one.
+    fn shuffle(&self, items: &Object) -> PyResult<bool> {
+        let Ok(list) = items.cast_exact::<PyList>() else {
+            return Ok(self.try_shuffle::<i64>(items)? || self.try_shuffle::<f64>(items)?);
+        };
+        let mut shuffled: Vec<Py<PyAny>> = reserved(list.len()).or_raise()?;
+        shuffled.extend(list.iter().map(Bound::unbind));
+        self.shuffle_slice(items.py(), &mut shuffled)?;
+        for (index, item) in shuffled.into_iter().enumerate() {
+            list.set_item(index, item)?;
+        }
+        Ok(true)
+    }
+
+    fn choose_indices<'py>(
+        &self,
+        py: Python<'py>,
+        population: u64,
+        count: usize,
+    ) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        Ok(PyArray1::from_vec(
+            py,
+            self.with_stream(py, count, |stream| stream.choose_indices(population, count))?,
+        ))
+    }
+
+    fn choose_weighted<'py>(
+        &self,
+        population: usize,
+        count: usize,
+        p: &Object<'py>,
+    ) -> Handled<'py> {
+        unless_refused(p.py(), crate::vectors::choose_weighted(self, population, count, p))
+    }
+
+    fn multinomial<'py>(
+        &self,
+        n: &Object<'py>,
+        pvals: &Object<'py>,
+        size: &Object<'py>,
+    ) -> Handled<'py> {
+        unless_refused(n.py(), crate::vectors::multinomial(self, n, pvals, size))
+    }
+
+    fn dirichlet<'py>(&self, alpha: &Object<'py>, size: &Object<'py>) -> Handled<'py> {
+        unless_refused(size.py(), crate::vectors::dirichlet(self, alpha, size))
+    }
+
+    fn multivariate_normal<'py>(
+        &self,
+        mean: &Object<'py>,
+        cov: &Object<'py>,
+        size: &Object<'py>,
+    ) -> Handled<'py> {
+        unless_refused(size.py(), crate::vectors::multivariate_normal(self, mean, cov, size))
+    }
+
+    fn fill(&self, law: &str, parameters: &Bound<PyTuple>, out: &Object) -> PyResult<()> {
+        let py = out.py();
+        let arguments = Arguments::of(parameters)
+            .ok_or_else(|| Refused::new_err("a parameter must be real numbers"))?;
+        arguments.with_parameters(|parameters| {
+            if let Ok(out) = out.cast::<PyArray1<f64>>() {
+                self.fill_doubles(py, law, parameters, writable(out)?.as_slice_mut()?)
+            } else if let Ok(out) = out.cast::<PyArray1<f32>>() {
+                self.fill_singles(py, law, parameters, writable(out)?.as_slice_mut()?)
+            } else if let Ok(out) = out.cast::<PyArray1<i64>>() {
+                self.fill_wholes(py, law, parameters, writable(out)?.as_slice_mut()?)
+            } else {
+                Err(PyTypeError::new_err("out must be a flat array of float64, float32 or int64"))
+            }
+        })
+    }
+
+    fn fill_integers(&self, low: u64, span: u64, out: &Bound<PyArray1<u64>>) -> PyResult<()> {
+        self.fill_in_range(out.py(), WideIntegers { low, span }, writable(out)?.as_slice_mut()?)
+    }
+
+    fn fill_bounded(
+        &self,
+        lows: PyReadonlyArray1<i64>,
+        highs: PyReadonlyArray1<i64>,
+        out: &Bound<PyArray1<i64>>,
+    ) -> PyResult<()> {
+        self.fill_between(
+            out.py(),
+            lows.as_slice()?,
+            highs.as_slice()?,
+            writable(out)?.as_slice_mut()?,
+        )
+    }
+
+    fn fill_choice(
+        &self,
+        weights: &Object,
+        alternatives: usize,
+        out: &Bound<PyArray1<i64>>,
+    ) -> PyResult<()> {
+        let py = out.py();
+        let mut out = writable(out)?;
+        match weights.extract::<PyReadonlyArray1<f32>>() {
+            Ok(singles) => {
+                self.fill_choices(py, singles.as_slice()?, alternatives, out.as_slice_mut()?)
+            }
+            Err(_) => self.fill_choices(
+                py,
+                weights.extract::<PyReadonlyArray1<f64>>()?.as_slice()?,
+                alternatives,
+                out.as_slice_mut()?,
+            ),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The C functions through which compiled Numba code uses keys. `leapstream/_numba.py` declares them.
+//!
+//! That code holds a light stream as [`STREAM_BYTES`] of memory. It passes a name as UTF-8 with its length.
+#![allow(unsafe_code)]
+
+use crate::laws::MOST_PARAMETERS;
+use crate::untabled;
+use leapstream::varying::Draw;
+use leapstream::{Key, LightStream};
+use pyo3::prelude::*;
+
+pub const STREAM_BYTES: usize = size_of::<LightStream>();
+/// Stands for a refused count. A refused real value is NaN.
+const REFUSED: i64 = -1;
+
+/// # Safety
+///
+/// `bytes` points to `len` bytes of UTF-8 that outlive the result.
+unsafe fn text<'a>(bytes: *const u8, len: usize) -> &'a str {
+    // SAFETY: the caller promises it. The generated code passes constants that Python has encoded.
+    unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(bytes, len)) }
+}
+
+extern "C" fn child_of_number(parent: u64, number: u64) -> u64 {
+    Key::from_value(parent).child(number).seed()
+}
+
+unsafe extern "C" fn child_of_name(parent: u64, name: *const u8, len: usize) -> u64 {
+    // SAFETY: the name is a constant of the generated code.
+    Key::from_value(parent).child(unsafe { text(name, len) }).seed()
+}
+
+unsafe extern "C" fn open(room: *mut LightStream, key: u64, id: u64, step: u64) {
+    // SAFETY: the generated code has just allocated `STREAM_BYTES`, aligned to at least 8. A light stream owns no
+    // memory, so it need never be dropped.
+    unsafe { room.write(Key::from_value(key).stream(id, step as u32)) };
+}
+
+// Each of these takes a stream that `open` wrote, and that the calling thread alone uses.
+
+extern "C" fn random(stream: &mut LightStream) -> f64 {
+    stream.next_f64()
+}
+
+extern "C" fn integer(stream: &mut LightStream, low: i64, last: i64) -> i64 {
+    stream.integer(low, last).unwrap_or(low)
+}
+
+unsafe extern "C" fn real(
+    stream: &mut LightStream,
+    law: *const u8,
+    len: usize,
+    numbers: &[f64; MOST_PARAMETERS],
+    count: usize,
+) -> f64 {
+    // SAFETY: the name is a constant of the generated code.
+    let law = unsafe { text(law, len) };
+    untabled::draw_double(stream, law, &numbers[..count]).unwrap_or(f64::NAN)
+}
+
+unsafe extern "C" fn whole(
+    stream: &mut LightStream,
+    law: *const u8,
+    len: usize,
+    numbers: &[f64; MOST_PARAMETERS],
+    count: usize,
+) -> i64 {
+    // SAFETY: the name is a constant of the generated code.
+    let law = unsafe { text(law, len) };
+    untabled::draw_whole(stream, law, &numbers[..count]).unwrap_or(REFUSED)
+}
+
+unsafe extern "C" fn choice(stream: &mut LightStream, weights: *const f64, len: usize) -> i64 {
+    // SAFETY: the generated code passes the data and the length of a contiguous array that it holds.
+    let weights = unsafe { std::slice::from_raw_parts(weights, len) };
+    stream.choice(weights).map_or(REFUSED, |index| index as i64)
+}
+
+/// The name and the address of each function.
+#[pyfunction]
+pub fn numba_functions() -> Vec<(&'static str, usize)> {
+    let functions = [
+        ("child_of_number", child_of_number as *const ()),
+        ("child_of_name", child_of_name as *const ()),
+        ("open", open as *const ()),
+        ("random", random as *const ()),
+        ("integer", integer as *const ()),
+        ("real", real as *const ()),
+        ("whole", whole as *const ()),
+        ("choice", choice as *const ()),
+    ];
+    functions.into_iter().map(|(name, function)| (name, function as usize)).collect()
+}

@@ -1,0 +1,132 @@
+//! NumPy's methods that give vectors, for a generator without tables.
+
+use crate::arrays::{Argument, array_of, new_array, shape_of, writable};
+use crate::calls::{Handled, Object, are_probabilities};
+use crate::drawer::Drawer;
+use crate::errors::refusal;
+use leapstream::varying::{Draw, Parameter};
+use leapstream::{Error, MultivariateNormal, Result, Stream};
+use numpy::prelude::*;
+use numpy::{Element, PyArray1};
+use pyo3::prelude::*;
+
+/// The shape before the last axis.
+fn leading_shape(size: &Object) -> Option<Vec<usize>> {
+    if size.is_none() { Some(Vec::new()) } else { shape_of(size) }
+}
+
+/// A new array of vectors of `len` values, which `fill` has written.
+fn vectors<'py, T: Element + Send>(
+    py: Python<'py>,
+    drawer: &Drawer,
+    mut shape: Vec<usize>,
+    len: usize,
+    fill: impl FnOnce(&mut Stream, &mut [T]) -> Result<()> + Send,
+) -> Handled<'py> {
+    shape.push(len);
+    if shape.contains(&0) {
+        return Ok(None);
+    }
+    let array = new_array(py, &shape)?;
+    let mut borrowed = writable(&array)?;
+    let out = borrowed.as_slice_mut()?;
+    drawer.with_stream(py, out.len(), |stream| fill(stream, out))?;
+    Ok(Some(array.into_any()))
+}
+
+/// What NumPy takes for the last probability, whatever was given: all that the others leave.
+fn last_probability(p: &[f64]) -> Option<f64> {
+    let left = 1.0 - p[..p.len() - 1].iter().sum::<f64>();
+    (left >= -1e-12 && p.iter().all(|share| (0.0..=1.0).contains(share))).then_some(left.max(0.0))
+}
+
+pub fn multinomial<'py>(
+    drawer: &Drawer,
+    n: &Object<'py>,
+    pvals: &Object<'py>,
+    size: &Object<'py>,
+) -> Handled<'py> {
+    /// The library's limit. Nothing may be refused once some rows are drawn.
+    const MOST_TRIALS: i64 = 40_000_000_000;
+
+    let (Some(n), Some(pvals)) = (Argument::<i64>::of(n), array_of::<f64>(pvals)) else {
+        return Ok(None);
+    };
+    let Some((&len, rows_shape)) = pvals.shape().split_last() else { return Ok(None) };
+    let mut shapes =
+        n.shape().into_iter().chain(Some(rows_shape).filter(|shape| !shape.is_empty()));
+    let shape = if size.is_none() {
+        Some(shapes.next().unwrap_or_default().to_vec())
+    } else {
+        shape_of(size)
+    };
+    let Some(shape) = shape.filter(|shape| len > 0 && shapes.all(|other| other == shape)) else {
+        return Ok(None);
+    };
+    let rows = pvals.as_slice()?;
+    let trials = match n.parameter() {
+        Parameter::Same(n) => &[n][..],
+        Parameter::Each(trials) => trials,
+    };
+    vectors(size.py(), drawer, shape, len, |stream, out| {
+        let are_valid = trials.iter().all(|n| (0..=MOST_TRIALS).contains(n))
+            && rows.chunks(len).all(|row| last_probability(row).is_some());
+        if !are_valid {
+            return Err(Error::Invalid("these trials or probabilities are not valid".into()));
+        }
+        let mut weights = vec![0.0; len];
+        for ((out, row), &n) in
+            out.chunks_mut(len).zip(rows.chunks(len).cycle()).zip(trials.iter().cycle())
+        {
+            weights.copy_from_slice(row);
+            weights[len - 1] = last_probability(row).unwrap_or_default();
+            stream.multinomial(n as u64, &weights, out)?;
+        }
+        Ok(())
+    })
+}
+
+pub fn dirichlet<'py>(drawer: &Drawer, alpha: &Object<'py>, size: &Object<'py>) -> Handled<'py> {
+    let alpha = array_of::<f64>(alpha).filter(|alpha| alpha.ndim() == 1);
+    let (Some(alpha), Some(shape)) = (alpha, leading_shape(size)) else { return Ok(None) };
+    let alpha = alpha.as_slice()?;
+    vectors(size.py(), drawer, shape, alpha.len(), |stream, out| {
+        out.chunks_mut(alpha.len()).try_for_each(|out| stream.dirichlet(alpha, out))
+    })
+}
+
+pub fn multivariate_normal<'py>(
+    drawer: &Drawer,
+    mean: &Object<'py>,
+    cov: &Object<'py>,
+    size: &Object<'py>,
+) -> Handled<'py> {
+    let (Some(mean), Some(cov), Some(shape)) =
+        (array_of::<f64>(mean), array_of::<f64>(cov), leading_shape(size))
+    else {
+        return Ok(None);
+    };
+    let len = mean.len();
+    if len == 0 || mean.ndim() != 1 || cov.shape() != [len, len] {
+        return Ok(None);
+    }
+    let rows: Vec<&[f64]> = cov.as_slice()?.chunks(len).collect();
+    let law = MultivariateNormal::new(mean.as_slice()?, &rows).map_err(refusal)?;
+    vectors(size.py(), drawer, shape, len, |stream, out| law.fill(stream, out))
+}
+
+pub fn choose_weighted<'py>(
+    drawer: &Drawer,
+    population: usize,
+    count: usize,
+    p: &Object<'py>,
+) -> Handled<'py> {
+    let py = p.py();
+    let Some(p) = array_of::<f64>(p).filter(|p| p.ndim() == 1) else { return Ok(None) };
+    let p = p.as_slice()?;
+    if !are_probabilities(p, population) {
+        return Ok(None);
+    }
+    let indices = drawer.with_stream(py, p.len(), |stream| stream.choose_weighted(p, count))?;
+    Ok(Some(PyArray1::from_iter(py, indices.into_iter().map(|index| index as i64)).into_any()))
+}
