@@ -27,6 +27,16 @@ fn add_at(first_slot: u32, offset: u32, amount: u32) {
     }
 }
 
+// The same for at most one count an item. The host drains the counters before such a one could wrap, so the
+// invocation need not wait for the result of its atomic.
+fn add_one_at(first_slot: u32, offset: u32) {
+    if first_slot < SHARED_SLOTS {
+        atomicAdd(&shared_sums[first_slot + offset], 1u);
+    } else {
+        atomicAdd(&counters[2u * (first_slot + offset)], 1u);
+    }
+}
+
 // Every invocation calls this once, first.
 fn begin_counting(local: u32) {
     for (var at = local; at < SHARED_SLOTS; at += GROUP_SIZE) {

@@ -33,6 +33,7 @@
 //! | estimate an integral, or run the ring road | [`montecarlo`], [`traffic`] |
 //! | test or compare generators | [`battery`], [`analysis`], [`mod@bench`] |
 //! | run on shards or ranks, with checkpoints | [`job`] |
+//! | draw the same numbers in C, C++, CUDA or OpenCL | [`export`] |
 //! | read numbers, write values, check a report | [`input`], [`generate`], [`verify`] |
 //!
 //! These features are on by default: `gpu` (the `gpu` module, through wgpu), `plot` (the `plot`
@@ -63,6 +64,8 @@ mod variate;
 
 #[cfg(feature = "gpu")]
 pub mod gpu;
+
+pub mod export;
 
 pub mod input;
 

@@ -25,7 +25,7 @@ impl<T> Memo<T> {
 }
 
 /// A [`Memo`] that knows how to work itself out, for a static.
-pub(crate) struct Lazy<T> {
+pub struct Lazy<T> {
     memo: Memo<T>,
     make: fn() -> T,
 }

@@ -53,6 +53,8 @@ pub(crate) const ADAPTIVE: Setting =
     named("Sampling::Adaptive", "--sampling adaptive", "sampling='adaptive'");
 
 pub(crate) const RANGE: Setting = named("DataBattery::range", "--range", "range");
+pub(crate) const STRONG_BATTERY: Setting =
+    named("StrongBattery", "--battery strong", "battery='strong'");
 pub(crate) const FIT: Setting = named("Tests::fit", "--dist", "dist");
 #[cfg(feature = "plot")]
 pub(crate) const PLOTTED: Setting = named("Figure::histogram", "--dist", "dist");

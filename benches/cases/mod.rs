@@ -6,7 +6,7 @@ mod ours;
 mod plain;
 mod varying;
 
-use leapstream::{Source, Stream};
+use leapstream::{Cpu, Source, Stream};
 
 /// Buffers hold this many values unless a case says otherwise.
 const LEN: usize = 4096;
@@ -36,7 +36,13 @@ fn source(generator: &str) -> Source {
 }
 
 fn open(generator: &str) -> Stream {
-    source(generator).open().unwrap()
+    source(generator).open().unwrap().on(level())
+}
+
+/// The SIMD level that `LEAPSTREAM_BENCH_SIMD` names, or else the best.
+fn level() -> Cpu {
+    std::env::var("LEAPSTREAM_BENCH_SIMD")
+        .map_or_else(|_| Cpu::default(), |name| name.parse().unwrap())
 }
 
 /// Work that fills a buffer, which starts on a cache line as those of the C peers do.

@@ -116,10 +116,11 @@ fn of_generator(generator: &'static str) -> Vec<Case> {
 }
 
 pub fn cases() -> Vec<Case> {
-    let mut cases: Vec<Case> = ["philox4x32", "mrg32k3a", "xoshiro256pp", "pcg32", "payne"]
-        .into_iter()
-        .flat_map(of_generator)
-        .collect();
+    let mut cases: Vec<Case> =
+        ["philox4x32", "mrg32k3a", "xoshiro256pp", "xoshiro256pp:lanes=16", "pcg32", "payne"]
+            .into_iter()
+            .flat_map(of_generator)
+            .collect();
     cases.extend([
         case("pcg64/f64", || uniforms::<f64>("pcg64", LEN)),
         case("mt19937/u32", || uniforms::<u32>("mt19937", LEN)),

@@ -38,12 +38,13 @@ class Outcome(NamedTuple):
 class Track:
     """Knows which process runs each case."""
 
-    def __init__(self) -> None:
-        serve, c_peers = timers.build("--bench", "serve"), timers.c_peers()
+    def __init__(self, only_avx2: bool = False) -> None:
+        serve, c_peers = timers.build("--bench", "serve"), timers.c_peers(only_avx2)
         self.others = {
             "mkl": c_peers,
             "random123": c_peers,
             "cpp": timers.cpp_peer(),
+            "crates": timers.crate_peers(only_avx2),
             "python": python_calls.timer,
             "keys": python_keys.timer,
             "numpy": timers.numpy_peer,
@@ -52,7 +53,8 @@ class Track:
             "program": timers.program(),
         }
         # One process for each side, so that each keeps its buffer between rounds.
-        self.our_side, self.their_side = timers.server(serve), timers.server(serve)
+        level = {"LEAPSTREAM_BENCH_SIMD": "avx2"} if only_avx2 else {}
+        self.our_side, self.their_side = timers.server(serve, **level), timers.server(serve)
 
     def rate(self, case: str, side: timers.Timer) -> float:
         return self.others.get(case.split("/")[0], side)(case, SECONDS) / 1e6
@@ -67,11 +69,11 @@ class Track:
 
 
 def fastest_table(track: Track) -> Iterator[str]:
-    yield "| Work | Ours on xoshiro | Fastest peer | Peer's | Ratio | Ratio on Philox |"
+    yield "| Work | Ours on 16 lanes | Fastest peer | Peer's | Ratio | Ratio on Philox |"
     yield "|---|--:|---|--:|--:|--:|"
     for label, work, peers in rows.FASTEST:
         peer = track.fastest(peers)
-        best = track.race(f"xoshiro256pp/{work}", peer.case)
+        best = track.race(f"xoshiro256pp:lanes=16/{work}", peer.case)
         default = track.race(f"philox4x32/{work}", peer.case)
         rates = f"{best.ours:,.0f} | {peer.label} | {best.theirs:,.0f}"
         yield f"| {label} | {rates} | {best.ratio:.2f} | {default.ratio:.2f} |"
@@ -187,6 +189,8 @@ def machine(_: Track) -> Iterator[str]:
 
 TABLES: dict[str, Callable[[Track], Iterator[str]]] = {
     "fastest": fastest_table,
+    "fastest-avx2": lambda _: fastest_table(Track(only_avx2=True)),
+    "header": lambda track: pair_table(track, rows.HEADER),
     "first-value": first_value_table,
     "varying": varying_table,
     "models": model_table,

@@ -46,6 +46,9 @@ def every_peer(work: str) -> list[Peer]:
 
 FASTEST = [
     Race("uniform f64", "f64", every_peer("uniform-f64")),
+    Race(
+        "uniform f64, against SIMD crates", "f64", [Peer(name, f"crates/{name}") for name in ("simd_rand", "shishua")]
+    ),
     Race("normal f64", "normal-tabulated", every_peer("normal-f64")),
     Race("normal f64, not tabulated", "normal-f64", every_peer("normal-f64")),
     Race("exponential f64", "exponential-tabulated", every_peer("exponential-f64")),
@@ -113,6 +116,11 @@ KEYED_MODELS = [
         ("one of 100,000", "motorway-long", "motorway-long"),
         ("that with a stream for each", "motorway-long-streams", "motorway-long"),
     ]
+]
+
+HEADER = [
+    Pair("normal", "cpp/header-normal", Peer("`std::normal_distribution`", "cpp/normal")),
+    Pair("gamma(2.5)", "cpp/header-gamma", Peer("`std::gamma_distribution`", "cpp/gamma")),
 ]
 
 SOBOL = [

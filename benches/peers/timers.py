@@ -1,6 +1,7 @@
 """Ways to time a named case. Each returns values a second."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -31,9 +32,10 @@ def build(*arguments: str) -> str:
     )
 
 
-def server(executable: str) -> Timer:
+def server(executable: str, **environment: str) -> Timer:
     """A process that answers each line of a name and a time with a rate."""
-    process = subprocess.Popen([executable], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    pipe = subprocess.PIPE
+    process = subprocess.Popen([executable], stdin=pipe, stdout=pipe, text=True, env=os.environ | environment)
 
     def ask(name: str, seconds: float) -> float:
         assert process.stdin and process.stdout
@@ -43,24 +45,36 @@ def server(executable: str) -> Timer:
     return ask
 
 
-def c_peers() -> Timer:
+def c_peers(only_avx2: bool) -> Timer:
     """oneMKL, from this Python environment, and Random123."""
-    prefix, executable = Path(sys.prefix), ROOT / "target" / "peers-driver"
+    prefix, executable = Path(sys.prefix), ROOT / "target" / ("peers-driver-avx2" if only_avx2 else "peers-driver")
     library = next(prefix.glob("lib/libmkl_rt.so*"), None)
     if library is None:
         sys.exit("oneMKL is not in this Python environment; run benches/peers/run")
     source = Path(__file__).with_name("driver.c")
     flags = ["-O3", "-march=native", f"-I{prefix}/include", f"-Wl,-rpath,{library.parent}"]
     subprocess.run(["cc", *flags, source, library, "-o", executable], check=True)
-    return server(str(executable))
+    return server(str(executable), **({"MKL_ENABLE_INSTRUCTIONS": "AVX2"} if only_avx2 else {}))
+
+
+def crate_peers(only_avx2: bool) -> Timer:
+    """simd_rand and shishua."""
+    cpu = "x86-64-v3" if only_avx2 else "native"
+    target = ROOT / "target" / "peer-crates" / cpu
+    command = ["cargo", "build", "--release", "--quiet", "--target-dir", str(target)]
+    environment = os.environ | {"RUSTFLAGS": f"-C target-cpu={cpu}"}
+    subprocess.run(command, cwd=Path(__file__).with_name("crates"), env=environment, check=True)
+    return server(str(target / "release" / "peer-crates"))
 
 
 def cpp_peer() -> Timer:
-    """The Mersenne Twister of the C++ library."""
-    executable = ROOT / "target" / "peers-twister"
-    subprocess.run(
-        ["c++", "-O3", "-march=native", Path(__file__).with_name("twister.cpp"), "-o", executable], check=True
-    )
+    """The C++ library, and our header."""
+    executable, leapstream = ROOT / "target" / "peers-cpp", build("--bin", "leapstream")
+    with (executable.parent / "variates.h").open("w") as header:
+        for name, spec in [("normal", "normal"), ("gamma", "gamma:shape=2.5")]:
+            subprocess.run([leapstream, "export", "--dist", spec, "--name", name], stdout=header, check=True)
+    flags = ["-O3", "-march=native", f"-I{ROOT / 'include'}", f"-I{executable.parent}"]
+    subprocess.run(["c++", *flags, Path(__file__).with_name("driver.cpp"), "-o", executable], check=True)
     return server(str(executable))
 
 

@@ -9,7 +9,7 @@ array([0.61295988, 0.07323174])
 
 `Key` gives each agent its own numbers at each step.
 
-`integrate`, `sobol`, `test`, `traffic`, `analyze` and `verify` run the jobs of the command-line program.
+`integrate`, `sobol`, `test`, `traffic`, `analyze`, `verify` and `export` do the jobs of the command-line program.
 """
 
 from . import random as random
@@ -17,7 +17,7 @@ from ._bank import Bank
 from ._bit_generator import Address, BitGenerator
 from ._generator import Generator, default_rng
 from ._integrate import integrate
-from ._jobs import analyze, sobol, test, traffic, verify
+from ._jobs import analyze, export, sobol, test, traffic, verify
 from ._key import Key
 from ._native import VERSION, DrawWarning, GpuError, MismatchError, PerformanceWarning
 from ._result import JobWarning, Result
@@ -38,6 +38,7 @@ __all__ = [
     "Result",
     "analyze",
     "default_rng",
+    "export",
     "integrate",
     "sobol",
     "test",

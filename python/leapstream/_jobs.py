@@ -16,6 +16,8 @@ from ._result import Result, reported
 from ._seeding import DEFAULT_GENERATOR, printed
 from ._source import JobSeed, engine_for
 
+DEFAULT_ALPHAS = {"basic": 0.05, "strong": 0.0005}
+
 
 def sobol(
     dim: int,
@@ -49,11 +51,12 @@ def test(
     data: ArrayLike | os.PathLike[str] | np.random.Generator | np.random.BitGenerator | None = None,
     tests: str | Sequence[str] = (),
     *,
+    battery: Literal["basic", "strong"] = "basic",
     n: float | None = None,
     bins: int | None = None,
     dim: int | None = None,
     lags: Sequence[int] | None = None,
-    alpha: float = 0.05,
+    alpha: float | None = None,
     dist: str | None = None,
     range: tuple[int, int] | None = None,
     column: str | None = None,
@@ -78,6 +81,10 @@ def test(
         read in C's order. It holds uniforms, or random words if its dtype is uint32 or uint64.
     tests
         Names such as "uniform", "serial" and "ks". By default all are run.
+    battery
+        The basic tests find gross faults. The strong ones tell a bad generator from a good one, in seconds.
+    alpha
+        The level of each test and of the verdict. It is by default 0.05, and 0.0005 for the strong battery.
     dist
         Tests the fit to this distribution, such as "normal:mean=50,sd=8", in place of uniformity.
     range
@@ -88,6 +95,11 @@ def test(
     >>> test("randu").verdict
     'fail'
     """
+    if battery not in ("basic", "strong"):
+        raise ValueError(f"battery is {battery!r}, but must be 'basic' or 'strong'")
+    of_basic = (bins, dim, lags, dist, range, replications)
+    if battery == "strong" and (tests or tabulated or any(option is not None for option in of_basic)):
+        raise ValueError("tests, bins, dim, lags, dist, range, replications and tabulated are for the basic battery")
     path = npy = None
     if isinstance(data, str):
         generator = data
@@ -116,7 +128,8 @@ def test(
         "bins": optional_whole("bins", bins),
         "dim": optional_whole("dim", dim, 32),
         "lags": None if lags is None else [whole("a lag", lag) for lag in lags],
-        "alpha": alpha,
+        "alpha": DEFAULT_ALPHAS[battery] if alpha is None else alpha,
+        "is_strong": battery == "strong",
         "dist": dist,
         "range": None if range is None else tuple(range),
         "streams": optional_whole("streams", streams),
@@ -268,3 +281,18 @@ def _json_of(report: Result | Mapping[str, Any] | str | bytes | os.PathLike[str]
     if isinstance(report, str) and report.lstrip().startswith("{"):
         return report.encode()
     return Path(report).read_bytes()
+
+
+def export(dist: str | None = None, name: str | None = None) -> str:
+    """The text of a header that gives C, C++, CUDA and OpenCL code the same numbers.
+
+    With no arguments it is leapstream.h. With the spec of a distribution and a name, it defines `NAME_next`.
+
+    >>> "double service_next(leap_stream *stream)" in export("gamma:shape=2.5", "service")
+    True
+    """
+    if dist is None and name is None:
+        return _native.c_header(None)
+    if dist is None or name is None:
+        raise TypeError("give both dist and name, or neither")
+    return _native.c_header((dist, name))

@@ -1,7 +1,7 @@
 //! The C functions through which NumPy and Numba draw from an engine.
 #![allow(unsafe_code)]
 
-use crate::loan::Buffer;
+use crate::loan::{Buffer, stack_place};
 use crate::turns::Turns;
 use leapstream::Stream;
 use pyo3::exceptions::PyTypeError;
@@ -29,7 +29,7 @@ macro_rules! drawing_function {
             // `bitgen_t` must hold that bit generator, as NumPy and Numba do.
             let turns = unsafe { &*state.cast::<Turns>() };
             let lent = turns.loan.get().map(|buffer| &**buffer).and_then($lent);
-            lent.unwrap_or_else(|| turns.draw_and_lend(Stream::$method))
+            lent.unwrap_or_else(|| turns.draw_and_lend(Stream::$method, stack_place()))
         }
     };
 }

@@ -2,9 +2,12 @@
 
 use crate::engine::{Engine, seeded_source};
 use crate::errors::OrRaise;
+use crate::pool::{cores, thread_pool};
 use crate::running::{Caller, Running, Watch};
 use leapstream::analysis::Analyze;
-use leapstream::battery::{Battery, DataBattery, Decimal, Input, SecondLevel, TestOptions, Tests};
+use leapstream::battery::{
+    Battery, DataBattery, Decimal, Input, SecondLevel, StrongBattery, TestOptions, Tests,
+};
 use leapstream::generate::{Format, SobolPoints};
 use leapstream::job::{Backend, Job, Report};
 use leapstream::montecarlo::Integral;
@@ -138,6 +141,7 @@ pub struct TestSettings {
     dim: Option<u32>,
     lags: Option<Vec<u64>>,
     alpha: f64,
+    is_strong: bool,
     dist: Option<String>,
     range: Option<(i64, i64)>,
     streams: Option<u64>,
@@ -174,6 +178,17 @@ pub fn test(
 ) -> PyResult<Outcome> {
     const DEFAULT_N: u64 = 1_000_000;
     let py = engine.py();
+    if settings.is_strong {
+        let mut battery = match settings.take_input() {
+            Some(input) => StrongBattery::of_input(input),
+            None => StrongBattery::new(source_of(engine)?),
+        };
+        if let Some(streams) = settings.streams {
+            battery = battery.interleaved(Columns::Streams(streams));
+        }
+        let n = settings.n.unwrap_or(StrongBattery::DEFAULT_WORDS);
+        return run(py, &battery.words(n).alpha(settings.alpha), &running);
+    }
     let tests = settings.chosen_tests().or_raise()?;
     if let Some(input) = settings.take_input() {
         let mut battery = DataBattery::new(input, tests);
@@ -319,4 +334,12 @@ pub fn check_machine(py: Python, running: Running) -> PyResult<Outcome> {
             serde_json::json!({ "result": { "checks": checks, "not_checked": not_checked } });
         Ok((report.to_string(), lines.join("\n")))
     })
+}
+
+#[pyfunction]
+pub fn c_header(py: Python, export: Option<(String, String)>) -> PyResult<String> {
+    let Some((spec, name)) = export else { return Ok(leapstream::export::C_HEADER.to_owned()) };
+    let write =
+        || thread_pool(cores())?.install(|| leapstream::export::c_header(&spec.parse()?, &name));
+    py.detach(write).or_raise()
 }

@@ -34,7 +34,7 @@ mod _native {
     #[pymodule_export]
     use crate::errors::{DrawWarning, GpuError, MismatchError, PerformanceWarning, Refused};
     #[pymodule_export]
-    use crate::jobs::{analyze, check_machine, integrate, repeat, sobol, test, traffic};
+    use crate::jobs::{analyze, c_header, check_machine, integrate, repeat, sobol, test, traffic};
     #[pymodule_export]
     use crate::keys::{choose, key_of_name, key_of_number, key_of_seed};
     #[pymodule_export]

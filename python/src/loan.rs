@@ -53,7 +53,7 @@ pub struct Buffer {
 }
 
 #[inline(always)]
-fn stack_place() -> usize {
+pub fn stack_place() -> usize {
     let local = std::mem::MaybeUninit::<u8>::uninit();
     std::ptr::from_ref(&local).addr()
 }
@@ -117,8 +117,18 @@ impl Lender {
     }
 
     /// Makes a draw that the loan could not serve, and a new loan if one is due.
-    pub fn draw<T>(&mut self, loan: &Loan, stream: &mut Stream, draw: fn(&mut Stream) -> T) -> T {
-        self.take_back(loan, stream);
+    /// `place` is the caller's [`stack_place`].
+    pub fn draw<T>(
+        &mut self,
+        loan: &Loan,
+        stream: &mut Stream,
+        draw: fn(&mut Stream) -> T,
+        place: usize,
+    ) -> T {
+        // Draws from another depth of the stack must not renew the loan each time.
+        if self.take_back(loan, stream) > 1 {
+            self.end(loan, stream);
+        }
         let value = draw(stream);
         self.streak = self.streak.saturating_add(1);
         if self.streak == LEAST_STREAK
@@ -133,15 +143,16 @@ impl Lender {
             stream.fill(&mut words);
             buffer.words.iter().zip(words).for_each(|(lent, word)| lent.store(word, Relaxed));
             buffer.next.store(0, Relaxed);
-            buffer.borrower.store(stack_place(), Relaxed);
+            buffer.borrower.store(place, Relaxed);
             self.borrower = Some(thread::current().id());
         }
         value
     }
 
+    /// Returns how many draws were unread.
     #[inline]
-    fn take_back(&mut self, loan: &Loan, stream: &mut Stream) {
-        let (Some(borrower), Some(buffer)) = (self.borrower.take(), loan.get()) else { return };
+    fn take_back(&mut self, loan: &Loan, stream: &mut Stream) -> usize {
+        let (Some(borrower), Some(buffer)) = (self.borrower.take(), loan.get()) else { return 0 };
         buffer.borrower.store(0, SeqCst);
         if borrower != thread::current().id() {
             self.is_shared = true;
@@ -149,5 +160,6 @@ impl Lender {
         }
         let unread = (END - buffer.next.load(SeqCst)) / buffer.form.draw_len;
         stream.seek(stream.offset() - unread as u128).expect("the stream has been there");
+        unread
     }
 }

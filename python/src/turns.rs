@@ -90,11 +90,11 @@ impl Turns {
     /// Such a draw from the stream, where the loan has run out or there is none.
     #[cold]
     #[inline(never)]
-    pub fn draw_and_lend<T: Default>(&self, draw: fn(&mut Stream) -> T) -> T {
+    pub fn draw_and_lend<T: Default>(&self, draw: fn(&mut Stream) -> T, place: usize) -> T {
         let Guarded { target, lender, .. } = &mut *lock(&self.guarded);
         target
             .stream()
-            .map_or_else(|_| T::default(), |stream| lender.draw(&self.loan, stream, draw))
+            .map_or_else(|_| T::default(), |stream| lender.draw(&self.loan, stream, draw, place))
     }
 
     /// `None` if the deadline passed first.

@@ -20,7 +20,9 @@ def mixed_draws(rng, count):
     return out
 
 
-@pytest.mark.parametrize("generator", ["philox4x32", "xoshiro256pp", "pcg32", "pcg64", "mrg32k3a", "mt19937"])
+@pytest.mark.parametrize(
+    "generator", ["philox4x32", "xoshiro256pp", "xoshiro256pp:lanes=16", "pcg32", "pcg64", "mrg32k3a", "mt19937"]
+)
 def test_compiled_code_takes_the_same_draws_however_it_is_interrupted(generator):
     straight, interrupted = (leapstream.default_rng(1, generator=generator) for _ in range(2))
     rows = []

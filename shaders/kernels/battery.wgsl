@@ -31,7 +31,7 @@ struct Cells {
 fn count_cell(cell: u32, cells: Cells) {
     // An earlier cell wraps round to a large number, and is left out like a later one.
     if cell - cells.first < cells.count {
-        add_at(cells.slot, cell - cells.first, 1u);
+        add_one_at(cells.slot, cell - cells.first);
     }
 }
 

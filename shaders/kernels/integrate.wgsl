@@ -6,7 +6,8 @@
 // variance.
 //
 // `montecarlo/gpu_worker.rs` assembles this shader, and defines OUTPUTS, STRATA, MIRRORS and
-// CENTRES_AT. `evaluate` is written from the parsed expressions by `expression::wgsl`. `Real` is
+// CENTRES_AT. It also writes the functions that reach `sums` and `farthest`: an index that is not a
+// constant would move those from registers to memory. `evaluate` is written from the parsed expressions by `expression::wgsl`. `Real` is
 // from guarded.wgsl, `each_item` from items/, and the helpers for counters from counters.wgsl.
 
 // The slots of the counters. Each slot is two words of `counters`, the low one first.
@@ -34,8 +35,6 @@ const SUMS_EACH = OUTPUTS + OUTPUTS * (OUTPUTS + 1u) / 2u;
 // The observations give the standard error. Single points give the spread of plain sampling, and show
 // outliers. Where an observation is a single point, one kind of moments serves both.
 const KINDS = min(GROUP_POINTS, 2u);
-const OBSERVATIONS = 0u;
-const SINGLE_POINTS = KINDS - 1u;
 const SUMS = KINDS * SUMS_EACH;
 
 alias Outputs = array<f32, OUTPUTS>;
@@ -48,20 +47,6 @@ var<workgroup> tree: array<f32, GROUP_SIZE>;
 
 fn stored(at: u32) -> Real {
     return real(bitcast<f32>(leap_data[at]));
-}
-
-// Adds values and their products to the moments of one kind.
-fn accumulate(kind: u32, values: Outputs) {
-    let first = kind * SUMS_EACH;
-    var at = first + OUTPUTS;
-    for (var i = 0u; i < OUTPUTS; i++) {
-        sums[first + i] += values[i];
-        farthest[kind * OUTPUTS + i] = max(farthest[kind * OUTPUTS + i], abs(values[i]));
-        for (var j = 0u; j <= i; j++) {
-            sums[at] += values[i] * values[j];
-            at++;
-        }
-    }
 }
 
 // Adds a normal f32 to a sum without rounding. Its sign and the top five bits of its exponent pick
@@ -88,11 +73,11 @@ fn take_item(point: u32) {
             group_mean[i] += distances[i] / f32(GROUP_POINTS);
         }
         if GROUP_POINTS > 1u {
-            accumulate(SINGLE_POINTS, distances);
+            accumulate_single_points(distances);
         }
     }
     if stratum == STRATA - 1u {
-        accumulate(OBSERVATIONS, group_mean);
+        accumulate_observations(group_mean);
         group_mean = Outputs();
     }
 }
@@ -110,13 +95,13 @@ fn main(
         atomicMax(&counters[2u * FIRST_FAULT_SLOT], first_fault);
     }
     for (var i = 0u; i < KINDS * OUTPUTS; i++) {
-        let bits = bitcast<u32>(farthest[i]);
+        let bits = bitcast<u32>(farthest_at(i));
         if bits > atomicLoad(&counters[2u * (FARTHEST_SLOT + i)]) {
             atomicMax(&counters[2u * (FARTHEST_SLOT + i)], bits);
         }
     }
     for (var sum = 0u; sum < SUMS; sum++) {
-        tree[local] = sums[sum];
+        tree[local] = sum_at(sum);
         for (var half = GROUP_SIZE / 2u; half > 0u; half /= 2u) {
             workgroupBarrier();
             if local < half {

@@ -2,6 +2,7 @@
 //!
 //! Choose [`Tests`], and run them on a generator with [`Battery`], on many streams with
 //! [`SecondLevel`], or on a file with [`DataBattery`]. Each of these jobs returns [`Findings`].
+//! Those tests find only gross faults. To compare generators, use the [`StrongBattery`].
 //!
 //! ```
 //! use leapstream::battery::{Battery, Test, Tests};
@@ -24,6 +25,7 @@ mod counting;
 mod data;
 mod generated;
 mod judging;
+mod strong;
 
 pub use crate::input::{Decimal, Input, InputFormat};
 pub use choice::names::Test;
@@ -33,3 +35,4 @@ pub use generated::job::Battery;
 pub use generated::second_level::SecondLevel;
 pub use judging::critical::{chi_square_critical, wilson_hilferty_critical};
 pub use judging::findings::{Finding, Findings, Verdict};
+pub use strong::job::StrongBattery;

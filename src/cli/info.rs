@@ -50,6 +50,9 @@ fn generator_table() -> String {
         };
         let purpose = if entry.recommended { "real work" } else { "study" };
         rows.push(row(entry.example, entry.period, backends, purpose));
+        if entry.name == "xoshiro256pp" {
+            rows.push(row("xoshiro256pp:lanes=16", "2^260-16", backends, purpose));
+        }
     }
     rows.join("\n")
 }

@@ -4,6 +4,7 @@ mod analyze;
 mod bench;
 mod cdf;
 mod data;
+mod export;
 mod generate;
 mod info;
 mod integrate;
@@ -59,6 +60,7 @@ enum Command {
     Verify(verify::Args),
     Merge(merge::Args),
     Plot(plot::Args),
+    Export(export::Args),
     Bench(bench::Args),
     Info(info::Args),
     /// Print a shell's completion script
@@ -124,6 +126,7 @@ fn run(command: Option<Command>, launch: &Launch) -> Result<()> {
         Command::Verify(args) => args.run(&Launch::alone()),
         Command::Merge(args) => args.run(),
         Command::Plot(args) => args.run(&Launch::alone()),
+        Command::Export(args) => args.run(),
         Command::Bench(args) => args.run(),
         Command::Info(args) => args.run(),
         Command::Completions { shell } => {

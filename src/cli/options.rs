@@ -237,3 +237,9 @@ pub enum FormatName {
     Binary,
     Npy,
 }
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum BatteryName {
+    Basic,
+    Strong,
+}

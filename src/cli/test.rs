@@ -1,19 +1,22 @@
 //! `leapstream test`
 
 use super::data::{self, InputOptions};
-use super::options::{BankOptions, KeyOptions, SourceOptions, integer, number};
+use super::options::{BankOptions, BatteryName, KeyOptions, SourceOptions, integer, number};
 use super::tabulated::TabulatedOption;
-use leapstream::battery::{Battery, DataBattery, SecondLevel, Test, TestOptions, Tests};
+use leapstream::battery::{
+    Battery, DataBattery, SecondLevel, StrongBattery, Test, TestOptions, Tests,
+};
 use leapstream::input::Input;
 use leapstream::program::{JobOptions, Launch, console};
 use leapstream::{Distribution, Error, Result};
 
-const DEFAULT_N: u64 = 1_000_000;
+pub const DEFAULT_N: u64 = 1_000_000;
 
 /// Test a generator, or your own numbers
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   leapstream test -g randu
+  leapstream test --battery strong -g mt19937
   leapstream test uniform -g payne --seed 1973272912 -n 32768 --bins 4096 --alpha 0.1
   leapstream test -g pcg32 --streams 64 -n 1e8
   leapstream test -g mrg32k3a --replications 200 -n 1e5
@@ -25,7 +28,10 @@ pub struct Args {
     /// and for data also ks and anderson-darling [default: all]
     #[arg(value_name = "NAME", value_parser = test_name, value_delimiter = ',')]
     tests: Vec<Test>,
-    /// How many values in all, or from each replication [default: 1e6, or all the input]
+    /// The basic tests find gross faults. The strong ones tell a bad generator from a good one, in seconds
+    #[arg(long, value_name = "basic|strong", default_value = "basic", hide_possible_values = true)]
+    battery: BatteryName,
+    /// How many values in all, or from each replication [default: 1e6, or all the input; 2^28 for strong]
     #[arg(short, value_parser = integer::<u64>)]
     n: Option<u64>,
     /// Bins, on each axis for the serial test [default: up to 4096 cells, to suit n]
@@ -37,9 +43,9 @@ pub struct Args {
     /// The lags of the autocorrelation [default: 1,2,3]
     #[arg(long, value_name = "L,..", value_parser = integer::<u64>, value_delimiter = ',')]
     lags: Option<Vec<u64>>,
-    /// The level of each test, and of the verdict on them all
-    #[arg(long, value_name = "A", value_parser = number, default_value = "0.05")]
-    alpha: f64,
+    /// The level of each test, and of the verdict on them all [default: 0.05; 0.0005 for strong]
+    #[arg(long, value_name = "A", value_parser = number)]
+    alpha: Option<f64>,
     /// Test the fit of variates or data to this distribution
     #[arg(long, value_name = "SPEC", value_parser = data::distribution)]
     dist: Option<Distribution>,
@@ -93,6 +99,9 @@ fn whole_range(text: &str) -> Result<(i64, i64)> {
 impl Args {
     pub fn run(self, launch: &Launch) -> Result<()> {
         self.source.check_repeatable(self.job.spans_commands())?;
+        if self.battery == BatteryName::Strong {
+            return launch.job(&self.strong_battery(launch)?, &self.job);
+        }
         self.warn_of_idle_options();
         self.method.warn_if_idle(self.dist.is_some());
         let is_whole =
@@ -130,16 +139,51 @@ impl Args {
             lags: self.lags.clone(),
             dist: self.dist.clone(),
         };
-        Tests::only(&self.tests).alpha(self.alpha).with(options)
+        let tests = Tests::only(&self.tests).with(options);
+        match self.alpha {
+            Some(alpha) => tests.alpha(alpha),
+            None => tests,
+        }
     }
 
-    fn test_input(&self, input: Input, launch: &Launch) -> Result<()> {
-        if self.bank.columns().is_some() || self.method.tabulated || self.key.address().is_some() {
+    fn strong_battery(&self, launch: &Launch) -> Result<StrongBattery> {
+        let has_sizes = self.bins.is_some() || self.dim.is_some() || self.lags.is_some();
+        let has_fit = self.dist.is_some() || self.range.is_some() || self.method.tabulated;
+        if has_sizes || has_fit || !self.tests.is_empty() || self.replications.is_some() {
             return Err(Error::Invalid(
-                "keys, --streams, --substreams and --tabulated are for a generator, not for --input"
+                "the strong battery runs whole, on a generator's words or uniforms; names of tests, --bins, --dim, \
+                 --lags, --dist, --range, --tabulated and --replications are for the basic one"
                     .into(),
             ));
         }
+        let mut battery = match self.input.input(false)? {
+            Some(input) => self.check_suits_input().map(|()| StrongBattery::of_input(input))?,
+            None => {
+                let mut battery = StrongBattery::new(self.source.unskipped(launch)?);
+                if let Some((labels, id, step)) = self.key.address() {
+                    battery = battery.keyed(&labels, id, step)?;
+                }
+                battery.skip(self.source.skip())?
+            }
+        };
+        if let Some(columns) = self.bank.columns() {
+            battery = battery.interleaved(columns);
+        }
+        let n = self.n.unwrap_or(StrongBattery::DEFAULT_WORDS);
+        Ok(battery.words(n).alpha(self.alpha.unwrap_or(StrongBattery::DEFAULT_ALPHA)))
+    }
+
+    fn check_suits_input(&self) -> Result<()> {
+        if self.bank.columns().is_some() || self.method.tabulated || self.key.address().is_some() {
+            return Err(Error::Invalid(
+                "keys, --streams, --substreams and --tabulated are for a generator, not for --input".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    fn test_input(&self, input: Input, launch: &Launch) -> Result<()> {
+        self.check_suits_input()?;
         let mut battery = DataBattery::new(input, self.chosen_tests());
         if let Some(n) = self.n {
             battery = battery.at_most(n);

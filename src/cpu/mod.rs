@@ -18,6 +18,7 @@ pub(crate) mod raw;
 pub(crate) mod scaler;
 pub(crate) mod slices;
 mod xoshiro;
+mod xoshiro_lanes;
 
 use crate::error::{Error, Result, invalid};
 use crate::generator::{Generator, Kind};
@@ -198,6 +199,7 @@ pub(crate) fn twin(generator: &Generator, states: &[&[u64]]) -> Option<Box<dyn T
         Kind::Philox => philox::twin(states),
         Kind::Mrg32k3a(family) => mrg32k3a::twin(family, states),
         Kind::Xoshiro => xoshiro::twin(generator, states),
+        Kind::XoshiroLanes => xoshiro_lanes::twin(states),
         Kind::Pcg => pcg::twin(states),
         Kind::Pcg64 => pcg64::twin(states),
         Kind::Mt19937(_) => mt19937::twin(states)?,

@@ -68,6 +68,13 @@ impl<'a> Raw<'a> {
         }
     }
 
+    pub(crate) fn append_to(self, out: &mut Vec<u64>) {
+        match self {
+            Self::Narrow(values) => out.extend(values.iter().copied().map(u64::from)),
+            Self::Wide(values) => out.extend_from_slice(values),
+        }
+    }
+
     pub(crate) fn iter(self) -> impl Iterator<Item = u64> + 'a {
         (0..self.len()).map(move |index| self.get(index))
     }

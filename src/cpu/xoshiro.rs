@@ -39,13 +39,21 @@ fn step<S: Simd, V: SimdInt<S, Element = u64>>(state: &mut [V; 4]) -> V {
 struct Group([[u64; COLUMN_GROUP]; 4]);
 
 /// The twin of a bank.
-struct GroupedColumns(Vec<Group>);
+pub(super) struct GroupedColumns(Vec<Group>);
 
 impl GroupedColumns {
+    /// There are a multiple of [`COLUMN_GROUP`] states.
+    pub fn new(states: &[&[u64]]) -> Self {
+        let group = |states: &[&[u64]]| {
+            Group(std::array::from_fn(|word| std::array::from_fn(|column| states[column][word])))
+        };
+        Self(states.chunks(COLUMN_GROUP).map(group).collect())
+    }
+
     /// Writes whole rows, a tile at a time. Two vectors of columns go down the tile together, with
     /// their states in registers.
     #[inline(always)]
-    fn rows<S: Simd>(&mut self, simd: S, out: &mut [u64]) {
+    fn rows<S: Simd, const AS_UNIFORMS: bool>(&mut self, simd: S, out: &mut [u64]) {
         let lanes = S::u64s::LEN;
         let groups = self.0.len();
         let rows = (TILE_LEN / COLUMN_GROUP / groups).max(4);
@@ -59,8 +67,15 @@ impl GroupedColumns {
                     }
                     let mut slot = index;
                     while let Some(out) = tile.get_mut(slot) {
-                        step(&mut states[0]).store_slice(&mut out[at..][..lanes]);
-                        step(&mut states[1]).store_slice(&mut out[at + lanes..][..lanes]);
+                        for (state, at) in states.iter_mut().zip([at, at + lanes]) {
+                            let mut values = step(state);
+                            if AS_UNIFORMS {
+                                values = (S::f64s::from_bits(values >> 12 | 1f64.to_bits())
+                                    - BELOW_ONE)
+                                    .to_bits();
+                            }
+                            values.store_slice(&mut out[at..][..lanes]);
+                        }
                         slot += groups;
                     }
                     for (word, values) in words.iter_mut().enumerate() {
@@ -76,7 +91,17 @@ impl GroupedColumns {
 impl Twin for GroupedColumns {
     fn fill(&mut self, level: Level, out: RawMut) {
         let out = out.cast();
-        dispatch!(level, simd => self.rows(simd, out));
+        dispatch!(level, simd => self.rows::<_, false>(simd, out));
+    }
+
+    fn fill_uniforms(&mut self, level: Level, out: &mut [f64]) -> bool {
+        let out = bytemuck::cast_slice_mut(out);
+        dispatch!(level, simd => self.rows::<_, true>(simd, out));
+        true
+    }
+
+    fn granule(&self) -> usize {
+        COLUMN_GROUP
     }
 }
 
@@ -193,12 +218,7 @@ impl Twin for Pieces {
 
 pub(super) fn twin(generator: &Generator, states: &[&[u64]]) -> Box<dyn Twin> {
     static JUMPS: Memo<[Vec<u64>; 2]> = Memo::new();
-    let [state] = states else {
-        let group = |states: &[&[u64]]| {
-            Group(std::array::from_fn(|word| std::array::from_fn(|column| states[column][word])))
-        };
-        return Box::new(GroupedColumns(states.chunks(COLUMN_GROUP).map(group).collect()));
-    };
+    let [state] = states else { return Box::new(GroupedColumns::new(states)) };
     let [to_next_piece, to_next_block] = JUMPS.get_or_init(|| {
         [PIECE_LEN, PIECES * PIECE_LEN]
             .map(|draws| generator.jump(&Xoshiro, Distance::draws(draws as u128)))

@@ -1,12 +1,13 @@
 //! Every generator by name. A new family is registered here.
 
 use super::family::Family;
+use super::xoshiro_lanes::{LANES, XoshiroLanes};
 use super::{combined::Combined, lcg::Lcg, midsquare::Midsquare, mrg::Mrg, mrg32k3a::Mrg32k3a};
 use super::{mt19937::Mt19937, pcg64::Pcg64};
 use super::{pcg::Pcg, philox::Philox, quadratic::Quadratic, shuffle::Shuffle, xoshiro::Xoshiro};
 use crate::error::{Result, invalid};
 use crate::math::modular::{Affine, Modulus};
-use crate::text::{Spec, excerpt, join};
+use crate::text::{Spec, excerpt, join, parse_integer};
 use serde::Serialize;
 
 /// A family with its parameters. The back ends match on this to find their twin.
@@ -14,6 +15,7 @@ pub(crate) enum Kind {
     Philox,
     Mrg32k3a(Mrg32k3a),
     Xoshiro,
+    XoshiroLanes,
     Pcg,
     Pcg64,
     Mt19937(Mt19937),
@@ -31,6 +33,7 @@ impl Kind {
             Self::Philox => &Philox,
             Self::Mrg32k3a(family) => family,
             Self::Xoshiro => &Xoshiro,
+            Self::XoshiroLanes => &XoshiroLanes,
             Self::Pcg => &Pcg,
             Self::Pcg64 => &Pcg64,
             Self::Mt19937(family) => family,
@@ -97,6 +100,17 @@ fn lehmer(a: u64, m: Modulus) -> Kind {
     Kind::Lcg(Lcg(Affine::multiply(a, m)))
 }
 
+fn xoshiro(spec: &Spec) -> Result<Kind> {
+    spec.allow(&["lanes"])?;
+    match spec.optional("lanes", parse_integer)? {
+        None => Ok(Kind::Xoshiro),
+        Some(lanes) if lanes == LANES as u128 => Ok(Kind::XoshiroLanes),
+        Some(lanes) => {
+            Err(invalid!("xoshiro256pp has lanes={lanes}, but lanes can only be {LANES}"))
+        }
+    }
+}
+
 pub(super) const CATALOG: [CatalogEntry; 18] = [
     modern("philox4x32", "2^130", || Kind::Philox),
     CatalogEntry {
@@ -105,7 +119,10 @@ pub(super) const CATALOG: [CatalogEntry; 18] = [
             Mrg32k3a::parse(spec).map(Kind::Mrg32k3a)
         })
     },
-    modern("xoshiro256pp", "2^256-1", || Kind::Xoshiro),
+    CatalogEntry {
+        recommended: true,
+        ..parsed(["xoshiro256pp", "xoshiro256pp", "2^256-1"], true, xoshiro)
+    },
     modern("pcg32", "2^64", || Kind::Pcg),
     modern("pcg64", "2^128", || Kind::Pcg64),
     parsed(["mt19937", "mt19937", "2^19937-1"], true, |spec| {

@@ -80,6 +80,11 @@ pub(crate) trait Leap {
         false
     }
 
+    /// Whether applying a jump costs far more than composing two. A distance is then first made into one jump.
+    fn applies_slowly(&self) -> bool {
+        false
+    }
+
     /// The streams and substreams that the generator's authors fixed, if they did.
     fn published_layout(&self) -> Option<Layout> {
         None

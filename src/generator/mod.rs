@@ -23,6 +23,7 @@ mod seed_sequence;
 mod shuffle;
 pub(crate) mod split_mix;
 pub(crate) mod xoshiro;
+pub(crate) mod xoshiro_lanes;
 
 pub use catalog::CatalogEntry;
 pub(crate) use catalog::Kind;
@@ -36,8 +37,8 @@ use layout::Distance;
 use std::sync::Arc;
 use std::{fmt, str::FromStr};
 
-/// No distance reaches 2 to this power, which is xoshiro's period.
-const DISTANCE_BITS: usize = 256;
+/// No distance reaches 2 to this power, which is the period of xoshiro in lanes.
+const DISTANCE_BITS: usize = 260;
 
 /// An algorithm with its parameters, read from a spec. The default is `philox4x32`.
 ///
@@ -155,6 +156,9 @@ impl Generator {
         let family = self.family();
         match family.leap() {
             Some(leap) if leap.advance_at_once(state, distance) => {}
+            Some(leap) if leap.applies_slowly() && distance.count > 0 => {
+                leap.apply(&self.jump(leap, distance), state)
+            }
             Some(leap) => {
                 for jump in self.doublings_in(leap, distance) {
                     leap.apply(jump, state);

@@ -28,6 +28,10 @@ fn step(state: &mut [u64; 4]) {
 }
 
 impl Family for Xoshiro {
+    fn spec(&self) -> String {
+        "xoshiro256pp".into()
+    }
+
     fn range(&self) -> RawRange {
         RawRange { m: Modulus::TWO_TO_64, style: Style::Bits }
     }

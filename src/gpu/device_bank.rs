@@ -137,6 +137,12 @@ impl DeviceBank {
     /// Fails if the buffer is too short or is not a storage buffer, one row is past the device's
     /// limits, or the device is lost.
     pub fn fill(&mut self, buffer: &Buffer, rows: u64) -> Result<()> {
+        let mut last = self.fill_but_last(buffer, rows)?;
+        submit_any(&self.gpu, &mut last)
+    }
+
+    /// [`Self::fill`] without its last submission. The caller must submit those dispatches next, and may add its own.
+    pub(super) fn fill_but_last(&mut self, buffer: &Buffer, rows: u64) -> Result<Vec<Dispatch>> {
         let row_bytes = self.row_bytes();
         ensure!(
             rows <= buffer.size() / row_bytes,
@@ -145,7 +151,9 @@ impl DeviceBank {
         );
         let rows_at_once = self.rows_at_once()?;
         let mut done = 0;
+        let mut dispatches = Vec::new();
         while done < rows {
+            submit_any(&self.gpu, &mut dispatches)?;
             let count = rows_at_once.min(rows - done);
             let mut target =
                 Target { buffer, first_byte: done * row_bytes, rows: count, in_vectors: false };
@@ -154,12 +162,11 @@ impl DeviceBank {
                 target.in_vectors = true;
                 target.rows -= count % VECTOR_ROWS;
             }
-            let dispatches = self.dispatches(&target)?;
-            self.gpu.submit(&dispatches)?;
+            dispatches = self.dispatches(&target)?;
             self.offset += u128::from(target.rows * self.draws_each);
             done += target.rows;
         }
-        Ok(())
+        Ok(dispatches)
     }
 
     /// The most rows of one submission.
@@ -205,6 +212,8 @@ impl DeviceBank {
 
                 let mut dispatches = Vec::new();
                 for section in &stepped.sections {
+                    // A section is as much as one submission may place.
+                    submit_any(&self.gpu, &mut dispatches)?;
                     if !is_in_place {
                         dispatches.extend(section.placing(self.offset, pieces)?);
                     }
@@ -260,6 +269,11 @@ impl DeviceBank {
         self.kernels.insert(variant, kernel.clone());
         Ok(kernel)
     }
+}
+
+/// Submits the dispatches, if there are any, and leaves none.
+fn submit_any(gpu: &Gpu, dispatches: &mut Vec<Dispatch>) -> Result<()> {
+    if dispatches.is_empty() { Ok(()) } else { gpu.submit(&std::mem::take(dispatches)) }
 }
 
 impl Gpu {

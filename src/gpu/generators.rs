@@ -99,7 +99,12 @@ impl Shader {
         match generator.kind() {
             Kind::Philox => self.code(wgsl!("generators/philox")),
             Kind::Mrg32k3a(_) => self.code(wgsl!("generators/mrg32k3a")),
-            Kind::Xoshiro => self.code(wgsl!("generators/xoshiro")),
+            Kind::Xoshiro => {
+                self.code(wgsl!("generators/xoshiro")).code(wgsl!("generators/xoshiro_plain"))
+            }
+            Kind::XoshiroLanes => {
+                self.code(wgsl!("generators/xoshiro")).code(wgsl!("generators/xoshiro_lanes"))
+            }
             Kind::Pcg => self.code(wgsl!("generators/pcg")),
             Kind::Pcg64 => self.code(wgsl!("generators/pcg64")),
             Kind::Lcg(family) => {

@@ -23,15 +23,18 @@ use wgpu::Buffer;
 const LANE_DRAWS: u64 = 1024;
 /// The same where a jump places each lane, which costs as much as 256 draws of xoshiro.
 const STEPPED_LANE_DRAWS: u64 = 2048;
+/// This many items are a whole number of blocks of four words, which is how inline draws come.
+const INLINE_ITEMS: u64 = 4;
 /// lavapipe ends a shader's loops after 65,535 turns in all. This leaves some for the reduction.
 const MOST_LOOP_TURNS: u64 = 56_000;
 /// Inline draws wait in registers, which limits an item and its lookahead to these.
 const MOST_WINDOW_WORDS: u64 = 128;
 const MOST_INLINE_LOOKAHEAD: u64 = 32;
-/// What one sequence of a generator with a short state may hold on the device.
-const SMALL_BUFFER_BYTES: u64 = 3 << 20;
-/// Banks and long states need more, to give the device enough lanes.
-const LARGE_BUFFER_BYTES: u64 = 64 << 20;
+/// The states of the lanes that step one sequence may take this much of the device.
+const MOST_STATE_BYTES: u64 = 3 << 20;
+/// A buffer of raw values may take this much, or two bytes for each draw of a submission if that is more. On a
+/// discrete card that is 512 MB, which gives even long items a lane for most of its cores.
+const LEAST_BUFFER_LIMIT: u64 = 64 << 20;
 
 /// What a kernel asks of its items.
 #[derive(Clone, Copy)]
@@ -49,10 +52,10 @@ pub(crate) struct ItemShape {
 
 impl ItemShape {
     /// The items of an invocation that should take about so many draws.
-    fn items_each(self, draws: u64, turns_per_draw: u64) -> u64 {
+    /// They are a multiple of `least`, a power of two.
+    fn items_each(self, draws: u64, turns_per_draw: u64, least: u64) -> u64 {
         let affordable = MOST_LOOP_TURNS / (self.loop_turns + self.draws * turns_per_draw);
-        // Four items are a whole number of blocks of four words.
-        let grain = self.run.max(4);
+        let grain = self.run.max(least);
         ((draws / self.draws).min(affordable) / grain).max(1) * grain
     }
 }
@@ -80,7 +83,7 @@ impl ItemShader {
     fn interleaved(mut shader: Shader, shape: ItemShape) -> Self {
         shader.code(wgsl!("items/interleaved")).number("ITEMS_IN_RUN", shape.run as u32);
         // These lanes cost nothing to start, and more of them hide the wait for memory.
-        Self::new(shader, shape, shape.items_each(LANE_DRAWS / 4, 0))
+        Self::new(shader, shape, shape.items_each(LANE_DRAWS / 4, 0, 1))
     }
 
     fn inline(mut shader: Shader, window: InlineWindow, shape: ItemShape, items_each: u64) -> Self {
@@ -186,7 +189,8 @@ impl Items {
         let is_light = columns.count() == 1 && state_words <= FAST_STATE_WORDS;
         let is_short =
             window.words() <= MOST_WINDOW_WORDS && shape.lookahead <= MOST_INLINE_LOOKAHEAD;
-        let most_bytes = if is_light { SMALL_BUFFER_BYTES } else { LARGE_BUFFER_BYTES };
+        let buffer_limit = LEAST_BUFFER_LIMIT.max(2 * gpu.batch_len());
+        let most_bytes = if is_light && is_short { MOST_STATE_BYTES } else { buffer_limit };
         let most_bytes = most_bytes.min(gpu.binding_bytes());
         shape.batch_len = shape.batch_len.min(total).max(1).next_multiple_of(shape.run);
 
@@ -196,13 +200,13 @@ impl Items {
         } else if let Some(counted) = Counted::of(source)? {
             // A shard or a chunk may start anywhere in a block.
             shader.counted(columns, false).code(wgsl!("items/counted"));
-            let items_each = shape.items_each(LANE_DRAWS, 0);
+            let items_each = shape.items_each(LANE_DRAWS, 0, INLINE_ITEMS);
             let route = Route::Counted { counted, unused: gpu.zeros(1)? };
             (route, ItemShader::inline(shader, window, shape, items_each))
         } else {
             shader.code(wgsl!("items/stepped"));
             // A step may loop over the words of its state.
-            let items_each = shape.items_each(STEPPED_LANE_DRAWS, state_words);
+            let items_each = shape.items_each(STEPPED_LANE_DRAWS, state_words, INLINE_ITEMS);
             let count = shape.batch_len.div_ceil(items_each).min(most_bytes / 4 / state_words);
             shape.batch_len = count * items_each;
             let pieces = Pieces { columns: 0..1, count, draws_each: items_each * shape.draws };
@@ -261,7 +265,8 @@ impl Items {
             Route::Buffered { bank, columns, raw } => {
                 let (row, first) = items.start.div_rem(columns);
                 bank.seek(offset_of(row))?;
-                bank.fill(raw, (first + len + lookahead).div_ceil(*columns) * draws)?;
+                let rows = (first + len + lookahead).div_ceil(*columns) * draws;
+                dispatches.extend(bank.fill_but_last(raw, rows)?);
                 (origin_of(&[first as u32, *columns as u32]), &*raw)
             }
             Route::Sobol { scrambles } => (origin_of(&halves(items.start)), &*scrambles),

@@ -16,7 +16,7 @@ pub(super) struct Stepped {
     /// The draws of one value.
     draws_each: u64,
     pub piece_rows: u64,
-    /// A bank has several sections only where one binding cannot hold the states of all its columns.
+    /// A bank has several sections only where it has more columns than [`Self::most_lanes`].
     /// They are made by the first fill, and again by one that needs more pieces.
     pub sections: Vec<Lanes>,
     pieces: u64,
@@ -47,9 +47,10 @@ impl Stepped {
         in_time.min(in_memory)
     }
 
-    /// The lanes whose states fit one binding.
+    /// The lanes whose states fit one binding, and whose jumps one submission has time for.
     fn most_lanes(&self, gpu: &Gpu) -> u64 {
-        (gpu.binding_bytes() / 4 / self.state_words).max(1)
+        let in_time = gpu.batch_len() / PIECE_DRAWS / self.state_words.div_ceil(FAST_STATE_WORDS);
+        (gpu.binding_bytes() / 4 / self.state_words).min(in_time).max(1)
     }
 
     /// Makes sure of lanes for so many pieces of each column.

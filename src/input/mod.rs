@@ -38,6 +38,7 @@ mod words;
 
 pub use decimal::Decimal;
 pub(crate) use numbers::{Number, Numbers};
+pub(crate) use words::NARROW_WORDS;
 
 use crate::error::{Error, Result, ensure, invalid};
 use binary::{Binary, Element};

@@ -7,6 +7,9 @@ use crate::setting::WORDS_OF_32_BITS;
 /// So many top bits, over all words together, are all zero by chance once in 10^12 inputs.
 const TELLING_ZERO_BITS: u64 = 40;
 
+/// What marks the note on words that never reach their top bits.
+pub(crate) const NARROW_WORDS: &str = "every word is below";
+
 /// The width of an input's words, and what has been seen of them.
 pub(super) struct Words {
     /// From 1 to 64.
@@ -67,7 +70,7 @@ impl Words {
             "if the generator's words are that narrow, divide them by its modulus first"
         };
         Some(format!(
-            "{input}: every word is below 2^{used}, but they were read as fractions of 2^{}; {cure}",
+            "{input}: {NARROW_WORDS} 2^{used}, but they were read as fractions of 2^{}; {cure}",
             self.bits
         ))
     }

@@ -231,12 +231,42 @@ fn reducer(
     let outputs = scales.len();
     shader
         .code(wgsl!("kernels/integrate"))
+        .code(&sums_in_registers(outputs, kinds(design)))
         .number("CENTRES_AT", centres_at)
         .number("OUTPUTS", outputs as u32)
         .number("STRATA", design.strata as u32)
         .number("MIRRORS", design.mirrors as u32);
     let slots = FARTHEST + (outputs + counters_per_moments(outputs)) * kinds(design);
     Reducer::new(gpu, reader, slots as u32, FIRST_FREE_SLOT)
+}
+
+/// The kernel's functions that add to its sums and read them, with a constant for every index.
+fn sums_in_registers(outputs: usize, kinds: usize) -> String {
+    let sums_each = counters_per_moments(outputs) / COUNTERS_PER_SUM;
+    let mut code = String::new();
+    for (name, kind) in [("observations", 0), ("single_points", kinds - 1)] {
+        code += &format!("fn accumulate_{name}(values: Outputs) {{\n");
+        let mut product = kind * sums_each + outputs;
+        for i in 0..outputs {
+            let farthest = format!("farthest[{}]", kind * outputs + i);
+            code += &format!("    {farthest} = max({farthest}, abs(values[{i}]));\n");
+            code += &format!("    sums[{}] += values[{i}];\n", kind * sums_each + i);
+            for j in 0..=i {
+                code += &format!("    sums[{product}] += values[{i}] * values[{j}];\n");
+                product += 1;
+            }
+        }
+        code += "}\n";
+    }
+    for (name, array, len) in [("sum_at", "sums", sums_each), ("farthest_at", "farthest", outputs)]
+    {
+        code += &format!("fn {name}(index: u32) -> f32 {{\n    var value = 0f;\n");
+        for place in 0..kinds * len {
+            code += &format!("    value = select(value, {array}[{place}], index == {place}u);\n");
+        }
+        code += "    return value;\n}\n";
+    }
+    code
 }
 
 /// The moments of the samples in the job's first blocks.

@@ -2,24 +2,35 @@
 
 use crate::cpu::raw::{Raw, RawMut};
 
+/// What the raw values are. Single draws of plain bits need no conversion.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum RawForm {
+    Bits32,
+    Bits64,
+    Other,
+}
+
 #[derive(Clone)]
 pub(super) struct Buffer {
-    /// One 64-bit value in each, or two of 32 bits.
-    cells: Vec<u64>,
+    /// A vector for each form, of which only the stream's own is ever used. So one check of bounds tells a single
+    /// draw both that the values are plain bits and that one is left. A cell is a 64-bit value, or two of 32 bits.
+    cells: [Vec<u64>; 3],
+    pub form: RawForm,
     is_wide: bool,
     /// The index of the next value.
     pub next: usize,
 }
 
 impl Buffer {
-    pub fn new(is_wide: bool) -> Self {
-        Self { cells: Vec::new(), is_wide, next: 0 }
+    pub fn new(form: RawForm, is_wide: bool) -> Self {
+        Self { cells: Default::default(), form, is_wide, next: 0 }
     }
 
     /// How many values it holds, read or not.
     #[inline]
     pub fn len(&self) -> usize {
-        if self.is_wide { self.cells.len() } else { 2 * self.cells.len() }
+        let cells = self.cells[self.form as usize].len();
+        if self.is_wide { cells } else { 2 * cells }
     }
 
     #[inline]
@@ -28,24 +39,26 @@ impl Buffer {
     }
 
     pub fn clear(&mut self) {
-        self.cells.clear();
+        self.cells[self.form as usize].clear();
         self.next = 0;
     }
 
     /// Makes room for an even number of fresh values, and returns it.
     pub fn refill(&mut self, len: usize) -> RawMut<'_> {
-        let cells = if self.is_wide { len } else { len / 2 };
-        self.cells.reserve_exact(cells.saturating_sub(self.cells.len()));
-        self.cells.resize(cells, 0);
+        let count = if self.is_wide { len } else { len / 2 };
+        let cells = &mut self.cells[self.form as usize];
+        cells.reserve_exact(count.saturating_sub(cells.len()));
+        cells.resize(count, 0);
         self.next = 0;
         self.all_mut()
     }
 
     pub fn all_mut(&mut self) -> RawMut<'_> {
+        let cells = &mut self.cells[self.form as usize];
         if self.is_wide {
-            RawMut::Wide(&mut self.cells)
+            RawMut::Wide(cells)
         } else {
-            RawMut::Narrow(bytemuck::cast_slice_mut(&mut self.cells))
+            RawMut::Narrow(bytemuck::cast_slice_mut(cells))
         }
     }
 
@@ -54,19 +67,40 @@ impl Buffer {
     pub fn take(&mut self, count: usize) -> Raw<'_> {
         let taken = self.next..self.next + count;
         self.next = taken.end;
+        let cells = &self.cells[self.form as usize];
         if self.is_wide {
-            Raw::Wide(&self.cells[taken])
+            Raw::Wide(&cells[taken])
         } else {
-            Raw::Narrow(&bytemuck::cast_slice(&self.cells)[taken])
+            Raw::Narrow(&bytemuck::cast_slice(cells)[taken])
         }
     }
 
-    /// Hands out `N` values, if that many are unread. `T` must be their width.
+    /// The next `u32`, if the values are plain bits and one is left.
     #[inline(always)]
-    pub fn take_array<T: bytemuck::Pod, const N: usize>(&mut self) -> Option<[T; N]> {
-        let values: &[T] = bytemuck::cast_slice(&self.cells);
-        let taken = *values.get(self.next..self.next + N)?.first_chunk()?;
-        self.next += N;
-        Some(taken)
+    pub fn take_u32(&mut self) -> Option<u32> {
+        let word = match self.plain_words().get(self.next) {
+            Some(&word) => word,
+            None => (self.cells[RawForm::Bits64 as usize].get(self.next)? >> 32) as u32,
+        };
+        self.next += 1;
+        Some(word)
+    }
+
+    /// The same for a `u64`.
+    #[inline(always)]
+    pub fn take_u64(&mut self) -> Option<u64> {
+        if let Some(&[first, second]) = self.plain_words().get(self.next..self.next.wrapping_add(2))
+        {
+            self.next += 2;
+            return Some(u64::from(first) << 32 | u64::from(second));
+        }
+        let bits = *self.cells[RawForm::Bits64 as usize].get(self.next)?;
+        self.next += 1;
+        Some(bits)
+    }
+
+    #[inline(always)]
+    fn plain_words(&self) -> &[u32] {
+        bytemuck::cast_slice(&self.cells[RawForm::Bits32 as usize])
     }
 }

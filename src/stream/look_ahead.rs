@@ -21,6 +21,12 @@ pub(crate) struct ReaderId(u64);
 impl ReaderId {
     const NOBODY: Self = Self(0);
 
+    /// That of something that lives for good. The count of [`Self::unique`] never reaches the top bit.
+    #[inline(always)]
+    pub fn of_static<T>(owner: &'static T) -> Self {
+        Self(std::ptr::from_ref(owner).addr() as u64 | 1 << 63)
+    }
+
     pub fn unique() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(1);
         Self(NEXT.fetch_add(1, Relaxed))
@@ -77,14 +83,17 @@ impl LookAhead {
         Some(variate)
     }
 
-    /// How many variates are worth making for a reader that wants one at this offset.
+    /// How many variates are worth making for a reader that wants one at this offset. A streak
+    /// survives one other value between two of its own, such as the uniform of a Metropolis step.
     #[inline]
-    pub fn worth_making(&mut self, reader: ReaderId, offset: u64) -> usize {
-        if self.streak.reader != reader || self.streak.end != offset {
+    pub fn worth_making(&mut self, reader: ReaderId, offset: u64, each: usize) -> usize {
+        let is_near = [0, each as u64].contains(&offset.wrapping_sub(self.streak.end));
+        if self.streak.reader != reader || !is_near {
             // The first reader of a substream is most often its only one.
             let len = if self.streak.reader == ReaderId::NOBODY { FIRST_STREAK } else { 0 };
             self.streak = Streak { reader, len, end: offset };
         }
+        self.streak.end = offset;
         if self.streak.len < LEAST_STREAK { 0 } else { (2 * self.streak.len).min(MOST_AHEAD) }
     }
 

@@ -1,7 +1,7 @@
 //! Reads one substream: single values and variates from a buffer, and long slices straight from the
 //! producer.
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, RawForm};
 use super::draws::Draws;
 use super::look_ahead::{LookAhead, ReaderId};
 use super::producer::Producer;
@@ -12,18 +12,9 @@ use crate::generator::Generator;
 use crate::generator::mapping::{F64Rule, LEAST_UNIFORM, Mapping};
 use fearless_simd::Level;
 
-/// What the raw values are. Single draws of plain bits need no conversion.
-#[derive(Clone, Copy, PartialEq)]
-enum RawForm {
-    Bits32,
-    Bits64,
-    Other,
-}
-
 pub(crate) struct Reader {
     generator: Generator,
     converter: Converter,
-    form: RawForm,
     /// The buffer holds values that are mirrored already.
     antithetic: bool,
     producer: Producer,
@@ -44,10 +35,9 @@ impl Reader {
         Self {
             generator,
             converter,
-            form,
             antithetic: false,
             producer: Producer::new(origin),
-            buffer: Buffer::new(converter.is_wide()),
+            buffer: Buffer::new(form, converter.is_wide()),
             ahead: LookAhead::new(),
         }
     }
@@ -61,7 +51,7 @@ impl Reader {
             buffer: if producer.offset() == self.producer.offset() {
                 self.buffer.clone()
             } else {
-                Buffer::new(self.converter.is_wide())
+                Buffer::new(self.buffer.form, self.converter.is_wide())
             },
             producer,
             ahead: LookAhead::new(),
@@ -126,32 +116,22 @@ impl Reader {
 
     #[inline]
     pub fn next_u32(&mut self) -> u32 {
-        if self.form == RawForm::Bits32
-            && let Some([word]) = self.buffer.take_array()
-        {
-            word
-        } else if self.form == RawForm::Bits64
-            && let Some([bits]) = self.buffer.take_array::<u64, 1>()
-        {
-            (bits >> 32) as u32
-        } else {
-            self.convert_u32()
-        }
+        self.buffer.take_u32().unwrap_or_else(|| self.convert_u32())
     }
 
     #[inline]
     pub fn next_u64(&mut self) -> u64 {
-        self.take_plain_bits().unwrap_or_else(|| self.convert_u64())
+        self.buffer.take_u64().unwrap_or_else(|| self.convert_u64())
     }
 
     #[inline]
     pub fn next_f64(&mut self) -> f64 {
-        self.take_plain_bits().map_or_else(|| self.convert_f64(), cell_middle)
+        self.buffer.take_u64().map_or_else(|| self.convert_f64(), cell_middle)
     }
 
     #[inline]
     pub fn next_positive_f64(&mut self) -> f64 {
-        self.take_plain_bits().map_or_else(|| self.convert_f64().max(LEAST_UNIFORM), cell_middle)
+        self.buffer.take_u64().map_or_else(|| self.convert_f64().max(LEAST_UNIFORM), cell_middle)
     }
 
     /// The next variate, if it was made ahead for this reader of variates.
@@ -169,7 +149,7 @@ impl Reader {
         each: usize,
         fill: impl FnOnce(&mut dyn Draws, &mut [T]),
     ) {
-        let wanted = self.ahead.worth_making(reader, self.offset() as u64);
+        let wanted = self.ahead.worth_making(reader, self.offset() as u64, each);
         if wanted > 0 && self.buffer.unread() == 0 {
             self.refill();
         }
@@ -189,28 +169,18 @@ impl Reader {
         self.ahead.keep(reader, cells, first, each);
     }
 
-    #[inline(always)]
-    fn take_plain_bits(&mut self) -> Option<u64> {
-        if self.form == RawForm::Bits32 {
-            let [first, second] = self.buffer.take_array::<u32, 2>()?;
-            Some(u64::from(first) << 32 | u64::from(second))
-        } else if self.form == RawForm::Bits64 {
-            self.buffer.take_array().map(|[bits]| bits)
-        } else {
-            None
-        }
-    }
-
     fn is_reference(&self) -> bool {
         self.converter.cpu.level().is_none()
     }
 
+    #[cold]
     #[inline(never)]
     fn convert_u32(&mut self) -> u32 {
         let z = self.next_raw();
         if self.is_reference() { self.mapping().word(z) } else { self.converter.word(z) }
     }
 
+    #[cold]
     #[inline(never)]
     fn convert_u64(&mut self) -> u64 {
         let mapping = self.converter.mapping;
@@ -222,6 +192,7 @@ impl Reader {
         self.converter.u64(first, second)
     }
 
+    #[cold]
     #[inline(never)]
     fn convert_f64(&mut self) -> f64 {
         let mapping = self.converter.mapping;
@@ -276,7 +247,7 @@ impl Reader {
         shortcut: impl FnOnce(&mut dyn Twin, Level, usize) -> bool,
     ) -> usize {
         let is_ready =
-            self.form == RawForm::Bits64 && !self.antithetic && self.buffer.unread() == 0;
+            self.buffer.form == RawForm::Bits64 && !self.antithetic && self.buffer.unread() == 0;
         let Some(level) = self.converter.cpu.level().filter(|_| is_ready) else { return 0 };
         self.bypass_buffer();
         self.producer.fill_by_shortcut(wanted, |twin, len| shortcut(twin, level, len))

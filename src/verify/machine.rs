@@ -187,5 +187,6 @@ pub fn every_backend(gpu: Result<Backend>) -> (Vec<Backend>, Option<String>) {
 /// An example of each generator that has fast paths to check.
 pub fn every_generator() -> Vec<crate::Generator> {
     let jumping = crate::Generator::catalog().iter().filter(|entry| entry.jumps);
-    jumping.map(|entry| entry.example.parse().expect("the catalog's examples are valid")).collect()
+    let specs = jumping.map(|entry| entry.example).chain(["xoshiro256pp:lanes=16"]);
+    specs.map(|spec| spec.parse().expect("these specs are valid")).collect()
 }

@@ -2,7 +2,7 @@
 
 use super::rounding::rounded_difference;
 use crate::analysis::{Analyze, Probabilities, Quantiles};
-use crate::battery::{Battery, DataBattery, SecondLevel};
+use crate::battery::{Battery, DataBattery, SecondLevel, StrongBattery};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::generate::{Format, Generate, SobolPoints};
 use crate::job::report::{self, first_difference, restore};
@@ -13,6 +13,9 @@ use crate::traffic::Traffic;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use std::fmt::{self, Display};
+
+const NOT_REPEATABLE: &str =
+    "its numbers came from a pipe or from memory, so the job cannot be repeated";
 
 /// The result of a job whose kind was read from a file. It serializes and displays as that result
 /// does. [`repeat`] and [`finish_merge`] give one, and the [module's page](super) has an example.
@@ -48,7 +51,7 @@ impl Display for AnyResult {
 /// Restores a job that can be cut into parts, as its own type, and evaluates the body with it.
 macro_rules! with_job {
     ($description:expr, $job:ident => $body:expr) => {
-        with_job!($description, $job => $body; Pi Battery SecondLevel Integral Traffic)
+        with_job!($description, $job => $body; Pi Battery SecondLevel StrongBattery Integral Traffic)
     };
     ($description:expr, $job:ident => $body:expr; $($kind:ident)+) => {
         match $description["kind"].as_str().unwrap_or_default() {
@@ -96,11 +99,11 @@ fn run(description: &Value, runner: &Runner) -> Result<Report<AnyResult>> {
         }
         DataBattery::KIND => {
             let job: DataBattery = restore(description)?;
-            ensure!(
-                job.is_repeatable(),
-                "its numbers came from a pipe or from memory, so the job cannot be repeated"
-            );
+            ensure!(job.is_repeatable(), "{NOT_REPEATABLE}");
             Ok(runner.run(&job)?.map(AnyResult::of))
+        }
+        StrongBattery::KIND if !restore::<StrongBattery>(description)?.is_repeatable() => {
+            Err(invalid!("{NOT_REPEATABLE}"))
         }
         _ => with_job!(description, job => Ok(match shard {
             Some(shard) => runner.run_shard(&job, shard)?.map(AnyResult::of_data),

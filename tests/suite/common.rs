@@ -8,10 +8,11 @@ use leapstream::{Cpu, Sampler, Source, Variate};
 use proptest::test_runner::{Config, RngSeed};
 
 /// A generator for each kernel that a back end has.
-pub const JUMPING: [&str; 23] = [
+pub const JUMPING: [&str; 24] = [
     "philox4x32",
     "mrg32k3a",
     "xoshiro256pp",
+    "xoshiro256pp:lanes=16",
     "pcg32",
     "pcg64",
     "payne",

@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use leapstream::Cpu;
-use leapstream::battery::{Battery, DataBattery, Tests, Verdict};
+use leapstream::battery::{Battery, StrongBattery, Tests, Verdict};
 use leapstream::generate::{Format, Generate};
 use leapstream::input::{Input, InputFormat};
 use leapstream::prelude::*;
@@ -200,9 +200,9 @@ fn the_battery_passes_along_ids_steps_and_children() {
     ];
     for (number, way) in ways.into_iter().enumerate() {
         let bytes: Vec<u8> =
-            (0..1 << 20).flat_map(|index| way(index).next_u32().to_le_bytes()).collect();
+            (0..1 << 22).flat_map(|index| way(index).next_u32().to_le_bytes()).collect();
         let input = Input::reader(std::io::Cursor::new(bytes)).format(InputFormat::U32);
-        let battery = DataBattery::new(input, Tests::all().alpha(0.001));
+        let battery = StrongBattery::of_input(input);
         assert_eq!(run(&battery).verdict, Verdict::Pass, "way {number}");
     }
 }

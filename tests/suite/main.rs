@@ -25,6 +25,7 @@ mod sobol;
 mod steady_state;
 mod stored;
 mod streams;
+mod strong;
 mod tabulated;
 mod traffic;
 mod trust;

@@ -35,9 +35,25 @@ pub enum Test {
     Fit,
     /// Anderson-Darling, for data against a distribution. It weighs the tails more than [`Self::Ks`].
     AndersonDarling,
+    /// Equal spacings between points. This and the next six belong to the
+    /// [`StrongBattery`](crate::battery::StrongBattery), which always runs them all.
+    Birthdays,
+    /// Equal words.
+    Collisions,
+    /// The waits between small values.
+    Gaps,
+    /// The ranks of matrices of bits.
+    Rank,
+    /// The shortest linear recurrence of one bit.
+    LinearComplexity,
+    /// The numbers of ones in successive words.
+    Hamming,
+    /// The share of ones in each place of a word.
+    BitCounts,
 }
 
 impl Test {
+    /// Those that can be chosen by name.
     pub(crate) const ALL: [Self; 10] = [
         Self::Uniform,
         Self::Serial,
@@ -63,7 +79,42 @@ impl Test {
             Self::Ks => "ks",
             Self::Fit => "fit",
             Self::AndersonDarling => "anderson-darling",
+            Self::Birthdays => "birthdays",
+            Self::Collisions => "collisions",
+            Self::Gaps => "gaps",
+            Self::Rank => "rank",
+            Self::LinearComplexity => "complexity",
+            Self::Hamming => "hamming",
+            Self::BitCounts => "bit-counts",
         }
+    }
+
+    /// What it means for a simulation that a test of the strong battery fails.
+    pub(crate) fn meaning_of_failure(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Birthdays => {
+                "points lie on a lattice, which can bias a model that takes several values for one event"
+            }
+            Self::Collisions => {
+                "values repeat too often or too seldom, so the state is too small for a long run"
+            }
+            Self::Gaps => {
+                "rare values come in bunches, which distorts waits, queues and rare events"
+            }
+            Self::Rank => {
+                "some bits are sums of nearby ones, which matters where a model uses single bits"
+            }
+            Self::LinearComplexity => {
+                "a bit follows a linear recurrence, as in the Mersenne Twister; that seldom matters"
+            }
+            Self::Hamming => {
+                "words with few ones follow each other, which can bias random walks and spin models"
+            }
+            Self::BitCounts => {
+                "some bit is not 1 half of the time, which biases whatever is drawn from it"
+            }
+            _ => return None,
+        })
     }
 }
 

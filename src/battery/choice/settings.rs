@@ -3,7 +3,7 @@
 use super::statistic::Statistic;
 use crate::battery::Test;
 use crate::error::{Result, ensure, invalid};
-use crate::setting::FIT;
+use crate::setting::{FIT, STRONG_BATTERY};
 use crate::variate::Distribution;
 use serde::{Deserialize, Serialize};
 
@@ -164,6 +164,11 @@ impl Tests {
                 Test::Ks => statistics.push(Statistic::Ks),
                 Test::Fit | Test::AndersonDarling => {
                     return Err(invalid!("the {test} test needs a distribution ({FIT})"));
+                }
+                _ => {
+                    return Err(invalid!(
+                        "the {test} test runs only as a part of {STRONG_BATTERY}"
+                    ));
                 }
             }
         }

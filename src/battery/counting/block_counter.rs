@@ -76,6 +76,7 @@ mod upload {
 
         fn add(&mut self, start: u64, len: usize, raw: Raw, tally: &mut Tally) -> Result<()> {
             tally.counts[VALUES_SEEN] += len as u64;
+            self.counter.make_room(len as u64, tally)?;
             let buffer = self.gpu.upload(bytemuck::cast_slice(raw.bytes()))?;
             let batch = Batch::uploaded(start..start + len as u64, buffer);
             self.gpu.submit(&self.counter.dispatches(&batch, raw.len() as u32))

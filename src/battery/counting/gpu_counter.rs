@@ -13,11 +13,16 @@ use num_integer::Integer;
 /// With more workgroup memory than this, too few workgroups would run at once.
 const MOST_SHARED_BYTES: u32 = 36 << 10;
 
+/// A cell of a histogram is counted in 32 bits.
+pub(crate) const MOST_HELD: u64 = 1 << 31;
+
 /// Runs the kernels that tally the measures of a [`TallyLayout`].
 pub(crate) struct GpuCounter {
     kernels: Vec<PassKernel>,
     /// A multiple of every tuple's length.
     tuple_period: u64,
+    /// The items since the last flush.
+    held: u64,
 }
 
 struct PassKernel {
@@ -63,13 +68,14 @@ impl GpuCounter {
                 tuple_period = tuple_period.lcm(&u64::from(dim));
             }
         }
-        Ok(Self { kernels, tuple_period })
+        Ok(Self { kernels, tuple_period, held: 0 })
     }
 
     /// The dispatches that add a batch to the counters on the device. From its start, `available`
     /// values can be read.
     pub fn dispatches(&mut self, batch: &Batch, available: u32) -> Vec<Dispatch> {
         let start = batch.items.start;
+        self.held += u64::from(batch.len());
         let parameters = [available, (start % self.tuple_period) as u32];
         let mut dispatches = Vec::new();
         for kernel in &mut self.kernels {
@@ -83,8 +89,14 @@ impl GpuCounter {
         dispatches
     }
 
+    /// Flushes, if so many more items could wrap the count of a cell. They are at most [`MOST_HELD`].
+    pub fn make_room(&mut self, items: u64, tally: &mut Tally) -> Result<()> {
+        if self.held + items > MOST_HELD { self.flush(tally) } else { Ok(()) }
+    }
+
     /// Moves the counters from the device into the tally.
     pub fn flush(&mut self, tally: &mut Tally) -> Result<()> {
+        self.held = 0;
         for kernel in &mut self.kernels {
             let counters = kernel.reducer.drain()?;
             for (slice, items) in kernel.pass.slices.iter().zip(&mut kernel.items) {

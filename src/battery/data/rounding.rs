@@ -107,6 +107,8 @@ impl Rounding {
             Test::Mean if self.direction != Direction::Nearest => shows(share),
             // Errors to both sides cancel, and leave a bias of the second order.
             Test::Mean | Test::Variance | Test::Autocorrelation => shows(2.0 * share * share),
+            // The tests of bits take words, which are not rounded.
+            _ => false,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Testing a generator wholly on the GPU.
 
-use crate::battery::counting::gpu_counter::GpuCounter;
+use crate::battery::counting::gpu_counter::{GpuCounter, MOST_HELD};
 use crate::battery::counting::layout::{TallyLayout, VALUES_SEEN};
 use crate::battery::judging::fit_cells::FitCells;
 use crate::error::Result;
@@ -104,10 +104,15 @@ fn ordered_key(edge: f64, precision: Precision) -> u64 {
 impl Worker for GpuWorker {
     fn run(&mut self, indices: Range<u64>, tally: &mut Tally) -> Result<()> {
         tally.counts[VALUES_SEEN] += indices.end - indices.start;
-        self.items.each_batch(indices, |batch| {
-            let readable_end = self.n.min(batch.items.end + self.lookahead);
-            self.counter.dispatches(batch, (readable_end - batch.items.start) as u32)
-        })
+        for start in indices.clone().step_by(MOST_HELD as usize) {
+            let end = indices.end.min(start + MOST_HELD);
+            self.counter.make_room(end - start, tally)?;
+            self.items.each_batch(start..end, |batch| {
+                let readable_end = self.n.min(batch.items.end + self.lookahead);
+                self.counter.dispatches(batch, (readable_end - batch.items.start) as u32)
+            })?;
+        }
+        Ok(())
     }
 
     fn flush(&mut self, tally: &mut Tally) -> Result<()> {

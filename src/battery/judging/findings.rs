@@ -1,6 +1,7 @@
 //! What the tests found, and the verdict on them all.
 
 use crate::battery::Test;
+use crate::setting::STRONG_BATTERY;
 use serde::Serialize;
 use std::fmt;
 
@@ -25,7 +26,7 @@ const TOO_GOOD: f64 = 1e-3;
 pub struct Finding {
     /// The test.
     pub name: Test,
-    /// Chi-square, a z score, the Kolmogorov-Smirnov distance, or Anderson-Darling's A squared.
+    /// Chi-square, a z score, a count, the Kolmogorov-Smirnov distance, or Anderson-Darling's A squared.
     pub statistic: f64,
     /// The probability of a statistic at least as extreme.
     pub p_value: f64,
@@ -59,6 +60,12 @@ pub struct Finding {
     /// The autocorrelation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub correlation: Option<f64>,
+    /// The bits that a test of the strong battery reads.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub looks_at: Option<String>,
+    /// The mean of its statistic for a sound generator.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected: Option<f64>,
     /// The probability of a statistic at most as large, for tests where that can be too good.
     #[serde(skip)]
     pub(crate) closeness: f64,
@@ -89,10 +96,15 @@ impl Finding {
             variance: None,
             lag: None,
             correlation: None,
+            looks_at: None,
+            expected: None,
         }
     }
 
     fn detail(&self) -> String {
+        if let Some(looks_at) = &self.looks_at {
+            return looks_at.clone();
+        }
         let mut parts = Vec::new();
         if let Some(lag) = self.lag {
             parts.push(format!("lag {lag}"));
@@ -172,6 +184,12 @@ pub struct Findings {
     /// In a second-level test, how many streams gave a p-value to each entry.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub replications: Option<u64>,
+    /// In the strong battery, the bits of each word that were judged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bits: Option<u32>,
+    /// The tests of the strong battery for which there were too few words.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub not_run: Vec<String>,
 }
 
 impl Findings {
@@ -184,7 +202,30 @@ impl Findings {
         } else {
             Verdict::Pass
         };
-        Self { n, alpha, tests, verdict, replications: None }
+        Self { n, alpha, tests, verdict, replications: None, bits: None, not_run: Vec::new() }
+    }
+
+    /// The findings that make the verdict a failure.
+    pub fn failures(&self) -> impl Iterator<Item = &Finding> {
+        self.tests.iter().filter(|test| test.p_value * (self.tests.len() as f64) < self.alpha)
+    }
+
+    /// What a reader should know beside the verdict: what each failure means, or how little a pass does.
+    fn remarks(&self) -> Vec<String> {
+        let has = |name| self.tests.iter().any(|test| test.name == name);
+        if self.verdict == Verdict::Pass && has(Test::Uniform) && has(Test::Serial) {
+            return vec![format!(
+                "A pass here proves little, as most bad generators get one; {STRONG_BATTERY} tells them apart."
+            )];
+        }
+        let mut remarks: Vec<String> = self
+            .failures()
+            .filter_map(|test| {
+                Some(format!("{} failed: {}.", test.name, test.name.meaning_of_failure()?))
+            })
+            .collect();
+        remarks.dedup();
+        remarks
     }
 }
 
@@ -199,13 +240,16 @@ fn brief(value: f64) -> String {
 
 impl fmt::Display for Findings {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Self { n, alpha, tests, verdict, replications } = self;
-        match replications {
-            Some(streams) => writeln!(
+        let Self { n, alpha, tests, verdict, replications, bits, .. } = self;
+        match (replications, bits) {
+            (Some(streams), _) => writeln!(
                 formatter,
                 "Kolmogorov-Smirnov on the p-values of {streams} streams of {n} values, alpha {alpha:?}"
             )?,
-            None => writeln!(formatter, "{n} values, alpha {alpha:?}")?,
+            (_, Some(bits)) => {
+                writeln!(formatter, "{n} words, judged on {bits} bits each, alpha {alpha:?}")?
+            }
+            _ => writeln!(formatter, "{n} values, alpha {alpha:?}")?,
         }
         let mut row = |cells: [&str; 6]| {
             let [name, detail, statistic, critical, p_value, remark] = cells;
@@ -225,6 +269,7 @@ impl fmt::Display for Findings {
                 test.remark(),
             ])?;
         }
+        self.remarks().iter().try_for_each(|remark| writeln!(formatter, "{remark}"))?;
         let threshold = match tests.len() {
             1 => "alpha".to_owned(),
             count => format!("alpha over {count} tests, {}", brief(alpha / count as f64)),

@@ -9,9 +9,8 @@
 //! that hold nearly all of the probability are laid out flat for speed ([`flat`]).
 //!
 //! A value takes integer operations, then multiplications and additions that each round on their
-//! own, and a clamp. `shaders/f64_values.wgsl` repeats those exactly.
+//! own, and a clamp. `shaders/f64_values.wgsl` and `include/leapstream.h` repeat those exactly.
 
-#[cfg(feature = "gpu")]
 mod export;
 mod flat;
 mod piece;

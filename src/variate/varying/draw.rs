@@ -19,8 +19,11 @@ use super::truncated::Truncated;
 use super::vectors;
 use crate::error::{Error, Result, ensure};
 use crate::generator::mapping::LEAST_UNIFORM;
-use crate::stream::{LightStream, Stream};
+use crate::memo::Lazy;
+use crate::stream::uniform::fill_positive_uniforms;
+use crate::stream::{LightStream, ReaderId, Stream};
 use crate::variate::discrete::MOST_INTEGERS;
+use crate::variate::table::Table;
 use rustc_hash::FxHashMap;
 
 /// The indices of a sample, and the map of those that have moved, then take some gigabytes.
@@ -34,6 +37,13 @@ pub trait Uniforms {
 
     #[doc(hidden)]
     fn next_bits(&mut self) -> u64;
+
+    /// The variate of that uniform in a standard table.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn next_standard(&mut self, table: &'static Lazy<Table>) -> f64 {
+        table.value(self.next_positive_f64())
+    }
 }
 
 impl Uniforms for Stream {
@@ -46,6 +56,25 @@ impl Uniforms for Stream {
     fn next_bits(&mut self) -> u64 {
         self.next_u64()
     }
+
+    #[inline(always)]
+    fn next_standard(&mut self, table: &'static Lazy<Table>) -> f64 {
+        self.reader
+            .take_ahead(ReaderId::of_static(table))
+            .unwrap_or_else(|| standard_afresh(self, table))
+    }
+}
+
+/// Makes the next variates ahead, as a sampler does, if the stream keeps being asked for them.
+#[inline(never)]
+fn standard_afresh(stream: &mut Stream, table: &'static Lazy<Table>) -> f64 {
+    let id = ReaderId::of_static(table);
+    let reader = &mut stream.reader;
+    reader.look_ahead(id, reader.mapping().draws_per_f64(), |draws, out| {
+        fill_positive_uniforms(draws, out);
+        table.values(draws.converter().cpu, out);
+    });
+    reader.take_ahead(id).unwrap_or_else(|| table.value(reader.next_positive_f64()))
 }
 
 impl Uniforms for LightStream {
@@ -440,7 +469,7 @@ pub trait Draw: Uniforms {
 impl<T: Uniforms> Draw for T {}
 
 /// What a variate is made from, read one at a time.
-trait Input {
+pub(super) trait Input: Copy {
     fn next(stream: &mut (impl Uniforms + ?Sized)) -> Self;
 }
 
@@ -459,12 +488,12 @@ impl Input for u64 {
 }
 
 #[inline(always)]
-fn draw<F: Family<N, Input: Input>, const N: usize>(
+fn draw<F: Family<N>, const N: usize>(
     stream: &mut (impl Uniforms + ?Sized),
     parameters: [F::Number; N],
 ) -> Result<F::Value> {
     if !F::allows(parameters) {
         return Err(refusal::<F, N>(parameters, None));
     }
-    Ok(F::value(parameters, Input::next(stream)))
+    Ok(F::draw(stream, parameters))
 }

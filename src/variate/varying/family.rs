@@ -1,5 +1,6 @@
 //! What the varying variates have in common.
 
+use super::draw::{Input, Uniforms};
 use crate::cpu::convert::cell_middle;
 use crate::cpu::{Cpu, vectorized};
 use crate::error::{Error, invalid};
@@ -25,7 +26,7 @@ pub(super) trait Family<const N: usize> {
     /// The type of the parameters.
     type Number: Copy + Debug + Default + Sync;
     /// What a variate is made from: a positive uniform, or 64 bits.
-    type Input: Copy;
+    type Input: Input;
     type Value;
 
     /// Whether these parameters are valid. It has no branches, so a loop over it vectorises.
@@ -33,6 +34,12 @@ pub(super) trait Family<const N: usize> {
 
     /// The variate for valid parameters. This is the reference.
     fn value(parameters: [Self::Number; N], input: Self::Input) -> Self::Value;
+
+    /// The next variate of a stream, for valid parameters.
+    #[inline(always)]
+    fn draw(stream: &mut (impl Uniforms + ?Sized), parameters: [Self::Number; N]) -> Self::Value {
+        Self::value(parameters, Input::next(stream))
+    }
 
     /// The SIMD twin of [`Self::value`], for slices of one length. It may overwrite the inputs.
     fn values(

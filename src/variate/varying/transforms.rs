@@ -1,8 +1,10 @@
 //! The varying variates that are a formula of a tabulated standard variate.
 
+use super::draw::Uniforms;
 use super::family::{Family, LARGE, for_each, kept_positive, within};
 use crate::cpu::{Cpu, vectorized};
 use crate::math::elementary::{quick_exp, select};
+use crate::memo::Lazy;
 use crate::variate::standard;
 use crate::variate::table::Table;
 use std::marker::PhantomData;
@@ -13,7 +15,7 @@ pub(super) trait Transform<const N: usize> {
     const KEYS: [&str; N];
     const RULE: &str;
 
-    fn table() -> &'static Table;
+    fn table() -> &'static Lazy<Table>;
 
     fn allows(parameters: [f64; N]) -> bool;
 
@@ -39,6 +41,11 @@ impl<T: Transform<N>, const N: usize> Family<N> for Tabulated<T> {
     #[inline(always)]
     fn value(parameters: [f64; N], u: f64) -> f64 {
         T::apply(parameters, T::table().value(u))
+    }
+
+    #[inline(always)]
+    fn draw(stream: &mut (impl Uniforms + ?Sized), parameters: [f64; N]) -> f64 {
+        T::apply(parameters, stream.next_standard(T::table()))
     }
 
     fn values(cpu: Cpu, parameters: [&[f64]; N], inputs: &mut [f64], out: &mut [f64]) {
@@ -67,7 +74,7 @@ macro_rules! location_and_scale {
             const RULE: &str = $rule;
 
             #[inline(always)]
-            fn table() -> &'static Table {
+            fn table() -> &'static Lazy<Table> {
                 &standard::$table
             }
 
@@ -100,7 +107,7 @@ impl Transform<2> for Lognormal {
     const RULE: &str = "a finite mu, a sigma that is not negative, and mu + 9 sigma at most 709";
 
     #[inline(always)]
-    fn table() -> &'static Table {
+    fn table() -> &'static Lazy<Table> {
         &standard::NORMAL
     }
 
@@ -124,7 +131,7 @@ impl Transform<1> for Exponential {
     const RULE: &str = "a mean of 0, or from 1e-280 to 1e300";
 
     #[inline(always)]
-    fn table() -> &'static Table {
+    fn table() -> &'static Lazy<Table> {
         &standard::EXPONENTIAL
     }
 
@@ -148,7 +155,7 @@ impl Transform<2> for Weibull {
     const RULE: &str = "a shape from 0.01 to 1e9, and a positive scale up to 1e150";
 
     #[inline(always)]
-    fn table() -> &'static Table {
+    fn table() -> &'static Lazy<Table> {
         &standard::LOG_EXPONENTIAL
     }
 
@@ -173,7 +180,7 @@ impl Transform<1> for Rayleigh {
     const RULE: &str = "a scale from 0 to 1e300";
 
     #[inline(always)]
-    fn table() -> &'static Table {
+    fn table() -> &'static Lazy<Table> {
         &standard::EXPONENTIAL
     }
 
@@ -196,7 +203,7 @@ impl Transform<2> for Pareto {
     const RULE: &str = "a shape from 0.06 to 1e280, and a positive scale up to 1e40";
 
     #[inline(always)]
-    fn table() -> &'static Table {
+    fn table() -> &'static Lazy<Table> {
         &standard::EXPONENTIAL
     }
 
@@ -219,7 +226,7 @@ impl Transform<1> for Lomax {
     const RULE: &str = "a shape from 0.06 to 1e280";
 
     #[inline(always)]
-    fn table() -> &'static Table {
+    fn table() -> &'static Lazy<Table> {
         &standard::EXPONENTIAL
     }
 

@@ -1,0 +1,223 @@
+//! Running a [`StrongBattery`]. One thread reads or makes some blocks, and then all the threads probe them.
+
+use super::block::{BLOCK_LEN, Block};
+use super::job::StrongBattery;
+use super::probe::{Room, probes};
+use super::reading::{InputBlocks, LEAST_WIDTH, Words};
+use crate::battery::{Finding, Findings};
+use crate::cpu::Cpu;
+use crate::error::{Result, ensure};
+use crate::input::Input;
+use crate::job::{Backend, Outline, Plan, Sweep, Tally};
+use crate::parallel;
+use crate::stream::window::Window;
+use crate::stream::{Columns, Source};
+use crate::text::join;
+use std::sync::{Mutex, PoisonError};
+
+/// Beyond this, the pairs that are compared for collisions would overflow their counter.
+const MOST_WORDS: u64 = 1 << 44;
+/// Each takes up to 96 MB.
+const MOST_WORKERS: usize = 6;
+/// A bank's states, and a row of it, must fit beside those.
+const MOST_STATE_WORDS: u64 = 1 << 23;
+/// A generator's raw values are read this many at a time.
+const READ_LEN: usize = 1 << 14;
+
+// The job's own counters. Those of the probes follow.
+const WORDS_SEEN: usize = 0;
+/// The width of an input's words.
+const INPUT_WIDTH: usize = 1;
+const FIRST_OF_PROBES: usize = 2;
+
+pub(super) struct StrongPlan<'a> {
+    job: &'a StrongBattery,
+    columns: Columns,
+    /// What the reader of an input had to say.
+    notes: Mutex<Vec<String>>,
+}
+
+#[derive(Default)]
+struct Worker {
+    words: Vec<u64>,
+    room: Room,
+}
+
+fn empty_tally() -> Tally {
+    Tally::new(FIRST_OF_PROBES + probes().map(|(probe, _)| probe.counters()).sum::<usize>(), &[])
+}
+
+fn new_workers() -> Vec<Worker> {
+    (0..rayon::current_num_threads().min(MOST_WORKERS)).map(|_| Worker::default()).collect()
+}
+
+/// Probes the workers' blocks, which are those from `first` on.
+fn probe_all(workers: &mut [Worker], first: u64, width: u32, cpu: Cpu, total: &mut Tally) {
+    let tallies = parallel::map((first..).zip(workers), |(index, Worker { words, room })| {
+        let mut tally = empty_tally();
+        tally.counts[WORDS_SEEN] = words.len() as u64;
+        for (probe, places) in probes().filter(|(probe, _)| probe.suits(width)) {
+            probe.count(
+                Block { index, words, width, cpu },
+                room,
+                &mut tally.counts[FIRST_OF_PROBES..][places],
+            );
+        }
+        tally
+    });
+    tallies.iter().for_each(|tally| total.merge(tally));
+}
+
+impl<'a> StrongPlan<'a> {
+    pub fn new(job: &'a StrongBattery) -> Result<Self> {
+        let StrongBattery { n, alpha, .. } = *job;
+        ensure!(
+            (1..=MOST_WORDS).contains(&n),
+            "n is {n}, but the strong battery takes from 1 to 2^44 words"
+        );
+        ensure!(
+            (1e-100..1.0).contains(&alpha),
+            "alpha is {alpha}, but must be from 1e-100 to below 1"
+        );
+        let columns = job.columns.unwrap_or(Columns::ONE);
+        if job.input.is_none() || job.columns.is_some() {
+            let source = job.generated()?;
+            ensure!(
+                Words::of_modulus(source.mapping().m).width >= LEAST_WIDTH,
+                "the modulus of {} is too small for the strong battery; analyze shows its faults",
+                source.generator()
+            );
+            columns.spacing(source)?;
+            let most_columns = MOST_STATE_WORDS / source.unchecked_seed_state()?.len() as u64;
+            ensure!(
+                columns.count() <= most_columns,
+                "the strong battery takes at most {most_columns} such streams"
+            );
+        }
+        Ok(Self { job, columns, notes: Mutex::default() })
+    }
+
+    fn advance_generator(&self, source: &Source, sweep: &mut Sweep) -> Result<()> {
+        let cpu = sweep.cpu();
+        let words = Words::of_modulus(source.mapping().m);
+        let mut window = Window::new(source.bank(self.columns)?.on(cpu));
+        let mut workers = new_workers();
+        loop {
+            let blocks = sweep.remaining();
+            let count = workers.len().min((blocks.end - blocks.start) as usize);
+            for (index, worker) in blocks.clone().zip(&mut workers) {
+                let end = self.job.n.min((index + 1) * BLOCK_LEN as u64);
+                worker.words.clear();
+                for start in (index * BLOCK_LEN as u64..end).step_by(READ_LEN) {
+                    window
+                        .view(start, READ_LEN.min((end - start) as usize))?
+                        .append_to(&mut worker.words);
+                }
+                words.convert(&mut worker.words);
+            }
+            probe_all(
+                &mut workers[..count],
+                blocks.start,
+                words.width,
+                cpu,
+                sweep.complete(count as u64),
+            );
+            sweep.show(0.0);
+            if sweep.remaining().is_empty() || sweep.should_pause() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The whole input is the job's one index.
+    fn advance_input(&self, input: &Input, sweep: &mut Sweep) -> Result<()> {
+        let mut blocks = InputBlocks::open(input, self.job.n)?;
+        let mut workers = new_workers();
+        let mut tally = empty_tally();
+        for first in (0..).step_by(workers.len()) {
+            workers.iter_mut().try_for_each(|worker| blocks.read(sweep, &mut worker.words))?;
+            let (Some(Words { width, .. }), false) = (blocks.words, workers[0].words.is_empty())
+            else {
+                break;
+            };
+            probe_all(&mut workers, first, width, sweep.cpu(), &mut tally);
+            tally.counts[INPUT_WIDTH] = width.into();
+            sweep.show(tally.counts[WORDS_SEEN] as f64 / self.job.n as f64);
+        }
+        let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
+        notes.extend(blocks.notes());
+        let (seen, n) = (tally.counts[WORDS_SEEN], self.job.n);
+        if seen < n && n != StrongBattery::DEFAULT_WORDS {
+            notes.push(format!("{input} ended after {seen} of the {n} values that were asked for"));
+        }
+        *sweep.complete(1) = tally;
+        Ok(())
+    }
+}
+
+impl Plan for StrongPlan<'_> {
+    type Output = Findings;
+
+    fn outline(&self) -> Result<Outline> {
+        if self.job.input.is_some() {
+            let in_order = Some("an input is read once, from its start".into());
+            return Ok(Outline { in_order, ..Outline::new(1, empty_tally()) });
+        }
+        let source = self.job.generated()?;
+        let rows = self.job.n.div_ceil(self.columns.count()).into();
+        if let Some(keyed) = &self.job.keyed {
+            keyed.check_reach(source, rows)?;
+        }
+        Outline::new(self.job.n.div_ceil(BLOCK_LEN as u64), empty_tally()).drawing(
+            source,
+            self.columns,
+            rows,
+        )
+    }
+
+    fn advance(&self, sweep: &mut Sweep) -> Result<()> {
+        ensure!(
+            matches!(sweep.backend(), Backend::Cpu(_)),
+            "the strong battery runs on the CPU alone, since its sorting and elimination have no GPU kernels"
+        );
+        match &self.job.input {
+            Some(input) => self.advance_input(input, sweep),
+            None => self.advance_generator(self.job.generated()?, sweep),
+        }
+    }
+
+    fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Findings> {
+        warnings.append(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner));
+        let width = match &self.job.input {
+            Some(_) => tally.counts[INPUT_WIDTH].clamp(LEAST_WIDTH.into(), 64) as u32,
+            None => Words::of_modulus(self.job.generated()?.mapping().m).width,
+        };
+        let alpha = self.job.alpha;
+        let mut tests = Vec::new();
+        let mut not_run = Vec::new();
+        for (probe, places) in probes().filter(|(probe, _)| probe.suits(width)) {
+            let looks_at = probe.looks_at(width);
+            match probe.statistic(&tally.counts[FIRST_OF_PROBES..][places], width) {
+                Some((statistic, chance)) => {
+                    tests.push(Finding {
+                        looks_at: Some(looks_at),
+                        ..chance.finding(probe.test(), statistic, alpha)
+                    });
+                }
+                None => not_run.push(format!("{} ({looks_at})", probe.test())),
+            }
+        }
+        let seen = tally.counts[WORDS_SEEN];
+        ensure!(
+            !tests.is_empty(),
+            "{seen} words are too few for any test of the strong battery, which needs 128"
+        );
+        if !not_run.is_empty() {
+            warnings.push(format!(
+                "{seen} words are too few for {}; 2^23 are enough for all",
+                join(&not_run, ", ")
+            ));
+        }
+        Ok(Findings { bits: Some(width), not_run, ..Findings::new(seen, alpha, tests) })
+    }
+}

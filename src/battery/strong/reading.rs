@@ -1,0 +1,147 @@
+//! From raw values to the words that are judged: those bits of them that should be random.
+
+use super::block::BLOCK_LEN;
+use crate::error::{Error, Result, ensure, invalid};
+use crate::input::{Input, NARROW_WORDS, Numbers};
+use crate::job::Sweep;
+use crate::math::modular::Modulus;
+use crate::setting::WORDS_OF_32_BITS;
+
+pub(super) const LEAST_WIDTH: u32 = 8;
+/// Values on a grid that is not binary spread unevenly over binary cells. This many spare bits hide that.
+const SPARE_BITS: u32 = 10;
+/// The precision of an input is judged from this many of its first values, and from no fewer than the next.
+const TELLING_VALUES: usize = 4096;
+const FEWEST_TELLING_VALUES: usize = 64;
+/// Reading looks for an interruption after this many values.
+const PAUSE_INTERVAL: usize = 1 << 12;
+
+/// How raw values become words.
+#[derive(Clone, Copy)]
+pub(super) struct Words {
+    pub width: u32,
+    /// If it is given, a word is the first bits of the raw value's share of this. Otherwise it is the raw value.
+    share_of: Option<Modulus>,
+}
+
+impl Words {
+    /// A modulus that is a power of two, or a hair below one, gives all its bits. Any other gives the leading ones.
+    pub fn of_modulus(modulus: Modulus) -> Self {
+        let bits = u64::BITS - modulus.max().leading_zeros();
+        let missing = (1u128 << bits) - modulus.get();
+        if missing << 22 <= modulus.get() {
+            return Self { width: bits, share_of: None };
+        }
+        Self { width: bits.saturating_sub(1 + SPARE_BITS), share_of: Some(modulus) }
+    }
+
+    /// A generator's words lose the top bits that they never set. A stream that is stuck keeps them, and fails.
+    fn of_whole_numbers(modulus: Modulus, raw: &[u64]) -> Self {
+        let whole = Self::of_modulus(modulus);
+        let used = u64::BITS - raw.iter().fold(0, |all, word| all | word).leading_zeros();
+        let is_narrow = raw.len() >= FEWEST_TELLING_VALUES && used >= LEAST_WIDTH;
+        Self { width: if is_narrow { used } else { whole.width }, ..whole }
+    }
+
+    /// Fractions give 32 bits, or as many as their type or their printing has left.
+    fn of_fractions(modulus: Modulus, values: &[f64]) -> Self {
+        let are_multiples = |scale: f64| {
+            values.iter().all(|value| (value * scale - (value * scale).round()).abs() < 0.01)
+        };
+        let binary = (LEAST_WIDTH..32).find(|&bits| are_multiples(libm::exp2(bits.into())));
+        let decimal = (0..=13).find(|&digits| are_multiples(libm::exp10(digits.into())));
+        let width = match (binary, decimal) {
+            (Some(bits), _) => bits,
+            (_, Some(digits)) => 10u64.pow(digits).ilog2().saturating_sub(SPARE_BITS).min(32),
+            // Rounding to the nearest f32 leaves each cell of 2^-24 a little of its neighbour's share.
+            _ if values.iter().all(|&value| f64::from(value as f32) == value) => 24 - SPARE_BITS,
+            _ => 32,
+        };
+        Self { width, share_of: Some(modulus) }
+    }
+
+    pub fn convert(self, values: &mut [u64]) {
+        let Some(modulus) = self.share_of else { return };
+        for value in values {
+            *value = ((u128::from(*value) << self.width) / modulus.get()) as u64;
+        }
+    }
+}
+
+/// Reads an input block by block.
+pub(super) struct InputBlocks<'a> {
+    input: &'a Input,
+    numbers: Box<dyn Numbers + 'a>,
+    left: u64,
+    /// It is known once the first block is read.
+    pub words: Option<Words>,
+}
+
+impl<'a> InputBlocks<'a> {
+    pub fn open(input: &'a Input, most: u64) -> Result<Self> {
+        Ok(Self { input, numbers: input.open(true)?, left: most, words: None })
+    }
+
+    /// Replaces `block` by the next. It is empty at the end.
+    pub fn read(&mut self, sweep: &Sweep, block: &mut Vec<u64>) -> Result<()> {
+        let mut telling = Vec::new();
+        block.clear();
+        while block.len() < BLOCK_LEN && self.left > 0 {
+            if block.len().is_multiple_of(PAUSE_INTERVAL) && sweep.runner().is_interrupted() {
+                return Err(Error::Interrupted);
+            }
+            let Some(number) = self.numbers.next()? else {
+                self.left = 0;
+                break;
+            };
+            self.left -= 1;
+            block.push(number.raw.ok_or_else(|| self.refusal(number.value))?);
+            if self.words.is_none() && telling.len() < TELLING_VALUES {
+                telling.push(number.value);
+            }
+        }
+        let words = match self.words {
+            Some(words) => words,
+            None => *self.words.insert(self.first_words(block, &telling)?),
+        };
+        words.convert(block);
+        let too_wide = block.iter().find(|&&word| word.unbounded_shr(words.width) != 0);
+        too_wide.map_or(Ok(()), |word| {
+            Err(invalid!(
+                "{} has {BLOCK_LEN} words of {} bits, and later the wider {word}",
+                self.input,
+                words.width
+            ))
+        })
+    }
+
+    fn first_words(&self, raw: &[u64], telling: &[f64]) -> Result<Words> {
+        ensure!(!raw.is_empty(), "{} holds no numbers", self.input);
+        let modulus = self.numbers.modulus();
+        let are_words = raw.iter().zip(telling).all(|(&raw, &value)| raw as f64 == value);
+        let words = if are_words && modulus.power_of_two().is_some() {
+            Words::of_whole_numbers(modulus, raw)
+        } else {
+            Words::of_fractions(modulus, telling)
+        };
+        ensure!(
+            words.width >= LEAST_WIDTH,
+            "the values of {} have too few digits for the strong battery, which needs 6 decimals or a generator's words",
+            self.input
+        );
+        Ok(words)
+    }
+
+    #[cold]
+    fn refusal(&self, value: f64) -> Error {
+        invalid!(
+            "{}: {value} is not from 0 to 1; if these are a generator's words, name their type, such as {WORDS_OF_32_BITS}",
+            self.numbers.place()
+        )
+    }
+
+    /// Narrow words need no note here, as they are judged on the bits that they have.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        self.numbers.notes().into_iter().filter(|note| !note.contains(NARROW_WORDS))
+    }
+}
