@@ -65,7 +65,12 @@ class Track:
         return Outcome(median(our_rates), median(their_rates), median(mine / other for mine, other in rounds))
 
     def fastest(self, peers: list[rows.Peer]) -> rows.Peer:
-        return max(peers, key=lambda peer: max(self.rate(peer.case, self.their_side) for _ in range(3)))
+        """The machine's speed drifts, so the peers take turns, and the best few then take more."""
+        for rounds, kept in ((2, 4), (7, 1)):
+            rates = [[self.rate(peer.case, self.their_side) for peer in peers] for _ in range(rounds)]
+            totals = dict(zip(peers, map(sum, zip(*rates, strict=True)), strict=True))
+            peers = sorted(peers, key=totals.__getitem__, reverse=True)[:kept]
+        return peers[0]
 
 
 def fastest_table(track: Track) -> Iterator[str]:

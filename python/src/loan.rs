@@ -73,6 +73,7 @@ impl Buffer {
         let place = self.place()?;
         let mut bits = self.words.get(place / 2)?.load(Relaxed);
         if place % 2 == 1 {
+            std::hint::cold_path();
             bits = bits << 32 | self.words.get(place / 2 + 1)?.load(Relaxed) >> 32;
         }
         self.next.store(place + 2, Relaxed);
@@ -89,7 +90,9 @@ impl Buffer {
 
     #[inline(always)]
     pub fn next_f64(&self) -> Option<f64> {
-        Some((self.next_u64()? >> 11 | self.form.last_bit) as f64 * (f64::EPSILON / 2.0))
+        // A signed number converts in one instruction.
+        let steps = (self.next_u64()? >> 11 | self.form.last_bit).cast_signed();
+        Some(steps as f64 * (f64::EPSILON / 2.0))
     }
 }
 
@@ -159,7 +162,9 @@ impl Lender {
             thread::sleep(LAST_DRAW);
         }
         let unread = (END - buffer.next.load(SeqCst)) / buffer.form.draw_len;
-        stream.seek(stream.offset() - unread as u128).expect("the stream has been there");
+        if unread > 0 {
+            stream.seek(stream.offset() - unread as u128).expect("the stream has been there");
+        }
         unread
     }
 }

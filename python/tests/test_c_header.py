@@ -8,6 +8,7 @@ import subprocess
 import leapstream
 import numpy as np
 import pytest
+from scipy import stats
 
 ROOT = pathlib.Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples" / "c"
@@ -191,3 +192,16 @@ def test_what_no_table_covers_is_refused():
     with pytest.raises(ValueError, match="no table"):
         leapstream.export("boxmuller", "pair")
     assert leapstream.export() == (ROOT / "include" / "leapstream.h").read_text()
+
+
+def test_the_manual_s_program_gives_the_package_s_numbers(tmp_path):
+    source = (ROOT / "docs" / "c.md").read_text().split("```c\n")[1].split("```")[0]
+    (tmp_path / "booth.c").write_text(source)
+    (tmp_path / "leapstream.h").write_text(leapstream.export())
+    (tmp_path / "service.h").write_text(leapstream.export("gamma:shape=2.5,scale=2", "service"))
+    subprocess.run(["cc", "-std=c99", *STRICT, "booth.c", "-o", "booth"], cwd=tmp_path, check=True)
+    printed = subprocess.run([tmp_path / "booth"], check=True, capture_output=True, text=True).stdout
+    uniforms = leapstream.Key(42).child("booth").bank(np.arange(3)).random()
+    assert [float(line.split()[0]) for line in printed.splitlines()] == pytest.approx(
+        stats.gamma.ppf(uniforms, 2.5, scale=2), rel=1e-9
+    )
