@@ -45,6 +45,17 @@ typedef int64_t leap_i64;
 #define LEAP_TABLE_END(name) }; return data; }
 #endif
 
+#if !defined(LEAP_OPENCL) && !defined(__CUDACC__) && !defined(__HIPCC__) && defined(__x86_64__) && defined(__SSE2__)
+#define LEAP_SSE2
+#include <emmintrin.h>
+#endif
+
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__CUDACC__)
+#define LEAP_UNROLL _Pragma("GCC unroll 10")
+#else
+#define LEAP_UNROLL
+#endif
+
 #ifdef LEAP_OPENCL
 LEAP_FUNCTION double leap_double(leap_u64 bits) { return as_double(bits); }
 LEAP_FUNCTION leap_u64 leap_bits(double value) { return as_ulong(value); }
@@ -84,6 +95,11 @@ LEAP_FUNCTION leap_u64 leap_mul_high(leap_u64 a, leap_u64 b) {
 
 /* ---- Philox4x32-10. ---- */
 
+#define LEAP_MULTIPLIER_0 0xd2511f53u
+#define LEAP_MULTIPLIER_1 0xcd9e8d57u
+#define LEAP_KEY_STEP_0 0x9e3779b9u
+#define LEAP_KEY_STEP_1 0xbb67ae85u
+
 /* A sequence of draws. Copy it freely: a copy repeats the numbers. */
 typedef struct leap_stream {
     leap_u64 key;
@@ -94,24 +110,44 @@ typedef struct leap_stream {
     leap_u32 unread;
 } leap_stream;
 
-LEAP_FUNCTION void leap_next_block(leap_stream *stream) {
+#ifdef LEAP_SSE2
+/* Encrypts the counter in one vector, whose even words are multiplied together. That halves the instructions. */
+LEAP_FUNCTION void leap_encrypt(leap_stream *stream) {
+    const __m128i multipliers = _mm_set_epi64x(LEAP_MULTIPLIER_1, LEAP_MULTIPLIER_0);
+    const __m128i key_steps = _mm_set_epi64x(LEAP_KEY_STEP_1, LEAP_KEY_STEP_0);
+    __m128i key = _mm_set_epi64x((leap_i64)(stream->key >> 32), (leap_u32)stream->key);
+    __m128i words = _mm_set_epi64x((leap_i64)stream->counter_high, (leap_i64)stream->counter_low);
+    LEAP_UNROLL
+    for (int turn = 0; turn < 10; turn++) {
+        const __m128i reversed_products = _mm_shuffle_epi32(_mm_mul_epu32(words, multipliers), 0x1b);
+        words = _mm_xor_si128(reversed_products, _mm_xor_si128(_mm_srli_epi64(words, 32), key));
+        key = _mm_add_epi32(key, key_steps);
+    }
+    stream->first = (leap_u64)_mm_cvtsi128_si64(_mm_shuffle_epi32(words, 0x01));
+    stream->second = (leap_u64)_mm_cvtsi128_si64(_mm_shuffle_epi32(words, 0x0b));
+}
+#else
+LEAP_FUNCTION void leap_encrypt(leap_stream *stream) {
     leap_u32 key0 = (leap_u32)stream->key, key1 = (leap_u32)(stream->key >> 32);
     leap_u32 w0 = (leap_u32)stream->counter_low, w1 = (leap_u32)(stream->counter_low >> 32);
     leap_u32 w2 = (leap_u32)stream->counter_high, w3 = (leap_u32)(stream->counter_high >> 32);
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__CUDACC__)
-#pragma GCC unroll 10
-#endif
+    LEAP_UNROLL
     for (int turn = 0; turn < 10; turn++) {
-        const leap_u64 product0 = (leap_u64)0xd2511f53u * w0, product1 = (leap_u64)0xcd9e8d57u * w2;
+        const leap_u64 product0 = (leap_u64)LEAP_MULTIPLIER_0 * w0, product1 = (leap_u64)LEAP_MULTIPLIER_1 * w2;
         w0 = (leap_u32)(product1 >> 32) ^ w1 ^ key0;
         w1 = (leap_u32)product1;
         w2 = (leap_u32)(product0 >> 32) ^ w3 ^ key1;
         w3 = (leap_u32)product0;
-        key0 += 0x9e3779b9u;
-        key1 += 0xbb67ae85u;
+        key0 += LEAP_KEY_STEP_0;
+        key1 += LEAP_KEY_STEP_1;
     }
     stream->first = (leap_u64)w0 << 32 | w1;
     stream->second = (leap_u64)w2 << 32 | w3;
+}
+#endif
+
+LEAP_FUNCTION void leap_next_block(leap_stream *stream) {
+    leap_encrypt(stream);
     stream->unread = 4;
     stream->counter_low++;
     stream->counter_high += stream->counter_low == 0;

@@ -19,7 +19,7 @@ Examples:
   leapstream generate -g mrg32k3a --stream 2 --as raw -n 3
   leapstream generate --dist exponential:mean=4 --streams 8 -n 1e6 -o gaps.npy
   leapstream generate --dist gamma:mean=5,sd=2 --tabulated -n 1e7 -o service.npy
-  leapstream generate --seed 42 --key 'mode choice' --id 1001 --step 3 -n 2
+  leapstream generate --seed 42 --key dawdle --id 1001 --step 3 -n 2
   leapstream generate --as u32 --format binary | dieharder -g 200 -d 0", data::DISTRIBUTIONS))]
 pub struct Args {
     /// How many values, or rows with --streams [default: 10; binary is endless]

@@ -16,9 +16,9 @@ use fearless_simd::{Level, dispatch, prelude::*};
 const SETS: usize = 3;
 /// The blocks of one pass at the widest level.
 const MOST_BLOCKS: usize = 16 * SETS;
-/// The words of one pass over 256-bit vectors, the commonest width. Buffers are sized in multiples
-/// of it, so that no pass is left partly used.
-pub(super) const GRANULE: usize = 4 * 8 * SETS;
+/// The words of one pass at the widest level. Buffers are sized in multiples of it, so that no pass is left
+/// partly used.
+pub(super) const GRANULE: usize = 4 * MOST_BLOCKS;
 
 /// The rows of keyed blocks are padded to a multiple of this many columns.
 pub(crate) const KEYED_GROUP: usize = MOST_BLOCKS;

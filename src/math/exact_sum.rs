@@ -1,6 +1,6 @@
 //! Sums of floats and integers with no rounding, so that their order cannot matter.
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_traits::{ToPrimitive, Zero};
 use serde::{Deserialize, Serialize};
 
@@ -66,7 +66,15 @@ impl ExactSum {
 
     /// The sum in units of 2^-[`POINT`].
     pub fn fixed(&self) -> BigInt {
-        self.0.iter().rev().fold(BigInt::zero(), |sum, &limb| (sum << LIMB_BITS) + limb)
+        // Carrying leaves a digit in each limb, and the sign in what is carried out of the last.
+        let mut carry = 0;
+        let digits = self.0.map(|limb| {
+            let sum = limb + carry;
+            carry = sum >> LIMB_BITS;
+            sum as u32
+        });
+        BigInt::from_slice(Sign::Plus, &digits)
+            + (BigInt::from(carry) << (LIMBS as u32 * LIMB_BITS))
     }
 
     /// The sum, when only whole numbers were added.

@@ -14,7 +14,7 @@ const SCALAR_BATCHES: (usize, usize) = (16, 128);
 /// A twin that can make any number of values makes at least this many at a time.
 const LEAST_TWIN_BATCH: usize = 512;
 /// A generator that needs no twin makes batches of up to this many granules.
-const MOST_GRANULES: usize = 4;
+const MOST_GRANULES: usize = 2;
 
 /// A state, and the offset that it stands at.
 #[derive(Clone)]

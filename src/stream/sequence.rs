@@ -34,7 +34,7 @@ struct SubstreamStep {
 /// # Ok::<(), leapstream::Error>(())
 /// ```
 ///
-/// It makes values ahead of their use, and so grows as it is read: from under 1 KB to at most 4 KB
+/// It makes values ahead of their use, and so grows as it is read: from about 1 KB to at most 4 KB
 /// on `philox4x32`, and to at most 32 KB on the other generators for real work.
 ///
 /// It implements `rand_core::Rng`, so `rand` and `rand_distr` work on it, and serde's traits, with

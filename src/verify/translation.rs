@@ -3,11 +3,11 @@
 use super::{check_generator, check_jobs};
 use crate::battery::{Battery, Tests};
 use crate::generate::{Format, SobolPoints};
-use crate::gpu::{Gpu, Include};
+use crate::gpu::{DeviceKey, Gpu, Include, Output};
 use crate::job::{Backend, Runner};
 use crate::montecarlo::{Integral, Pi, Sampling};
 use crate::traffic::{Road, Traffic};
-use crate::{Columns, Distribution, Generator, Sampler, Source};
+use crate::{Columns, Distribution, Generator, Key, Sampler, Source};
 use naga::back::{hlsl, msl};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
@@ -73,6 +73,7 @@ fn run_other_kernels(gpu: &Gpu) {
         .variable("z", Distribution::normal(0.0, 1.0).unwrap());
     runner.run(&integral).unwrap();
     runner.run(&integral.sampling(Sampling::Sobol)).unwrap();
+    DeviceKey::new(gpu, Key::new(1), &Output::F64).unwrap();
     SobolPoints::new(source, 3, 10).write(&runner, Format::Binary, &mut Vec::new()).unwrap();
 }
 

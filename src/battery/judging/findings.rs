@@ -1,9 +1,10 @@
 //! What the tests found, and the verdict on them all.
 
 use crate::battery::Test;
-use crate::setting::STRONG_BATTERY;
 use serde::Serialize;
 use std::fmt;
+
+const WEAK_PASS: &str = "A pass here proves little, as most bad generators get one; the strong battery (--battery strong) tells them apart.";
 
 /// A fit is too good when one as close has a probability below this.
 const TOO_GOOD: f64 = 1e-3;
@@ -214,9 +215,7 @@ impl Findings {
     fn remarks(&self) -> Vec<String> {
         let has = |name| self.tests.iter().any(|test| test.name == name);
         if self.verdict == Verdict::Pass && has(Test::Uniform) && has(Test::Serial) {
-            return vec![format!(
-                "A pass here proves little, as most bad generators get one; {STRONG_BATTERY} tells them apart."
-            )];
+            return vec![WEAK_PASS.into()];
         }
         let mut remarks: Vec<String> = self
             .failures()

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 /// use leapstream::{Source, job::Runner};
 ///
 /// let verdict = |spec: &str| -> leapstream::Result<Verdict> {
-///     let job = StrongBattery::new(Source::new(spec.parse()?)).words(100_000);
+///     let job = StrongBattery::new(Source::new(spec.parse()?)).words(1 << 20);
 ///     Ok(Runner::new().run(&job)?.result.verdict)
 /// };
 /// assert_eq!((verdict("minstd_rand")?, verdict("philox4x32")?), (Verdict::Fail, Verdict::Pass));
