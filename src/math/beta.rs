@@ -77,14 +77,6 @@ impl BetaOdds {
         Self { share, rest: Beta::new(b, a), at_even: share.tails(0.5) }
     }
 
-    pub fn below(&self, odds: f64) -> f64 {
-        self.tails(odds).below
-    }
-
-    pub fn above(&self, odds: f64) -> f64 {
-        self.tails(odds).above
-    }
-
     /// The odds with these probabilities below and above them.
     pub fn quantile(&self, below: f64, above: f64) -> f64 {
         let is_small =
@@ -98,7 +90,8 @@ impl BetaOdds {
         }
     }
 
-    fn tails(&self, odds: f64) -> Tails {
+    /// The density is that of the beta variate, not of its odds.
+    pub fn tails(&self, odds: f64) -> Tails {
         if odds <= 1.0 {
             self.share.tails(odds / (1.0 + odds))
         } else {

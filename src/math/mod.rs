@@ -16,6 +16,12 @@ pub(crate) mod scale;
 pub(crate) mod solve;
 pub(crate) mod wide;
 
+/// The upper half of the product. That is floor(count u) for a count, and the bits of a fraction u.
+#[inline(always)]
+pub(crate) fn mul_high(a: u64, b: u64) -> u64 {
+    ((u128::from(a) * u128::from(b)) >> 64) as u64
+}
+
 /// Horner's rule, with the constant term first.
 #[inline(always)]
 pub(crate) fn polynomial<const N: usize>(x: f64, coefficients: [f64; N]) -> f64 {

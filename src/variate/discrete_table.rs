@@ -3,6 +3,7 @@
 use super::discrete::{Discrete, TIE_SLACK};
 use crate::cpu::slices::map;
 use crate::cpu::{Cpu, vectorized};
+use crate::math::mul_high;
 
 /// Up to this range, one word gives each integer its share to within 2^-16 of that share.
 pub(super) const NARROW_RANGE: u64 = 1 << 16;
@@ -26,11 +27,6 @@ pub struct DiscreteTable {
     pub(crate) first: i64,
     /// The values of the classes otherwise.
     pub(crate) values: Vec<f64>,
-}
-
-#[inline(always)]
-fn mul_high(a: u64, b: u64) -> u64 {
-    ((u128::from(a) * u128::from(b)) >> 64) as u64
 }
 
 impl DiscreteTable {

@@ -97,7 +97,7 @@ impl WideIntegers {
     }
 
     #[inline(always)]
-    fn of_fraction(self, high: u64, low: u64) -> u64 {
+    pub(super) fn of_fraction(self, high: u64, low: u64) -> u64 {
         let carried = (u128::from(low) * self.count()) >> 64;
         self.low.wrapping_add(((u128::from(high) * self.count() + carried) >> 64) as u64)
     }

@@ -59,7 +59,7 @@ impl Student {
 
     /// The probability that |t| is above [`Self::FAR`] times the root of the degrees of freedom.
     fn beyond_far(&self) -> f64 {
-        self.odds.above(Self::FAR * Self::FAR)
+        self.odds.tails(Self::FAR * Self::FAR).above
     }
 }
 
@@ -81,7 +81,7 @@ impl Continuous for Student {
         let outside = if size > Self::FAR {
             self.beyond_far() * libm::pow(Self::FAR / size, self.dof)
         } else {
-            self.odds.above(size * size)
+            self.odds.tails(size * size).above
         };
         if x < 0.0 { 0.5 * outside } else { 1.0 - 0.5 * outside }
     }
@@ -109,7 +109,7 @@ impl Continuous for Fisher {
     }
 
     fn cdf(&self, x: f64) -> f64 {
-        self.odds.below(x / self.scale)
+        self.odds.tails(x / self.scale).below
     }
 
     fn support(&self) -> (f64, f64) {

@@ -9,120 +9,62 @@ use std::str::FromStr;
 struct SpecForm {
     name: &'static str,
     keys: &'static [&'static str],
-    build: fn(&Spec) -> Result<Distribution>,
+    build: Build,
+}
+
+type Build = fn(&Spec) -> Result<Distribution>;
+
+const fn form(name: &'static str, keys: &'static [&'static str], build: Build) -> SpecForm {
+    SpecForm { name, keys, build }
 }
 
 const FORMS: &[SpecForm] = &[
-    SpecForm {
-        name: "uniform",
-        keys: &["low", "high"],
-        build: |spec| Distribution::uniform(or(spec, "low", 0.0)?, or(spec, "high", 1.0)?),
-    },
-    SpecForm { name: "exponential", keys: &["mean", "rate"], build: exponential },
-    SpecForm {
-        name: "weibull",
-        keys: &["shape", "scale"],
-        build: |spec| Distribution::weibull(number(spec, "shape")?, or(spec, "scale", 1.0)?),
-    },
-    SpecForm {
-        name: "pareto",
-        keys: &["shape", "scale"],
-        build: |spec| Distribution::pareto(number(spec, "shape")?, or(spec, "scale", 1.0)?),
-    },
-    SpecForm {
-        name: "normal",
-        keys: &["mean", "sd"],
-        build: |spec| Distribution::normal(or(spec, "mean", 0.0)?, or(spec, "sd", 1.0)?),
-    },
-    SpecForm {
-        name: "boxmuller",
-        keys: &["mean", "sd"],
-        build: |spec| Distribution::box_muller(or(spec, "mean", 0.0)?, or(spec, "sd", 1.0)?),
-    },
-    SpecForm { name: "lognormal", keys: &["mu", "sigma", "mean", "sd"], build: lognormal },
-    SpecForm { name: "truncnormal", keys: &["mean", "sd", "low", "high"], build: truncated_normal },
-    SpecForm { name: "gamma", keys: &["shape", "scale", "mean", "sd"], build: gamma },
-    SpecForm {
-        name: "beta",
-        keys: &["a", "b"],
-        build: |spec| Distribution::beta(number(spec, "a")?, number(spec, "b")?),
-    },
-    SpecForm { name: "triangular", keys: &["low", "mode", "high"], build: triangular },
-    SpecForm {
-        name: "t",
-        keys: &["dof"],
-        build: |spec| Distribution::student_t(number(spec, "dof")?),
-    },
-    SpecForm {
-        name: "chisquare",
-        keys: &["dof"],
-        build: |spec| Distribution::chi_square(number(spec, "dof")?),
-    },
-    SpecForm {
-        name: "f",
-        keys: &["dof1", "dof2"],
-        build: |spec| Distribution::fisher_f(number(spec, "dof1")?, number(spec, "dof2")?),
-    },
-    SpecForm {
-        name: "cauchy",
-        keys: &["location", "scale"],
-        build: |spec| location_scale(spec, Distribution::cauchy),
-    },
-    SpecForm {
-        name: "laplace",
-        keys: &["location", "scale"],
-        build: |spec| location_scale(spec, Distribution::laplace),
-    },
-    SpecForm {
-        name: "logistic",
-        keys: &["location", "scale"],
-        build: |spec| location_scale(spec, Distribution::logistic),
-    },
-    SpecForm {
-        name: "gumbel",
-        keys: &["location", "scale"],
-        build: |spec| location_scale(spec, Distribution::gumbel),
-    },
-    SpecForm {
-        name: "bernoulli",
-        keys: &["p"],
-        build: |spec| Distribution::bernoulli(number(spec, "p")?),
-    },
-    SpecForm {
-        name: "integers",
-        keys: &["low", "high"],
-        build: |spec| Distribution::integers(whole(spec, "low")?, whole(spec, "high")?),
-    },
-    SpecForm {
-        name: "poisson",
-        keys: &["mean"],
-        build: |spec| Distribution::poisson(number(spec, "mean")?),
-    },
-    SpecForm {
-        name: "binomial",
-        keys: &["n", "p"],
-        build: |spec| Distribution::binomial(whole(spec, "n")?, number(spec, "p")?),
-    },
-    SpecForm {
-        name: "negbinomial",
-        keys: &["n", "p"],
-        build: |spec| Distribution::negative_binomial(number(spec, "n")?, number(spec, "p")?),
-    },
-    SpecForm {
-        name: "geometric",
-        keys: &["p"],
-        build: |spec| Distribution::geometric(number(spec, "p")?),
-    },
-    SpecForm {
-        name: "discrete",
-        keys: &["values", "weights"],
-        build: |spec| Distribution::discrete(&list(spec, "values")?, &list(spec, "weights")?),
-    },
-    SpecForm {
-        name: "empirical",
-        keys: &["values"],
-        build: |spec| Distribution::empirical(&list(spec, "values")?),
-    },
+    form("uniform", &["low", "high"], |spec| {
+        Distribution::uniform(or(spec, "low", 0.0)?, or(spec, "high", 1.0)?)
+    }),
+    form("exponential", &["mean", "rate"], exponential),
+    form("weibull", &["shape", "scale"], |spec| {
+        Distribution::weibull(number(spec, "shape")?, or(spec, "scale", 1.0)?)
+    }),
+    form("pareto", &["shape", "scale"], |spec| {
+        Distribution::pareto(number(spec, "shape")?, or(spec, "scale", 1.0)?)
+    }),
+    form("normal", &["mean", "sd"], |spec| {
+        Distribution::normal(or(spec, "mean", 0.0)?, or(spec, "sd", 1.0)?)
+    }),
+    form("boxmuller", &["mean", "sd"], |spec| {
+        Distribution::box_muller(or(spec, "mean", 0.0)?, or(spec, "sd", 1.0)?)
+    }),
+    form("lognormal", &["mu", "sigma", "mean", "sd"], lognormal),
+    form("truncnormal", &["mean", "sd", "low", "high"], truncated_normal),
+    form("gamma", &["shape", "scale", "mean", "sd"], gamma),
+    form("beta", &["a", "b"], |spec| Distribution::beta(number(spec, "a")?, number(spec, "b")?)),
+    form("triangular", &["low", "mode", "high"], triangular),
+    form("t", &["dof"], |spec| Distribution::student_t(number(spec, "dof")?)),
+    form("chisquare", &["dof"], |spec| Distribution::chi_square(number(spec, "dof")?)),
+    form("f", &["dof1", "dof2"], |spec| {
+        Distribution::fisher_f(number(spec, "dof1")?, number(spec, "dof2")?)
+    }),
+    form("cauchy", &["location", "scale"], |spec| location_scale(spec, Distribution::cauchy)),
+    form("laplace", &["location", "scale"], |spec| location_scale(spec, Distribution::laplace)),
+    form("logistic", &["location", "scale"], |spec| location_scale(spec, Distribution::logistic)),
+    form("gumbel", &["location", "scale"], |spec| location_scale(spec, Distribution::gumbel)),
+    form("bernoulli", &["p"], |spec| Distribution::bernoulli(number(spec, "p")?)),
+    form("integers", &["low", "high"], |spec| {
+        Distribution::integers(whole(spec, "low")?, whole(spec, "high")?)
+    }),
+    form("poisson", &["mean"], |spec| Distribution::poisson(number(spec, "mean")?)),
+    form("binomial", &["n", "p"], |spec| {
+        Distribution::binomial(whole(spec, "n")?, number(spec, "p")?)
+    }),
+    form("negbinomial", &["n", "p"], |spec| {
+        Distribution::negative_binomial(number(spec, "n")?, number(spec, "p")?)
+    }),
+    form("geometric", &["p"], |spec| Distribution::geometric(number(spec, "p")?)),
+    form("discrete", &["values", "weights"], |spec| {
+        Distribution::discrete(&list(spec, "values")?, &list(spec, "weights")?)
+    }),
+    form("empirical", &["values"], |spec| Distribution::empirical(&list(spec, "values")?)),
 ];
 
 impl FromStr for Distribution {

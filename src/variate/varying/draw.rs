@@ -3,7 +3,6 @@
 use super::choice::{self, Weight};
 use super::counts::{Binomial, Poisson};
 use super::family::{Family, refusal};
-use super::formulas::index_below;
 use super::formulas::{Bernoulli, Cauchy, Geometric, Integers, Power, Triangular, Uniform, Wald};
 use super::gamma::{Beta, Gamma};
 use super::hypergeometric::Hypergeometric;
@@ -12,13 +11,13 @@ use super::mixtures::{
 };
 use super::rejection::{VonMises, Zipf};
 use super::transforms::{
-    Exponential, Gumbel, Laplace, Logistic, Lognormal, Lomax, Normal, Pareto, Rayleigh, Tabulated,
-    Weibull,
+    Exponential, Gumbel, Laplace, Logistic, Lognormal, Lomax, Normal, Pareto, Rayleigh, Weibull,
 };
 use super::truncated::Truncated;
 use super::vectors;
 use crate::error::{Error, Result, ensure};
 use crate::generator::mapping::LEAST_UNIFORM;
+use crate::math::mul_high;
 use crate::memo::Lazy;
 use crate::stream::uniform::fill_positive_uniforms;
 use crate::stream::{LightStream, ReaderId, Stream};
@@ -143,28 +142,28 @@ pub trait Draw: Uniforms {
         /// # Errors
         ///
         /// If `mean` is not from -1e300 to 1e300, or `sd` is not from 0 to 1e300.
-        normal(mean: f64, sd: f64) -> f64: Tabulated<Normal>;
+        normal(mean: f64, sd: f64) -> f64: Normal;
 
         /// A variate whose logarithm is normal, with mean `mu` and standard deviation `sigma`.
         ///
         /// # Errors
         ///
         /// If `mu` is not finite, `sigma` is negative, or `mu` + 9 `sigma` is above 709.
-        lognormal(mu: f64, sigma: f64) -> f64: Tabulated<Lognormal>;
+        lognormal(mu: f64, sigma: f64) -> f64: Lognormal;
 
         /// An exponential variate. Its `mean` is 1 over its rate.
         ///
         /// # Errors
         ///
         /// If `mean` is not 0 or from 1e-280 to 1e300.
-        exponential(mean: f64) -> f64: Tabulated<Exponential>;
+        exponential(mean: f64) -> f64: Exponential;
 
         /// A Weibull variate.
         ///
         /// # Errors
         ///
         /// If `shape` is not from 0.01 to 1e9, or `scale` is not positive and at most 1e150.
-        weibull(shape: f64, scale: f64) -> f64: Tabulated<Weibull>;
+        weibull(shape: f64, scale: f64) -> f64: Weibull;
 
         /// A gamma variate, with mean `shape` times `scale`. It comes by rejection, not inversion.
         ///
@@ -248,27 +247,27 @@ pub trait Draw: Uniforms {
         /// # Errors
         ///
         /// If `location` is not from -1e300 to 1e300, or `scale` is not from 0 to 1e300.
-        laplace(location: f64, scale: f64) -> f64: Tabulated<Laplace>;
+        laplace(location: f64, scale: f64) -> f64: Laplace;
 
         /// A logistic variate.
         ///
         /// # Errors
         ///
         /// If `location` is not from -1e300 to 1e300, or `scale` is not from 0 to 1e300.
-        logistic(location: f64, scale: f64) -> f64: Tabulated<Logistic>;
+        logistic(location: f64, scale: f64) -> f64: Logistic;
 
         /// A Gumbel variate for maxima.
         ///
         /// # Errors
         ///
         /// If `location` is not from -1e300 to 1e300, or `scale` is not from 0 to 1e300.
-        gumbel(location: f64, scale: f64) -> f64: Tabulated<Gumbel>;
+        gumbel(location: f64, scale: f64) -> f64: Gumbel;
 
         /// A Cauchy variate.
         ///
         /// # Errors
         ///
-        /// If `location` is not from -1e300 to 1e280, or `scale` is not from 0 to 1e280.
+        /// If `location` is not from -1e300 to 1e300, or `scale` is not from 0 to 1e280.
         cauchy(location: f64, scale: f64) -> f64: Cauchy;
 
         /// A Rayleigh variate, whose mode is `scale`.
@@ -276,21 +275,21 @@ pub trait Draw: Uniforms {
         /// # Errors
         ///
         /// If `scale` is not from 0 to 1e300.
-        rayleigh(scale: f64) -> f64: Tabulated<Rayleigh>;
+        rayleigh(scale: f64) -> f64: Rayleigh;
 
         /// A Pareto variate, which is at least `scale`.
         ///
         /// # Errors
         ///
         /// If `shape` is not from 0.06 to 1e280, or `scale` is not positive and at most 1e40.
-        pareto(shape: f64, scale: f64) -> f64: Tabulated<Pareto>;
+        pareto(shape: f64, scale: f64) -> f64: Pareto;
 
         /// A Pareto variate of scale 1, less 1, with all its digits. It is NumPy's `pareto`.
         ///
         /// # Errors
         ///
         /// If `shape` is not from 0.06 to 1e280.
-        lomax(shape: f64) -> f64: Tabulated<Lomax>;
+        lomax(shape: f64) -> f64: Lomax;
 
         /// A variate between 0 and 1 whose density is in proportion to x^(a - 1).
         ///
@@ -407,7 +406,7 @@ pub trait Draw: Uniforms {
     /// ```
     fn shuffle<T>(&mut self, items: &mut [T]) {
         for first in 0..items.len() {
-            let chosen = index_below((items.len() - first) as u64, self.next_bits());
+            let chosen = mul_high((items.len() - first) as u64, self.next_bits());
             items.swap(first, first + chosen as usize);
         }
     }
@@ -436,7 +435,7 @@ pub trait Draw: Uniforms {
         }
         sample.extend(0..count as u64);
         for first in 0..count {
-            let chosen = first as u64 + index_below(population - first as u64, self.next_bits());
+            let chosen = first as u64 + mul_high(population - first as u64, self.next_bits());
             if chosen < count as u64 {
                 sample.swap(first, chosen as usize);
             } else {
@@ -467,25 +466,6 @@ pub trait Draw: Uniforms {
 }
 
 impl<T: Uniforms> Draw for T {}
-
-/// What a variate is made from, read one at a time.
-pub(super) trait Input: Copy {
-    fn next(stream: &mut (impl Uniforms + ?Sized)) -> Self;
-}
-
-impl Input for f64 {
-    #[inline(always)]
-    fn next(stream: &mut (impl Uniforms + ?Sized)) -> f64 {
-        stream.next_positive_f64()
-    }
-}
-
-impl Input for u64 {
-    #[inline(always)]
-    fn next(stream: &mut (impl Uniforms + ?Sized)) -> u64 {
-        stream.next_bits()
-    }
-}
 
 #[inline(always)]
 fn draw<F: Family<N>, const N: usize>(

@@ -1,10 +1,12 @@
 //! What the varying variates have in common.
 
-use super::draw::{Input, Uniforms};
+use super::draw::Uniforms;
 use crate::cpu::convert::cell_middle;
 use crate::cpu::{Cpu, vectorized};
 use crate::error::{Error, invalid};
 use crate::generator::split_mix::split_mix_word;
+use crate::stream::draws::Draws;
+use crate::stream::uniform::{UniformValue, fill_positive_uniforms};
 use crate::text::join;
 use std::fmt::Debug;
 
@@ -12,6 +14,35 @@ use std::fmt::Debug;
 pub(super) const PASS: usize = 256;
 /// A location or scale up to this leaves room for the farthest standard variate.
 pub(super) const LARGE: f64 = 1e300;
+
+/// What a variate is made from: a positive uniform, or 64 bits.
+pub(super) trait Input: bytemuck::Pod {
+    fn next(stream: &mut (impl Uniforms + ?Sized)) -> Self;
+
+    fn fill(draws: &mut dyn Draws, out: &mut [Self]);
+}
+
+impl Input for f64 {
+    #[inline(always)]
+    fn next(stream: &mut (impl Uniforms + ?Sized)) -> f64 {
+        stream.next_positive_f64()
+    }
+
+    fn fill(draws: &mut dyn Draws, out: &mut [f64]) {
+        fill_positive_uniforms(draws, out);
+    }
+}
+
+impl Input for u64 {
+    #[inline(always)]
+    fn next(stream: &mut (impl Uniforms + ?Sized)) -> u64 {
+        stream.next_bits()
+    }
+
+    fn fill(draws: &mut dyn Draws, out: &mut [u64]) {
+        u64::fill_from(draws, out);
+    }
+}
 
 /// A distribution with its `N` parameters left open.
 pub(super) trait Family<const N: usize> {
@@ -25,7 +56,6 @@ pub(super) trait Family<const N: usize> {
 
     /// The type of the parameters.
     type Number: Copy + Debug + Default + Sync;
-    /// What a variate is made from: a positive uniform, or 64 bits.
     type Input: Input;
     type Value;
 

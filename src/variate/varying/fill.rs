@@ -10,8 +10,7 @@ use super::mixtures::{
 };
 use super::rejection::{VonMises, Zipf};
 use super::transforms::{
-    Exponential, Gumbel, Laplace, Logistic, Lognormal, Lomax, Normal, Pareto, Rayleigh, Tabulated,
-    Weibull,
+    Exponential, Gumbel, Laplace, Logistic, Lognormal, Lomax, Normal, Pareto, Rayleigh, Weibull,
 };
 use super::truncated::Truncated;
 use super::{Parameter, slices};
@@ -56,10 +55,10 @@ pub trait Fill: Passes {
         fill_bernoulli = bernoulli(p: f64) -> bool: Bernoulli;
         fill_uniform = uniform(low: f64, high: f64) -> f64: Uniform;
         fill_integers = integer(low: i64, high: i64) -> i64: Integers;
-        fill_normal = normal(mean: f64, sd: f64) -> f64: Tabulated<Normal>;
-        fill_lognormal = lognormal(mu: f64, sigma: f64) -> f64: Tabulated<Lognormal>;
-        fill_exponential = exponential(mean: f64) -> f64: Tabulated<Exponential>;
-        fill_weibull = weibull(shape: f64, scale: f64) -> f64: Tabulated<Weibull>;
+        fill_normal = normal(mean: f64, sd: f64) -> f64: Normal;
+        fill_lognormal = lognormal(mu: f64, sigma: f64) -> f64: Lognormal;
+        fill_exponential = exponential(mean: f64) -> f64: Exponential;
+        fill_weibull = weibull(shape: f64, scale: f64) -> f64: Weibull;
         fill_gamma = gamma(shape: f64, scale: f64) -> f64: Gamma;
         fill_beta = beta(a: f64, b: f64) -> f64: Beta;
         fill_poisson = poisson(mean: f64) -> i64: Poisson;
@@ -71,13 +70,13 @@ pub trait Fill: Passes {
         fill_zipf = zipf(exponent: f64) -> i64: Zipf;
         fill_triangular = triangular(low: f64, mode: f64, high: f64) -> f64: Triangular;
         fill_truncated_normal = truncated_normal(mean: f64, sd: f64, low: f64, high: f64) -> f64: Truncated;
-        fill_laplace = laplace(location: f64, scale: f64) -> f64: Tabulated<Laplace>;
-        fill_logistic = logistic(location: f64, scale: f64) -> f64: Tabulated<Logistic>;
-        fill_gumbel = gumbel(location: f64, scale: f64) -> f64: Tabulated<Gumbel>;
+        fill_laplace = laplace(location: f64, scale: f64) -> f64: Laplace;
+        fill_logistic = logistic(location: f64, scale: f64) -> f64: Logistic;
+        fill_gumbel = gumbel(location: f64, scale: f64) -> f64: Gumbel;
         fill_cauchy = cauchy(location: f64, scale: f64) -> f64: Cauchy;
-        fill_rayleigh = rayleigh(scale: f64) -> f64: Tabulated<Rayleigh>;
-        fill_pareto = pareto(shape: f64, scale: f64) -> f64: Tabulated<Pareto>;
-        fill_lomax = lomax(shape: f64) -> f64: Tabulated<Lomax>;
+        fill_rayleigh = rayleigh(scale: f64) -> f64: Rayleigh;
+        fill_pareto = pareto(shape: f64, scale: f64) -> f64: Pareto;
+        fill_lomax = lomax(shape: f64) -> f64: Lomax;
         fill_power = power(a: f64) -> f64: Power;
         fill_chi_square = chi_square(dof: f64) -> f64: ChiSquare;
         fill_student_t = student_t(dof: f64) -> f64: StudentT;

@@ -6,9 +6,10 @@ use crate::cpu::{Cpu, vectorized};
 use crate::generator::mapping::BELOW_ONE;
 use crate::generator::split_mix::split_mix_word;
 use crate::math::elementary::{ln_normal, neg_ln_complement, quick_exp, select};
+use crate::math::mul_high;
 use crate::variate::closed_form::{self, Formula};
 use crate::variate::discrete::MOST_INTEGERS;
-use crate::variate::standard;
+use crate::variate::{WideIntegers, standard};
 
 pub(super) struct Bernoulli;
 
@@ -94,7 +95,7 @@ impl Family<2> for Integers {
     fn value([low, high]: [i64; 2], bits: u64) -> i64 {
         let span = high.wrapping_sub(low) as u64;
         let index =
-            if span < MOST_INTEGERS { index_below(span + 1, bits) } else { wide_index(span, bits) };
+            if span < MOST_INTEGERS { mul_high(span + 1, bits) } else { wide_index(span, bits) };
         low.wrapping_add(index as i64)
     }
 
@@ -118,19 +119,11 @@ impl Family<2> for Integers {
     }
 }
 
-/// floor(count u), where u is the bits as a fraction.
-#[inline(always)]
-pub(super) fn index_below(count: u64, bits: u64) -> u64 {
-    ((u128::from(bits) * u128::from(count)) >> 64) as u64
-}
-
 /// In a vast range some indices get one more pattern of the bits than others. A private word lengthens the
 /// fraction, so that those lie at random and not, say, at every third place.
 #[cold]
 fn wide_index(span: u64, bits: u64) -> u64 {
-    let count = u128::from(span) + 1;
-    let carried = (u128::from(split_mix_word(bits, 1)) * count) >> 64;
-    ((u128::from(bits) * count + carried) >> 64) as u64
+    WideIntegers { low: 0, span }.of_fraction(bits, split_mix_word(bits, 1))
 }
 
 pub(super) struct Geometric;

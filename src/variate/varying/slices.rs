@@ -1,14 +1,13 @@
 //! How a family fills a slice: it checks all the parameters, and then works a pass at a time.
 
 use super::Parameter;
-use super::family::{Family, PASS, at, cut, each_value, refusal};
+use super::family::{Family, Input, PASS, at, cut, each_value, refusal};
 use crate::cpu::raw::with_scratch;
 use crate::cpu::slices::map;
 use crate::cpu::{Cpu, vectorized};
 use crate::error::{Result, ensure};
-use crate::stream::draws::{Draws, pass_len};
+use crate::stream::draws::pass_len;
 use crate::stream::passes::{Cell, Passes};
-use crate::stream::uniform;
 use std::ops::Range;
 
 /// A parameter that can be read as slices of `T`, up to a [`PASS`] long.
@@ -75,23 +74,6 @@ fn for_each_pass<T: Copy, const N: usize>(
     }
 }
 
-/// What variates are made from, read a slice at a time.
-pub(super) trait Inputs: bytemuck::Pod {
-    fn fill(draws: &mut dyn Draws, out: &mut [Self]);
-}
-
-impl Inputs for f64 {
-    fn fill(draws: &mut dyn Draws, out: &mut [f64]) {
-        uniform::fill_positive_uniforms(draws, out);
-    }
-}
-
-impl Inputs for u64 {
-    fn fill(draws: &mut dyn Draws, out: &mut [u64]) {
-        uniform::UniformValue::fill_from(draws, out);
-    }
-}
-
 fn check_parameters<F: Family<N>, const N: usize>(
     cpu: Cpu,
     columns: [&dyn Column<F::Number>; N],
@@ -125,31 +107,24 @@ fn check_parameters<F: Family<N>, const N: usize>(
     first_refusal.map_or(Ok(()), Err)
 }
 
-pub(super) fn fill<F: Family<N, Input: Inputs, Value: Cell>, const N: usize>(
+pub(super) fn fill<F: Family<N, Value: Cell>, const N: usize>(
     source: &mut dyn Passes,
     columns: [&dyn Column<F::Number>; N],
     out: &mut [F::Value],
 ) -> Result<()> {
     let cpu = source.cpu();
     check_parameters::<F, N>(cpu, columns, out.len())?;
-    let values = if cpu.level().is_some() { F::values } else { by_reference::<F, N> };
+    let by_reference: Values<_, _, _, N> =
+        |_, parameters, inputs, out| each_value::<F, N>(parameters, inputs, out);
+    let values = if cpu.level().is_some() { F::values } else { by_reference };
     fill_checked(source, columns, out, values)
-}
-
-fn by_reference<F: Family<N>, const N: usize>(
-    _: Cpu,
-    parameters: [&[F::Number]; N],
-    inputs: &mut [F::Input],
-    out: &mut [F::Value],
-) {
-    each_value::<F, N>(parameters, inputs, out);
 }
 
 /// The type of [`Family::values`].
 type Values<T, I, V, const N: usize> = fn(Cpu, [&[T]; N], &mut [I], &mut [V]);
 
 /// This knows no family, so those with the same types share its code.
-fn fill_checked<T: Copy, I: Inputs, V: Cell, const N: usize>(
+fn fill_checked<T: Copy, I: Input, V: Cell, const N: usize>(
     source: &mut dyn Passes,
     columns: [&dyn Column<T>; N],
     out: &mut [V],

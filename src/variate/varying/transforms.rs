@@ -2,30 +2,26 @@
 
 use super::draw::Uniforms;
 use super::family::{Family, LARGE, for_each, kept_positive, within};
+use super::gamma::is_zero;
 use crate::cpu::{Cpu, vectorized};
 use crate::math::elementary::{quick_exp, select};
 use crate::memo::Lazy;
 use crate::variate::standard;
 use crate::variate::table::Table;
-use std::marker::PhantomData;
 
 /// A family whose variate is a branch-free formula of a tabulated standard variate.
 pub(super) trait Transform<const N: usize> {
     const NAME: &str;
     const KEYS: [&str; N];
     const RULE: &str;
-
-    fn table() -> &'static Lazy<Table>;
+    const TABLE: &Lazy<Table>;
 
     fn allows(parameters: [f64; N]) -> bool;
 
     fn apply(parameters: [f64; N], standard: f64) -> f64;
 }
 
-/// The [`Family`] of a [`Transform`].
-pub(super) struct Tabulated<T>(PhantomData<T>);
-
-impl<T: Transform<N>, const N: usize> Family<N> for Tabulated<T> {
+impl<T: Transform<N>, const N: usize> Family<N> for T {
     const NAME: &str = T::NAME;
     const KEYS: [&str; N] = T::KEYS;
     const RULE: &str = T::RULE;
@@ -40,16 +36,16 @@ impl<T: Transform<N>, const N: usize> Family<N> for Tabulated<T> {
 
     #[inline(always)]
     fn value(parameters: [f64; N], u: f64) -> f64 {
-        T::apply(parameters, T::table().value(u))
+        T::apply(parameters, T::TABLE.value(u))
     }
 
     #[inline(always)]
     fn draw(stream: &mut (impl Uniforms + ?Sized), parameters: [f64; N]) -> f64 {
-        T::apply(parameters, stream.next_standard(T::table()))
+        T::apply(parameters, stream.next_standard(T::TABLE))
     }
 
     fn values(cpu: Cpu, parameters: [&[f64]; N], inputs: &mut [f64], out: &mut [f64]) {
-        T::table().values(cpu, inputs);
+        T::TABLE.values(cpu, inputs);
         vectorized!(
             cpu,
             for_each(
@@ -72,11 +68,7 @@ macro_rules! location_and_scale {
             const NAME: &str = $name;
             const KEYS: [&str; 2] = [$location, $scale];
             const RULE: &str = $rule;
-
-            #[inline(always)]
-            fn table() -> &'static Lazy<Table> {
-                &standard::$table
-            }
+            const TABLE: &Lazy<Table> = &standard::$table;
 
             #[inline(always)]
             fn allows([location, scale]: [f64; 2]) -> bool {
@@ -105,11 +97,7 @@ impl Transform<2> for Lognormal {
     const NAME: &str = "lognormal";
     const KEYS: [&str; 2] = ["mu", "sigma"];
     const RULE: &str = "a finite mu, a sigma that is not negative, and mu + 9 sigma at most 709";
-
-    #[inline(always)]
-    fn table() -> &'static Lazy<Table> {
-        &standard::NORMAL
-    }
+    const TABLE: &Lazy<Table> = &standard::NORMAL;
 
     /// No standard normal variate is above 9, and exp overflows soon after 709.
     #[inline(always)]
@@ -129,16 +117,12 @@ impl Transform<1> for Exponential {
     const NAME: &str = "exponential";
     const KEYS: [&str; 1] = ["mean"];
     const RULE: &str = "a mean of 0, or from 1e-280 to 1e300";
-
-    #[inline(always)]
-    fn table() -> &'static Lazy<Table> {
-        &standard::EXPONENTIAL
-    }
+    const TABLE: &Lazy<Table> = &standard::EXPONENTIAL;
 
     /// No standard exponential variate is below 2^-64, so the product cannot underflow.
     #[inline(always)]
     fn allows([mean]: [f64; 1]) -> bool {
-        within(mean, 1e-280, LARGE) | (mean.to_bits() == 0)
+        within(mean, 1e-280, LARGE) | is_zero(mean)
     }
 
     #[inline(always)]
@@ -153,11 +137,7 @@ impl Transform<2> for Weibull {
     const NAME: &str = "weibull";
     const KEYS: [&str; 2] = ["shape", "scale"];
     const RULE: &str = "a shape from 0.01 to 1e9, and a positive scale up to 1e150";
-
-    #[inline(always)]
-    fn table() -> &'static Lazy<Table> {
-        &standard::LOG_EXPONENTIAL
-    }
+    const TABLE: &Lazy<Table> = &standard::LOG_EXPONENTIAL;
 
     /// At the least shape, the greatest variate is 1e157 times the scale.
     #[inline(always)]
@@ -178,11 +158,7 @@ impl Transform<1> for Rayleigh {
     const NAME: &str = "rayleigh";
     const KEYS: [&str; 1] = ["scale"];
     const RULE: &str = "a scale from 0 to 1e300";
-
-    #[inline(always)]
-    fn table() -> &'static Lazy<Table> {
-        &standard::EXPONENTIAL
-    }
+    const TABLE: &Lazy<Table> = &standard::EXPONENTIAL;
 
     #[inline(always)]
     fn allows([scale]: [f64; 1]) -> bool {
@@ -201,15 +177,11 @@ impl Transform<2> for Pareto {
     const NAME: &str = "pareto";
     const KEYS: [&str; 2] = ["shape", "scale"];
     const RULE: &str = "a shape from 0.06 to 1e280, and a positive scale up to 1e40";
-
-    #[inline(always)]
-    fn table() -> &'static Lazy<Table> {
-        &standard::EXPONENTIAL
-    }
+    const TABLE: &Lazy<Table> = &standard::EXPONENTIAL;
 
     #[inline(always)]
     fn allows([shape, scale]: [f64; 2]) -> bool {
-        Lomax::allows([shape]) & within(scale, f64::MIN_POSITIVE, 1e40)
+        <Lomax as Transform<1>>::allows([shape]) & within(scale, f64::MIN_POSITIVE, 1e40)
     }
 
     #[inline(always)]
@@ -224,11 +196,7 @@ impl Transform<1> for Lomax {
     const NAME: &str = "lomax";
     const KEYS: [&str; 1] = ["shape"];
     const RULE: &str = "a shape from 0.06 to 1e280";
-
-    #[inline(always)]
-    fn table() -> &'static Lazy<Table> {
-        &standard::EXPONENTIAL
-    }
+    const TABLE: &Lazy<Table> = &standard::EXPONENTIAL;
 
     /// At the least shape, the greatest variate is 1e266.
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::choice::row_stride;
 use super::{Fill, Weight};
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Result, ensure};
 use crate::parallel;
 use crate::stream::Key;
 
@@ -88,11 +88,11 @@ impl<'a, W: Weight> Choices<'a, W> {
         let stride = row_stride(utilities.len(), alternatives.len(), len, "utilities")?;
         let mut sorted = alternatives.to_vec();
         sorted.sort_unstable();
-        if let Some(pair) = sorted.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(invalid!(
-                "two alternatives have the number {}, and would get the same noise",
-                pair[0]
-            ));
+        for [number, next] in sorted.array_windows() {
+            ensure!(
+                number != next,
+                "two alternatives have the number {number}, and would get the same noise"
+            );
         }
         Ok(Self { key, ids, utilities, stride, alternatives })
     }
