@@ -1,7 +1,6 @@
 //! Finding the column of a text file that the user asked for.
 
-use super::fields::Row;
-use super::fields::{split, trim};
+use super::fields::{Row, column_names, split, trim};
 use super::lines::{counts_from_zero, is_all_data, is_blank, is_data, is_heading};
 use super::{Decimal, Input};
 use crate::error::{Result, ensure, invalid};
@@ -93,11 +92,7 @@ impl<'a> ColumnFinder<'a> {
                 self.width
             ));
         };
-        let names = match &self.rows[header][..] {
-            // NumPy writes its header as a comment.
-            [mark, names @ ..] if mark == "#" => names,
-            names => names,
-        };
+        let names = column_names(&self.rows[header]);
         let matches: Vec<usize> =
             (0..names.len()).filter(|&index| has_name(&names[index])).collect();
         ensure!(

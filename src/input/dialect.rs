@@ -323,7 +323,7 @@ impl<'a> Sample<'a> {
             return Ok(None);
         }
         let place = self.place(first.line);
-        let text = excerpt(&first.fields.join(" ")).to_string();
+        let text = excerpt(&first.fields.join(" "));
         let integers_follow = others[0].fields.iter().any(|field| field.parse::<i64>().is_ok());
         ensure!(
             integers_follow || first.fields.len() == 1,

@@ -141,6 +141,14 @@ pub(super) fn split(line: &str, delimiter: Option<u8>) -> Vec<String> {
     row
 }
 
+/// The names in a header. NumPy writes its header as a comment, whose mark is not one of them.
+pub(super) fn column_names(header: &[String]) -> &[String] {
+    match header {
+        [mark, names @ ..] if mark == "#" => names,
+        names => names,
+    }
+}
+
 /// A line that is not empty, split into its fields.
 pub(super) struct Row<'a> {
     /// Its line, from 1.

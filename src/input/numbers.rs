@@ -22,7 +22,5 @@ pub(crate) trait Numbers {
     fn place(&self) -> String;
 
     /// Warnings about lines that were passed over or may have been misread.
-    fn notes(&self) -> Vec<String> {
-        Vec::new()
-    }
+    fn notes(&self) -> Vec<String>;
 }

@@ -4,7 +4,7 @@
 //! nobody means to test one. Other signs that the columns differ get a warning.
 
 use super::column::{has_row_names, is_pandas_header};
-use super::fields::Row;
+use super::fields::{Row, column_names};
 use super::{Decimal, Input};
 use crate::error::{Result, ensure};
 use crate::setting::COLUMN;
@@ -70,11 +70,7 @@ impl PooledRows<'_> {
     pub fn note(&self) -> Option<String> {
         let first = self.rows.first().filter(|row| row.fields.len() > 1)?;
         let width = first.fields.len();
-        let names = self.header.map(|header| match &header.fields[..] {
-            [mark, names @ ..] if mark == "#" => names,
-            names => names,
-        });
-        let sign = match names {
+        let sign = match self.header.map(|header| column_names(&header.fields)) {
             // A name of several words, or a missing one, spoils the count but is still a header.
             Some(names)
                 if names.len() == width || (names.len() > 1 && self.delimiter.is_some()) =>

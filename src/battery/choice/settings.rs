@@ -19,6 +19,11 @@ const LONGEST_LAG: u64 = 1 << 16;
 /// Each lag takes a pass over every block.
 const MOST_LAGS: usize = 256;
 
+pub(crate) fn check_alpha(alpha: f64) -> Result<()> {
+    ensure!((1e-100..1.0).contains(&alpha), "alpha is {alpha}, but must be from 1e-100 to below 1");
+    Ok(())
+}
+
 /// A choice of tests. They share one pass over the values.
 ///
 /// ```
@@ -125,11 +130,7 @@ impl Tests {
 
     /// Checks the settings, and lists the statistics in the order of the findings.
     pub(crate) fn statistics(&self) -> Result<Vec<Statistic>> {
-        ensure!(
-            self.alpha >= 1e-100 && self.alpha < 1.0,
-            "alpha is {}, but must be from 1e-100 to below 1",
-            self.alpha
-        );
+        check_alpha(self.alpha)?;
         ensure!(
             self.tests.len() <= Test::ALL.len(),
             "there are only {} tests to name",

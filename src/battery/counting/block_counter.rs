@@ -1,4 +1,4 @@
-//! Tallying values that were read into the host's memory, on either back end.
+//! Tallying values that are in the host's memory, on either back end.
 
 use super::cpu_counter::CpuCounter;
 use super::layout::TallyLayout;
@@ -11,7 +11,8 @@ pub(crate) trait BlockCounter {
     /// How many values to pass at a time.
     fn block_len(&self) -> usize;
 
-    /// Adds the `len` values from index `start`. `raw` holds them and their lookahead.
+    /// Adds the `len` values from index `start`. `raw` holds them, and then the lookahead or as much
+    /// of it as exists.
     fn add(&mut self, start: u64, len: usize, raw: Raw, tally: &mut Tally) -> Result<()>;
 
     /// Completes the tally after the last block.
@@ -30,17 +31,6 @@ pub(crate) fn block_counter<'a>(
         return Ok(Box::new(upload::Uploader::new(gpu, layout, mapping)?));
     }
     Ok(Box::new(CpuCounter::new(layout, backend.cpu(), mapping)))
-}
-
-impl BlockCounter for CpuCounter<'_> {
-    fn block_len(&self) -> usize {
-        CpuCounter::block_len(self)
-    }
-
-    fn add(&mut self, start: u64, len: usize, raw: Raw, tally: &mut Tally) -> Result<()> {
-        CpuCounter::add(self, start, len, raw, tally);
-        Ok(())
-    }
 }
 
 #[cfg(feature = "gpu")]

@@ -1,5 +1,6 @@
 //! Tallying blocks of raw values on the CPU, by the reference or by its fast twin.
 
+use super::block_counter::BlockCounter;
 use super::layout::{Entry, TallyLayout, VALUES_SEEN, add_products};
 use super::measure::{Items, Measure, RUN_LENGTHS};
 use super::{fast, reference};
@@ -7,6 +8,7 @@ use crate::cpu::convert::Converter;
 use crate::cpu::raw::{Raw, Scratch, either_width};
 use crate::cpu::scaler::Scaler;
 use crate::cpu::{Cpu, vectorized};
+use crate::error::Result;
 use crate::generator::mapping::Mapping;
 use crate::job::Tally;
 
@@ -30,15 +32,15 @@ impl<'a> CpuCounter<'a> {
             scratch: Scratch::default(),
         }
     }
+}
 
-    /// How many values to pass at a time. The lookahead is read twice, so it is kept to a quarter.
-    pub fn block_len(&self) -> usize {
+impl BlockCounter for CpuCounter<'_> {
+    /// The lookahead is read twice, so it is kept to a quarter of a block.
+    fn block_len(&self) -> usize {
         BLOCK_LEN.max(4 * self.layout.lookahead() as usize)
     }
 
-    /// Adds the `len` values from index `start`. `raw` holds them, and then the lookahead or as much
-    /// of it as exists.
-    pub fn add(&mut self, start: u64, len: usize, raw: Raw, tally: &mut Tally) {
+    fn add(&mut self, start: u64, len: usize, raw: Raw, tally: &mut Tally) -> Result<()> {
         let Converter { cpu, mapping, .. } = self.converter;
         let by_reference = cpu == Cpu::REFERENCE;
         tally.counts[VALUES_SEEN] += len as u64;
@@ -90,5 +92,6 @@ impl<'a> CpuCounter<'a> {
                 }
             }
         }
+        Ok(())
     }
 }

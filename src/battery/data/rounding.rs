@@ -26,7 +26,6 @@ enum Direction {
 }
 
 /// How some data was rounded, if it comes from `distribution`.
-#[derive(Clone)]
 pub(crate) struct Rounding {
     grid: Grid,
     direction: Direction,

@@ -35,13 +35,8 @@ impl Shares {
         self.store(share);
     }
 
-    /// Adds the share, 0 or 1, of a value on an end of the distribution. Rounding put it there, so
-    /// it is not held to be far out.
-    pub fn add_end(&mut self, share: f64) {
-        self.store(share);
-    }
-
-    fn store(&mut self, share: f64) {
+    /// Adds a share without asking whether it is far out.
+    pub fn store(&mut self, share: f64) {
         self.n += 1;
         self.kept.push(share);
         if self.kept.len() > MOST_KEPT {

@@ -114,7 +114,8 @@ impl<'a> DataTallies<'a> {
         };
         let is_end = !matches!(distribution.law, Law::Discrete(_));
         if is_end && cell.1 - cell.0 < LEAST_END_CELL {
-            shares.add_end(cell.0.round());
+            // Rounding put the value on the end, so it is not held to be far out.
+            shares.store(cell.0.round());
         } else {
             shares.add(value, self.spreader.within(value, cell));
         }

@@ -12,16 +12,13 @@ use crate::variate::{Distribution, Law};
 /// The outer cells may be endless, so widths are taken from the inner ones. This leaves two.
 const LEAST_BINS: u64 = 4;
 
-/// Whether a fit of `n` values stays blind to their being off by `error(x)`.
-fn fit_overlooks(
-    distribution: &Distribution,
-    bins: Option<u64>,
-    n: u64,
-    error: impl Fn(f64) -> f64,
-) -> bool {
+/// Whether f32 variates are fine enough for a fit of `n` values.
+pub(crate) fn f32_suffices(distribution: &Distribution, bins: Option<u64>, n: u64) -> bool {
     if matches!(distribution.law, Law::Discrete(_)) {
         return true;
     }
+    let spread = distribution.inner_quantile(0.75) - distribution.inner_quantile(0.25);
+    let error = |x: f64| f64::from(f32::EPSILON) * x.abs().max(spread);
     let cells = bins.unwrap_or(DEFAULT_BINS).clamp(LEAST_BINS, MOST_FIT_BINS) as f64;
     let edges: Vec<f64> = (1..cells as u32)
         .map(|edge| distribution.inner_quantile(f64::from(edge) / cells))
@@ -29,10 +26,4 @@ fn fit_overlooks(
     let shares_moved = edges.array_windows().map(|&[low, high]| error(low) / (high - low));
     let squares: f64 = shares_moved.map(|share| share * share).sum();
     n as f64 * squares / cells <= cells.sqrt()
-}
-
-/// Whether f32 variates are fine enough for a fit of `n` values.
-pub(crate) fn f32_suffices(distribution: &Distribution, bins: Option<u64>, n: u64) -> bool {
-    let spread = distribution.inner_quantile(0.75) - distribution.inner_quantile(0.25);
-    fit_overlooks(distribution, bins, n, |x| f64::from(f32::EPSILON) * x.abs().max(spread))
 }

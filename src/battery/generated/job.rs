@@ -82,11 +82,6 @@ impl Job for Battery {
     type Output = Findings;
 
     fn plan(&self) -> Result<impl Plan<Output = Findings>> {
-        let plan = BatteryPlan::new(self)?;
-        if let Some(keyed) = &self.keyed {
-            let rows = self.n.div_ceil(self.columns.map_or(1, Columns::count));
-            keyed.check_reach(&self.source, u128::from(rows) * u128::from(plan.draws_each()))?;
-        }
-        Ok(plan)
+        BatteryPlan::new(self)
     }
 }

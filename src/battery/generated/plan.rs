@@ -1,9 +1,11 @@
 //! Running a [`Battery`]: choosing its variates, and making workers for each back end.
 
 use super::f32_rounding::f32_suffices;
+use crate::battery::counting::block_counter::BlockCounter;
 use crate::battery::counting::cpu_counter::{BLOCK_LEN, CpuCounter};
 use crate::battery::counting::layout::{FIRST_CELL, VALUES_SEEN};
 use crate::battery::judging::fit_cells::FitCells;
+use crate::battery::judging::ks::KsCritical;
 use crate::battery::judging::suite::Suite;
 use crate::battery::{Battery, Findings};
 use crate::cpu::Cpu;
@@ -55,26 +57,11 @@ pub(crate) struct BatteryPlan<'a> {
     sampler: Option<FitSampler>,
 }
 
-/// A worker for any back end and any kind of value.
-pub(crate) struct AnyWorker<'a>(Box<dyn Worker + 'a>);
-
-impl Worker for AnyWorker<'_> {
-    fn run(&mut self, indices: Range<u64>, tally: &mut Tally) -> Result<()> {
-        self.0.run(indices, tally)
-    }
-
-    fn flush(&mut self, tally: &mut Tally) -> Result<()> {
-        self.0.flush(tally)
-    }
-}
-
 impl<'a> BatteryPlan<'a> {
     pub fn new(battery: &'a Battery) -> Result<Self> {
         check_count("n", battery.n, 1)?;
-        let sampler = match &battery.tests.dist {
-            Some(distribution) => Some(FitSampler::new(distribution, battery)?),
-            None => None,
-        };
+        let distribution = battery.tests.dist.as_ref();
+        let sampler = distribution.map(|dist| FitSampler::new(dist, battery)).transpose()?;
         let in_f32 = matches!(sampler, Some(FitSampler::F32(_)));
         let suite = Suite::new(&battery.tests, in_f32)?;
         for statistic in &suite.statistics {
@@ -100,28 +87,31 @@ impl<'a> BatteryPlan<'a> {
     pub fn outline_of(&self, indices: u64, tally: Tally, columns: Columns) -> Result<Outline> {
         let rows = self.battery.n.div_ceil(self.columns.count());
         let draws = u128::from(rows) * u128::from(self.draws_each());
+        if let Some(keyed) = &self.battery.keyed {
+            keyed.check_reach(&self.battery.source, draws)?;
+        }
         let suits_gpu = !matches!(self.sampler, Some(FitSampler::F64(_)));
         let outline = Outline { suits_gpu, ..Outline::new(indices, tally) };
         outline.drawing(&self.battery.source, columns, draws)
     }
 
     /// A worker that tests `source`, which a second-level test moves from stream to stream.
-    pub fn worker(&self, backend: &Backend, source: &Source) -> Result<AnyWorker<'_>> {
+    pub fn worker(&self, backend: &Backend, source: &Source) -> Result<Box<dyn Worker + '_>> {
         #[cfg(feature = "gpu")]
         if let Some(gpu) = backend.gpu() {
-            return Ok(AnyWorker(Box::new(self.gpu_worker(gpu, source)?)));
+            return Ok(Box::new(self.gpu_worker(gpu, source)?));
         }
         let bank = source.bank(self.columns)?.on(backend.cpu());
         let (Some(sampler), Some(cells)) = (&self.sampler, &self.suite.fit_cells) else {
-            return Ok(AnyWorker(Box::new(self.uniform_worker(bank, backend.cpu(), source))));
+            return Ok(Box::new(self.uniform_worker(bank, backend.cpu(), source)));
         };
-        Ok(AnyWorker(match sampler {
+        Ok(match sampler {
             FitSampler::F32(sampler) => Box::new(fit_worker(bank, sampler, cells, f64::from)),
             FitSampler::F64(sampler) => Box::new(fit_worker(bank, sampler, cells, f64::from)),
             FitSampler::I64(sampler) => {
                 Box::new(fit_worker(bank, sampler, cells, |value| value as f64))
             }
-        }))
+        })
     }
 
     #[cfg(feature = "gpu")]
@@ -148,7 +138,7 @@ impl<'a> BatteryPlan<'a> {
                 let end = indices.end.min(start + block_len as u64);
                 let readable_end = n.min(end + lookahead);
                 let raw = window.view(start, (readable_end - start) as usize)?;
-                counter.add(start, (end - start) as usize, raw, tally);
+                counter.add(start, (end - start) as usize, raw, tally)?;
             }
             Ok(())
         }
@@ -200,7 +190,11 @@ impl Plan for BatteryPlan<'_> {
         if let Some(gpu) = backend.gpu() {
             return sweep.run_on_device(least_chunk, || self.gpu_worker(gpu, &self.battery.source));
         }
-        sweep.share(least_chunk, || self.worker(&backend, &self.battery.source))
+        sweep.share(least_chunk, || {
+            // A worker on the CPU holds nothing back, so it needs no flush.
+            let mut worker = self.worker(&backend, &self.battery.source)?;
+            Ok(move |indices: Range<u64>, tally: &mut Tally| worker.run(indices, tally))
+        })
     }
 
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Findings> {
@@ -209,6 +203,7 @@ impl Plan for BatteryPlan<'_> {
         {
             warnings.extend(sampler.fallback_warning(distribution));
         }
-        self.suite.findings(tally, warnings)
+        let tests = self.suite.evaluate(tally, KsCritical::Find, warnings)?;
+        Ok(Findings::new(tally.counts[VALUES_SEEN], self.suite.alpha, tests))
     }
 }

@@ -4,7 +4,7 @@ use super::plan::BatteryPlan;
 use crate::battery::judging::ks::{KsCritical, kolmogorov_smirnov};
 use crate::battery::{Battery, Finding, Findings};
 use crate::error::{Error, Result, ensure};
-use crate::job::{Backend, Job, Outline, Plan, Runner, Sweep, Tally, Worker, check_count};
+use crate::job::{Backend, Job, Outline, Plan, Runner, Sweep, Tally, check_count};
 use crate::stream::Columns;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -148,5 +148,18 @@ impl Plan for SecondLevelPlan<'_> {
         }
         let findings = Findings::new(self.job.battery.n, alpha, tests);
         Ok(Findings { replications: Some(self.job.replications), ..findings })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Source, battery::Tests};
+
+    #[test]
+    fn a_keyed_replication_stays_within_its_step() {
+        let battery = Battery::new(Source::default(), 1 << 40, Tests::all()).keyed(&["a"], 0, 0);
+        let job = SecondLevel::new(battery.unwrap(), 2);
+        assert!(job.plan().unwrap().outline().is_err());
     }
 }

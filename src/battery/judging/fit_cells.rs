@@ -15,7 +15,6 @@ pub(crate) struct FitCells {
     pub edges: Vec<f64>,
     /// The probability up to each edge.
     edge_shares: Vec<f64>,
-    probabilities: Vec<f64>,
 }
 
 /// Neighbouring cells that are counted as one.
@@ -35,24 +34,17 @@ impl FitCells {
             !edges.is_empty(),
             "the distribution has nearly all its mass on one value, so a fit has nothing to compare"
         );
-        let mut probabilities = Vec::with_capacity(edges.len() + 1);
-        let mut edge_shares = Vec::with_capacity(edges.len());
-        let mut share_before = 0.0;
-        for &edge in &edges {
+        let share_up_to = |&edge: &f64| {
             // Everything up to halfway to the next f32 is rounded down onto the edge.
             let boundary =
                 if in_f32 { edge.midpoint((edge as f32).next_up().into()) } else { edge };
-            let share = distribution.share_up_to(boundary);
-            probabilities.push(share - share_before);
-            edge_shares.push(share);
-            share_before = share;
-        }
-        probabilities.push(1.0 - share_before);
-        Ok(Self { edges, edge_shares, probabilities })
+            distribution.share_up_to(boundary)
+        };
+        Ok(Self { edge_shares: edges.iter().map(share_up_to).collect(), edges })
     }
 
     pub fn count(&self) -> u64 {
-        self.probabilities.len() as u64
+        self.edges.len() as u64 + 1
     }
 
     #[inline]
@@ -71,10 +63,13 @@ impl FitCells {
         let mut pools = Vec::new();
         let mut unfinished = Pool::default();
         let tops = self.edges.iter().copied().chain([f64::INFINITY]);
-        for ((count, probability), top) in counts.iter().zip(&self.probabilities).zip(tops) {
+        let shares = self.edge_shares.iter().copied().chain([1.0]);
+        let mut share_before = 0.0;
+        for ((count, share), top) in counts.iter().zip(shares).zip(tops) {
             unfinished.top = top;
             unfinished.observed += count;
-            unfinished.expected += n * probability;
+            unfinished.expected += n * (share - share_before);
+            share_before = share;
             if unfinished.expected > least_expected {
                 pools.push(std::mem::take(&mut unfinished));
             }

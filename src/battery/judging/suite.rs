@@ -6,7 +6,7 @@ use super::runs;
 use crate::battery::choice::statistic::Statistic;
 use crate::battery::counting::layout::{FIRST_CELL, KS_CELLS, TallyLayout, VALUES_SEEN};
 use crate::battery::counting::measure::RUN_LENGTHS;
-use crate::battery::{Finding, Findings, Test, Tests, chi_square_critical};
+use crate::battery::{Finding, Test, Tests, chi_square_critical};
 use crate::error::{Result, ensure};
 use crate::job::Tally;
 use crate::math::exact_sum::ratio;
@@ -49,11 +49,6 @@ impl Suite {
             alpha: tests.alpha,
             has_default_bins: tests.bins.is_none(),
         })
-    }
-
-    pub fn findings(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Findings> {
-        let tests = self.evaluate(tally, KsCritical::Find, warnings)?;
-        Ok(Findings::new(tally.counts[VALUES_SEEN], self.alpha, tests))
     }
 
     /// One finding for each statistic.

@@ -73,14 +73,10 @@ impl Chance {
 
     pub fn finding(self, name: Test, statistic: f64, alpha: f64) -> Finding {
         // No statistic here is judged as too good.
-        let finding = Finding::new(
-            name,
-            statistic,
-            self.p_value(statistic),
-            1.0,
-            self.critical(alpha),
-            alpha,
-        );
+        let closeness = 1.0;
+        let p_value = self.p_value(statistic);
+        let finding =
+            Finding::new(name, statistic, p_value, closeness, self.critical(alpha), alpha);
         let dof = if let Self::ChiSquare { dof } = self { Some(dof as u64) } else { None };
         Finding { expected: Some(self.mean()), dof, ..finding }
     }

@@ -4,6 +4,7 @@ use super::block::{BLOCK_LEN, Block};
 use super::job::StrongBattery;
 use super::probe::{Room, probes};
 use super::reading::{InputBlocks, LEAST_WIDTH, Words};
+use crate::battery::choice::settings::check_alpha;
 use crate::battery::{Finding, Findings};
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
@@ -57,11 +58,8 @@ fn probe_all(workers: &mut [Worker], first: u64, width: u32, cpu: Cpu, total: &m
         let mut tally = empty_tally();
         tally.counts[WORDS_SEEN] = words.len() as u64;
         for (probe, places) in probes().filter(|(probe, _)| probe.suits(width)) {
-            probe.count(
-                Block { index, words, width, cpu },
-                room,
-                &mut tally.counts[FIRST_OF_PROBES..][places],
-            );
+            let counts = &mut tally.counts[FIRST_OF_PROBES..][places];
+            probe.count(Block { index, words, width, cpu }, room, counts);
         }
         tally
     });
@@ -75,10 +73,7 @@ impl<'a> StrongPlan<'a> {
             (1..=MOST_WORDS).contains(&n),
             "n is {n}, but the strong battery takes from 1 to 2^44 words"
         );
-        ensure!(
-            (1e-100..1.0).contains(&alpha),
-            "alpha is {alpha}, but must be from 1e-100 to below 1"
-        );
+        check_alpha(alpha)?;
         let columns = job.columns.unwrap_or(Columns::ONE);
         if job.input.is_none() || job.columns.is_some() {
             let source = job.generated()?;
@@ -109,19 +104,13 @@ impl<'a> StrongPlan<'a> {
                 let end = self.job.n.min((index + 1) * BLOCK_LEN as u64);
                 worker.words.clear();
                 for start in (index * BLOCK_LEN as u64..end).step_by(READ_LEN) {
-                    window
-                        .view(start, READ_LEN.min((end - start) as usize))?
-                        .append_to(&mut worker.words);
+                    let len = READ_LEN.min((end - start) as usize);
+                    window.view(start, len)?.append_to(&mut worker.words);
                 }
                 words.convert(&mut worker.words);
             }
-            probe_all(
-                &mut workers[..count],
-                blocks.start,
-                words.width,
-                cpu,
-                sweep.complete(count as u64),
-            );
+            let total = sweep.complete(count as u64);
+            probe_all(&mut workers[..count], blocks.start, words.width, cpu, total);
             sweep.show(0.0);
             if sweep.remaining().is_empty() || sweep.should_pause() {
                 return Ok(());
@@ -168,11 +157,8 @@ impl Plan for StrongPlan<'_> {
         if let Some(keyed) = &self.job.keyed {
             keyed.check_reach(source, rows)?;
         }
-        Outline::new(self.job.n.div_ceil(BLOCK_LEN as u64), empty_tally()).drawing(
-            source,
-            self.columns,
-            rows,
-        )
+        let blocks = self.job.n.div_ceil(BLOCK_LEN as u64);
+        Outline::new(blocks, empty_tally()).drawing(source, self.columns, rows)
     }
 
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {

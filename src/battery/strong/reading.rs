@@ -50,13 +50,11 @@ impl Words {
         };
         let binary = (LEAST_WIDTH..32).find(|&bits| are_multiples(libm::exp2(bits.into())));
         let decimal = (0..=13).find(|&digits| are_multiples(libm::exp10(digits.into())));
-        let width = match (binary, decimal) {
-            (Some(bits), _) => bits,
-            (_, Some(digits)) => 10u64.pow(digits).ilog2().saturating_sub(SPARE_BITS).min(32),
-            // Rounding to the nearest f32 leaves each cell of 2^-24 a little of its neighbour's share.
-            _ if values.iter().all(|&value| f64::from(value as f32) == value) => 24 - SPARE_BITS,
-            _ => 32,
-        };
+        let printed =
+            decimal.map_or(32, |digits| 10u64.pow(digits).ilog2().saturating_sub(SPARE_BITS));
+        // Rounding to the nearest f32 leaves each cell of 2^-24 a little of its neighbour's share.
+        let of_type = if are_f32(values) { 24 - SPARE_BITS } else { 32 };
+        let width = binary.unwrap_or(printed.min(of_type));
         Self { width, share_of: Some(modulus) }
     }
 
@@ -66,6 +64,16 @@ impl Words {
             *value = ((u128::from(*value) << self.width) / modulus.get()) as u64;
         }
     }
+}
+
+/// Whether the values are f32s, in binary or in their shortest text. Printers differ in the last digit of a few, so
+/// nine in ten are enough.
+fn are_f32(values: &[f64]) -> bool {
+    let is_f32 = |&&value: &&f64| {
+        let single = value as f32;
+        f64::from(single) == value || single.to_string().parse() == Ok(value)
+    };
+    10 * values.iter().filter(is_f32).count() >= 9 * values.len()
 }
 
 /// Reads an input block by block.
@@ -105,14 +113,14 @@ impl<'a> InputBlocks<'a> {
             None => *self.words.insert(self.first_words(block, &telling)?),
         };
         words.convert(block);
-        let too_wide = block.iter().find(|&&word| word.unbounded_shr(words.width) != 0);
-        too_wide.map_or(Ok(()), |word| {
-            Err(invalid!(
+        if let Some(word) = block.iter().find(|word| word.unbounded_shr(words.width) != 0) {
+            return Err(invalid!(
                 "{} has {BLOCK_LEN} words of {} bits, and later the wider {word}",
                 self.input,
                 words.width
-            ))
-        })
+            ));
+        }
+        Ok(())
     }
 
     fn first_words(&self, raw: &[u64], telling: &[f64]) -> Result<Words> {
@@ -143,5 +151,19 @@ impl<'a> InputBlocks<'a> {
     /// Narrow words need no note here, as they are judged on the bits that they have.
     pub fn notes(&self) -> impl Iterator<Item = String> {
         self.numbers.notes().into_iter().filter(|note| !note.contains(NARROW_WORDS))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Small values print with more places than large ones have.
+    #[test]
+    fn printed_f32s_are_judged_as_f32s() {
+        let mut uniforms = vec![0.0f32; TELLING_VALUES];
+        crate::Stream::new("philox4x32", 0).unwrap().fill(&mut uniforms);
+        let printed: Vec<f64> = uniforms.iter().map(|u| u.to_string().parse().unwrap()).collect();
+        assert_eq!(Words::of_fractions(Modulus::TWO_TO_64, &printed).width, 14);
     }
 }
