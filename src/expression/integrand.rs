@@ -3,6 +3,7 @@
 use super::graph::{Graph, Id, Node};
 use crate::cpu::Cpu;
 use crate::cpu::slices::map_in_place;
+use crate::generator::mapping::LEAST_UNIFORM;
 use crate::variate::{Distribution, ExactSteps, Sampler};
 use std::sync::Arc;
 
@@ -30,7 +31,7 @@ pub(crate) struct RandomVariable {
 impl RandomVariable {
     pub fn of_uniform(&self, u: f64) -> f64 {
         match &self.exact_steps {
-            Some(steps) => steps.value(u),
+            Some(steps) => steps.value(u.max(LEAST_UNIFORM)),
             None => self.sampler.method.of_uniform(u),
         }
     }
