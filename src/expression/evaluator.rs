@@ -8,6 +8,7 @@ use crate::cpu::Cpu;
 
 /// Evaluates an integrand on the CPU, with the same bits on every path.
 pub(crate) struct Evaluator<'a> {
+    pub integrand: &'a Integrand,
     path: Path<'a>,
     rescue: Rescue<'a>,
 }
@@ -25,7 +26,7 @@ impl<'a> Evaluator<'a> {
         } else {
             Path::Blocks(BlockEvaluator::new(integrand, wanted, cpu))
         };
-        Self { path, rescue: Rescue::new(integrand, cpu) }
+        Self { integrand, path, rescue: Rescue::new(integrand, cpu) }
     }
 
     /// Evaluates `len` points, whose coordinate j starts at `uniforms[j * BLOCK]`. Returns a slice

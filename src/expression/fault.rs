@@ -8,13 +8,8 @@ use super::rescue::evaluate_wide;
 use crate::error::{Error, invalid};
 use crate::math::wide::Wide;
 
-/// Names the faulty output, the point and the cause. `names` has a name for each output.
-pub(crate) fn not_finite(
-    integrand: &Integrand,
-    names: &[String],
-    uniforms: &[f64],
-    point: usize,
-) -> Error {
+/// Names the faulty output, the point and the cause.
+pub(crate) fn not_finite(integrand: &Integrand, uniforms: &[f64], point: usize) -> Error {
     let point = PointValues::new(integrand, uniforms, point);
     let mut values = Vec::new();
     evaluate_wide(integrand, &point, &mut values);
@@ -22,7 +17,7 @@ pub(crate) fn not_finite(
     let is_faulty = |&id: &Id| !values[id].to_f64().is_finite();
     let faulty = integrand.outputs.iter().position(is_faulty).unwrap_or(0);
     let output = integrand.outputs[faulty];
-    let name = &names[faulty];
+    let name = &integrand.names[faulty];
     if values[output].is_huge() {
         return invalid!(
             "{name} is infinite at {place}, where it overflows f64, which ends at 1.8e308; if the \

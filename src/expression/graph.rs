@@ -3,9 +3,12 @@
 //! Equal subexpressions share a node, and constant ones are worked out as they are added. All
 //! simplifying happens here, so every back end is given the same operations.
 
+use super::names::{self, continues_name};
 use super::operation::{Binary, Unary};
 use super::wide_operation::choose_wide;
+use crate::error::{Result, ensure};
 use crate::math::wide::Wide;
+use crate::text::excerpt;
 use std::collections::HashMap;
 
 /// A node's place in the list.
@@ -139,10 +142,22 @@ impl Graph {
         if exponent < 0.0 { self.binary(Binary::Div, one, product) } else { product }
     }
 
-    /// Makes a node the next variable. [`Self::declare`] checks the name first.
-    pub(super) fn name(&mut self, name: &str, node: Id) {
+    /// Gives a node a name, as the next variable.
+    pub fn declare(&mut self, name: &str, node: Id) -> Result<()> {
+        let well_formed = name.starts_with(char::is_alphabetic) && name.chars().all(continues_name);
+        ensure!(
+            well_formed,
+            "'{}' cannot name a variable: use a letter, then letters, digits or _",
+            excerpt(name)
+        );
+        ensure!(
+            !names::is_reserved(name),
+            "'{name}' is a constant or a function, so it cannot name a variable"
+        );
+        ensure!(self.variable(name).is_none(), "the variable '{}' is given twice", excerpt(name));
         self.variables.push(Variable { name: name.to_owned(), node });
         self.named.insert(name.to_owned(), node);
+        Ok(())
     }
 
     pub fn variable(&self, name: &str) -> Option<Id> {

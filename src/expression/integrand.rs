@@ -49,6 +49,8 @@ pub(crate) struct Integrand {
     pub graph: Graph,
     /// The nodes whose values are wanted.
     pub outputs: Vec<Id>,
+    /// What each output is called.
+    pub names: Vec<String>,
     /// These take the first coordinates, in order.
     pub random_variables: Vec<RandomVariable>,
     pub closures: Vec<Closure>,

@@ -58,6 +58,10 @@ const OTHER_FUNCTIONS: [(&str, Function); 12] = [
     ("hypot", Function::OfTwo(Binary::Hypot)),
 ];
 
+pub(super) fn continues_name(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
 fn look_up<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
     table.iter().find(|(key, _)| *key == name).map(|&(_, value)| value)
 }

@@ -15,7 +15,7 @@
 //! ```
 
 use super::graph::{Graph, Id, Node};
-use super::names::{self, Function};
+use super::names::{self, Function, continues_name};
 use super::operation::{Binary, Unary};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::text::{excerpt, join_first};
@@ -39,10 +39,6 @@ const COMPARISONS: [(&str, Binary, bool); 6] = [
     (">", Binary::Less, true),
 ];
 
-fn continues_name(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
-}
-
 impl Graph {
     /// Parses an expression of the variables that are declared so far.
     pub fn parse(&mut self, text: &str) -> Result<Id> {
@@ -58,23 +54,6 @@ impl Graph {
             Some(')') => Err(parser.error("this ')' closes no parenthesis")),
             Some(_) => Err(parser.expected("an operator")),
         }
-    }
-
-    /// Gives a node a name, as the next variable.
-    pub fn declare(&mut self, name: &str, node: Id) -> Result<()> {
-        let well_formed = name.starts_with(char::is_alphabetic) && name.chars().all(continues_name);
-        ensure!(
-            well_formed,
-            "'{}' cannot name a variable: use a letter, then letters, digits or _",
-            excerpt(name)
-        );
-        ensure!(
-            !names::is_reserved(name),
-            "'{name}' is a constant or a function, so it cannot name a variable"
-        );
-        ensure!(self.variable(name).is_none(), "the variable '{}' is given twice", excerpt(name));
-        self.name(name, node);
-        Ok(())
     }
 }
 

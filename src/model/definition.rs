@@ -6,6 +6,7 @@ use crate::stream::{Columns, Source, Stream};
 use serde::Serialize;
 use std::fmt::Debug;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A block of this many replications keeps a few dozen values of each in the first-level cache.
 const DEFAULT_BLOCK_LEN: usize = 128;
@@ -17,12 +18,13 @@ type RunOne<'a> = dyn Fn(&mut Replication, &mut [f64]) -> ModelResult<()> + Send
 type RunBlock<'a> = dyn Fn(&mut Block) -> ModelResult<Vec<Vec<f64>>> + Send + Sync + 'a;
 type RunOnStream<'a> = dyn Fn(&mut Stream, &mut [f64]) + Send + Sync + 'a;
 
+#[derive(Clone)]
 pub(super) enum Closure<'a> {
-    One(Box<RunOne<'a>>),
-    Block(Box<RunBlock<'a>>),
+    One(Arc<RunOne<'a>>),
+    Block(Arc<RunBlock<'a>>),
     /// That of a [`Simulation`](crate::montecarlo::Simulation), whose replication may be a mere substream.
     OnStream {
-        run: Box<RunOnStream<'a>>,
+        run: Arc<RunOnStream<'a>>,
         takes_substream: bool,
     },
 }
@@ -70,7 +72,7 @@ impl<'a> Model<'a> {
             out.copy_from_slice(&model(replication)?);
             Ok(())
         };
-        Self::of_closure(source, n, &names, Closure::One(Box::new(run)))
+        Self::of_closure(source, n, &names, Closure::One(Arc::new(run)))
     }
 
     /// A job whose `model` simulates a whole [`Block`] of replications side by side, so that its
@@ -99,7 +101,7 @@ impl<'a> Model<'a> {
         model: impl Fn(&mut Block) -> ModelResult<[Vec<f64>; N]> + Send + Sync + 'a,
     ) -> Self {
         let run = move |block: &mut Block| Ok(model(block)?.into());
-        Self::of_closure(source, n, &names, Closure::Block(Box::new(run)))
+        Self::of_closure(source, n, &names, Closure::Block(Arc::new(run)))
     }
 
     pub(super) fn of_closure(source: Source, n: u64, names: &[&str], closure: Closure<'a>) -> Self {
@@ -108,15 +110,8 @@ impl<'a> Model<'a> {
     }
 
     /// The same model, for a plan to own.
-    pub(super) fn borrowed(&self) -> Model<'_> {
-        let closure = match &self.closure {
-            Closure::One(run) => Closure::One(Box::new(run)),
-            Closure::Block(run) => Closure::Block(Box::new(run)),
-            &Closure::OnStream { ref run, takes_substream } => {
-                Closure::OnStream { run: Box::new(run), takes_substream }
-            }
-        };
-        Model { settings: self.settings.clone(), closure, ..*self }
+    pub(super) fn shared(&self) -> Self {
+        Self { settings: self.settings.clone(), closure: self.closure.clone(), ..*self }
     }
 
     /// Adds a value called `name`: the `first` value less the `second`, in each replication. On

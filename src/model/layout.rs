@@ -56,7 +56,7 @@ pub(super) struct Difference {
 }
 
 /// Values whose whole distribution is wanted.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub(super) struct Series {
     pub name: String,
     pub probabilities: Vec<f64>,
@@ -124,15 +124,11 @@ impl Settings {
 
     /// The series of this name, which is added if it is new.
     pub fn series_named(&mut self, name: &str) -> &mut Series {
-        let index =
-            self.series.iter().position(|series| series.name == name).unwrap_or_else(|| {
-                self.series.push(Series {
-                    name: name.to_owned(),
-                    probabilities: Vec::new(),
-                    histogram: None,
-                });
-                self.series.len() - 1
-            });
+        let known = self.series.iter().position(|series| series.name == name);
+        let index = known.unwrap_or_else(|| {
+            self.series.push(Series { name: name.to_owned(), ..Series::default() });
+            self.series.len() - 1
+        });
         &mut self.series[index]
     }
 }
@@ -246,6 +242,7 @@ impl OutputPlaces {
         check_count("n", settings.n, (mirrors * (2 + controls.len())) as u64)?;
         let streams = settings.n.div_ceil(mirrors as u64);
         let sobol = SobolLayout::new(settings, streams)?;
+        let confirming_runs = settings.confirming_runs.unwrap_or(0).min(settings.n);
         Ok(Self {
             returned: settings.names.len(),
             differences,
@@ -256,11 +253,7 @@ impl OutputPlaces {
                 targets,
                 least_trials: LEAST_FOR_TARGET,
                 trials_in_index: 1,
-                confirming_index: settings
-                    .confirming_runs
-                    .unwrap_or(0)
-                    .min(settings.n)
-                    .div_ceil(mirrors as u64),
+                confirming_index: confirming_runs.div_ceil(mirrors as u64),
                 randomisations: sobol.as_ref().map(|sobol| sobol.randomisations),
             },
             overran: STRAYED + usize::from(!is_simulation),

@@ -20,7 +20,7 @@ impl Job for Model<'_> {
     type Output = Results;
 
     fn plan(&self) -> Result<impl Plan<Output = Results>> {
-        ModelPlan::new(self.borrowed(), None)
+        ModelPlan::new(self.shared(), None)
     }
 }
 
@@ -55,22 +55,12 @@ impl<'a> ModelPlan<'a> {
 
     fn evidence<'b>(&'b self, tally: &'b Tally) -> Evidence<'b> {
         let OutputPlaces { column_names, known_means, mirrors, .. } = &self.layout;
-        match &self.jumps {
-            Some(jumps) => {
-                let mut evidence =
-                    Evidence::of_randomisations(column_names, known_means, &tally.moments);
-                evidence.allow_for_jumps(jumps, &|column, points, len| {
-                    self.heights(column, points, len)
-                });
-                evidence
-            }
-            None => Evidence::new(
-                column_names,
-                known_means,
-                &tally.moments[0],
-                &tally.moments[mirrors - 1],
-            ),
-        }
+        let moments = &tally.moments;
+        let Some(jumps) = &self.jumps else {
+            return Evidence::new(column_names, known_means, &moments[0], &moments[mirrors - 1]);
+        };
+        let probe = |column, points: &[f64], len| self.heights(column, points, len);
+        Evidence::of_randomisations(column_names, known_means, moments, jumps, &probe)
     }
 
     /// A column's values at a block of points. They are run one by one as replication 0, so that all have
@@ -91,19 +81,13 @@ impl<'a> ModelPlan<'a> {
             }
         };
         match self.model.closure {
-            Closure::OnStream { takes_substream: true, .. } => {
-                warn(
-                    STRAYED,
-                    &format!("{LEFT}; for a model that needs several substreams, call on_streams"),
-                );
-            }
-            Closure::OnStream { .. } => {
-                warn(
-                    STRAYED,
-                    &format!(
-                        "{LEFT}; keep each sample to its stream, and within the length of its substreams"
-                    ),
-                );
+            Closure::OnStream { takes_substream, .. } => {
+                let cure = if takes_substream {
+                    "for a model that needs several substreams, call on_streams"
+                } else {
+                    "keep each sample to its stream, and within the length of its substreams"
+                };
+                warn(STRAYED, &format!("{LEFT}; {cure}"));
             }
             _ => {
                 warn(

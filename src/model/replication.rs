@@ -124,9 +124,8 @@ impl Block<'_> {
     /// If the block has no such column.
     pub fn key(&self, column: usize) -> Result<Key> {
         ensure!(column < self.width, "a block of {} has no column {column}", self.width);
-        Ok(mirrored_if(self.mirrored, self.streams.source())
-            .shifted(column as u64, 0, 0)?
-            .own_key())
+        let first = mirrored_if(self.mirrored, self.streams.source());
+        Ok(first.shifted(column as u64, 0, 0)?.own_key())
     }
 
     /// Writes coordinates of the replications' [Sobol points](super::Model::sobol), from coordinate

@@ -8,6 +8,7 @@ use crate::job::{Estimate, Job, Outline, Plan, Report, Runner, Sweep, Tally};
 use crate::montecarlo::Estimates;
 use crate::stream::{Source, Stream};
 use serde::Serialize;
+use std::sync::Arc;
 
 /// Calls `model` for `n` samples on every core, and estimates the mean of each value that it returns.
 ///
@@ -131,7 +132,7 @@ impl<F: Fn(&mut Stream) -> [f64; N] + Sync, const N: usize> Job for Simulation<F
 
     fn plan(&self) -> Result<impl Plan<Output = Estimates>> {
         let closure = Closure::OnStream {
-            run: Box::new(|stream, out| out.copy_from_slice(&(self.model)(stream))),
+            run: Arc::new(|stream, out| out.copy_from_slice(&(self.model)(stream))),
             takes_substream: !self.on_streams,
         };
         let names: Vec<&str> = self.names.iter().map(String::as_str).collect();

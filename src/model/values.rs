@@ -8,6 +8,7 @@ use crate::error::{Error, Result, ensure};
 use crate::generate::{Format, npy_header};
 use crate::job::report::describe_job;
 use crate::job::{Plan, Report, Runner};
+use crate::text::join;
 use std::io::{self, BufWriter, Write};
 use std::sync::PoisonError;
 
@@ -49,7 +50,7 @@ impl Model<'_> {
             "the values cannot be written while a stop waits to be confirmed"
         );
         let kept = KeptValues::default();
-        let plan = ModelPlan::new(self.borrowed(), Some(&kept))?;
+        let plan = ModelPlan::new(self.shared(), Some(&kept))?;
         let outline = plan.outline()?;
         ensure!(
             format != Format::Npy || !outline.staged,
@@ -92,19 +93,14 @@ impl<W: Write> RowWriter<W> {
             Format::Npy => self.out.write_all(&npy_header("<f8", rows, Some(self.width))),
             Format::Text | Format::Csv => {
                 let separator = self.separator();
-                let quoted = |name: &String| {
-                    let is_plain = !name.contains(separator) && !name.contains(['"', '\n', '\r']);
-                    if is_plain {
-                        name.clone()
-                    } else {
+                let fields = names.iter().map(|name| {
+                    if name.contains(separator) || name.contains(['"', '\n', '\r']) {
                         format!("\"{}\"", name.replace('"', "\"\""))
+                    } else {
+                        name.clone()
                     }
-                };
-                writeln!(
-                    self.out,
-                    "{}",
-                    names.iter().map(quoted).collect::<Vec<_>>().join(separator)
-                )
+                });
+                writeln!(self.out, "{}", join(fields, separator))
             }
         }
     }

@@ -35,8 +35,6 @@ pub(super) struct Design {
     pub mirrors: usize,
     /// The points of each randomisation: a multiple of the strata.
     pub points: u64,
-    /// What each output is called.
-    pub names: Vec<String>,
 }
 
 /// The bits of a stratum's number that say which part of one coordinate it covers.

@@ -32,8 +32,6 @@ const F32_BIAS: f64 = 2.0 * f32::EPSILON as f64;
 const LEAST_CONTROL_SPREAD: f64 = 1e-6;
 /// A standard error below this share of its estimate is only rounding, and merits no warning.
 const NEGLIGIBLE_ERROR: f64 = 1e-12;
-/// The spread of the randomisations has hidden a jump if it shows less than this share of its error.
-const SHOWN_SHARE_OF_JUMPS: f64 = 0.8;
 /// A larger sample refutes an estimate that lies more than this many standard errors from its own.
 const BORNE_OUT_ERRORS: f64 = 4.0;
 /// It also refutes a standard error that it shows to be too small by more than this factor.
@@ -47,13 +45,13 @@ pub(crate) fn f32_tolerance(estimate: f64, sd: f64, std_error: f64) -> f64 {
 
 /// What a job has seen of its quantities. The controls come last.
 pub(crate) struct Evidence<'a> {
-    pub names: &'a [String],
+    names: &'a [String],
     /// The known values of the controls.
-    pub known: &'a [f64],
+    known: &'a [f64],
     /// The moments of independent observations, each the mean of one or more samples.
     pub observations: Cow<'a, Moments>,
     /// The moments of single samples.
-    pub samples: Cow<'a, Moments>,
+    samples: Cow<'a, Moments>,
     /// Whether each observation is a whole randomisation of Sobol points.
     is_randomised: bool,
     /// For each quantity and control, an error that the spread of its observations does not show.
@@ -83,36 +81,30 @@ impl<'a> Evidence<'a> {
     }
 
     /// From the moments of the samples in each randomisation. All have the same number of samples.
-    pub fn of_randomisations(names: &'a [String], known: &'a [f64], each: &[Moments]) -> Self {
+    pub fn of_randomisations(
+        names: &'a [String],
+        known: &'a [f64],
+        each: &[Moments],
+        jumps: &Jumps,
+        probe: &Probe,
+    ) -> Self {
         let mut observations = Moments::new(names.len());
         for moments in each.iter().filter(|moments| moments.count() > 0) {
             let means: Vec<f64> = (0..names.len()).map(|i| moments.mean(i)).collect();
             // Only a damaged tally can have a mean that is not finite. It then has too few observations.
             _ = observations.add(&means);
         }
+        let samples = Moments::pooled(each);
+        let hidden_error = |i| jumps.hidden_error(i, &observations, &samples, probe);
         Self {
             names,
             known,
+            hidden_errors: (0..names.len()).map(hidden_error).collect(),
             observations: Cow::Owned(observations),
-            samples: Cow::Owned(Moments::pooled(each)),
+            samples: Cow::Owned(samples),
             is_randomised: true,
-            hidden_errors: vec![0.0; names.len()],
             is_weighted: false,
             in_f32: false,
-        }
-    }
-
-    /// Adds the error of [jumps](super::jumps) that the randomisations have hidden.
-    pub fn allow_for_jumps(&mut self, jumps: &Jumps, probe: &Probe) {
-        let randomisations = self.observations.count();
-        let samples = self.samples.count();
-        for (i, hidden) in self.hidden_errors.iter_mut().enumerate() {
-            let shown = self.observations.sd(i) / (randomisations as f64).sqrt();
-            let hides = |error: f64| shown < SHOWN_SHARE_OF_JUMPS * error;
-            if hides(jumps.greatest_error(self.samples.range(i), samples, randomisations)) {
-                let error = jumps.error(i, samples, randomisations, probe);
-                *hidden = if hides(error) { error } else { 0.0 };
-            }
         }
     }
 

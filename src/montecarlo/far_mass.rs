@@ -80,19 +80,12 @@ impl FarMass {
         let all_blocks =
             (design.blocks() / JOB_POINTS_EACH).clamp(*SEARCH_BLOCKS.start(), *SEARCH_BLOCKS.end());
         let ends = infinite_ends(design);
-        let mut found = Vec::new();
-        if ends.len() <= all_blocks as usize {
-            for &end in &ends {
-                found.extend(Self::along(
-                    design,
-                    adaptation,
-                    end,
-                    all_blocks as usize / ends.len(),
-                ));
-            }
+        if !(1..=all_blocks as usize).contains(&ends.len()) {
+            return Vec::new();
         }
-        found.retain(|far| far.mass > 0.0);
-        found
+        let blocks = all_blocks as usize / ends.len();
+        let found = ends.into_iter().flat_map(|end| Self::along(design, adaptation, end, blocks));
+        found.filter(|far| far.mass > 0.0).collect()
     }
 
     fn along(

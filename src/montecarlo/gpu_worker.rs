@@ -92,7 +92,7 @@ impl GpuWorker {
         };
 
         let in_f32 = pilot(&mut worker, design, pilot_blocks)?;
-        for (i, name) in design.names.iter().enumerate() {
+        for (i, name) in design.integrand.names.iter().enumerate() {
             check_resolved(name, &in_f64, &in_f32, i)?;
         }
         Ok(worker)

@@ -258,6 +258,7 @@ impl Integral {
         let points = samples.div_ceil(mirrors as u64 * u64::from(randomisations));
         let points = points.next_multiple_of(strata as u64);
         let first_stage = (staged && self.sampling.is_sobol()).then_some(1);
+        let jumps = Jumps::new(coordinates.len(), integrand.outputs.len(), self.n, mirrors);
         let design = Design {
             source: self.source.clone(),
             integrand,
@@ -272,10 +273,9 @@ impl Integral {
             strata,
             mirrors,
             points,
-            names: self.output_names(),
         };
         Ok(IntegralPlan {
-            jumps: Jumps::new(design.integrand.dimensions(), design.names.len(), self.n, mirrors),
+            jumps,
             stopping: stopping_at(self.target_error, &design),
             design: design.into(),
             known_values: self.controls.iter().map(|&(_, known)| known).collect(),
@@ -350,11 +350,18 @@ impl Integral {
         let random_variables = self.declare_random_variables(&mut graph)?;
         let ranges = self.declare_ranges(&mut graph)?;
         let mut outputs = Vec::new();
-        for output in self.outputs() {
-            let mut value = match output {
-                Output::Expression(text) => graph.parse(text)?,
-                Output::Closure(index) => graph.add(Node::Closure(index)),
+        let mut names = Vec::new();
+        let mut functions = self.functions.iter().enumerate();
+        let controls = self.controls.iter().map(|(text, _)| Some(text));
+        for expression in self.expressions.iter().map(Option::as_ref).chain(controls) {
+            let (name, mut value) = match expression {
+                Some(text) => (text, graph.parse(text)?),
+                None => {
+                    let (index, name) = functions.next().expect("every closure has a name");
+                    (name, graph.add(Node::Closure(index)))
+                }
             };
+            names.push(excerpt(name));
             // One weight at a time: a value of 0 then stays 0 where their product would overflow.
             for range in &ranges {
                 value = graph.binary(Binary::Mul, value, range.weight);
@@ -362,7 +369,7 @@ impl Integral {
             outputs.push(value);
         }
         let integrand =
-            Integrand { graph, outputs, random_variables, closures: self.closures.clone() };
+            Integrand { graph, outputs, names, random_variables, closures: self.closures.clone() };
         let mut coordinates = vec![Coordinate::OF_RANDOM_VARIABLE; self.variables.len()];
         coordinates.extend(ranges.iter().map(|range| range.coordinate));
         Ok((integrand, coordinates))
@@ -407,36 +414,6 @@ impl Integral {
         }
         Ok(changes)
     }
-
-    /// The quantities, then the controls.
-    fn outputs(&self) -> Vec<Output<'_>> {
-        let mut outputs = Vec::new();
-        let mut closures = 0;
-        for expression in &self.expressions {
-            if let Some(text) = expression {
-                outputs.push(Output::Expression(text));
-            } else {
-                outputs.push(Output::Closure(closures));
-                closures += 1;
-            }
-        }
-        outputs.extend(self.controls.iter().map(|(text, _)| Output::Expression(text)));
-        outputs
-    }
-
-    fn output_names(&self) -> Vec<String> {
-        let name_of = |output| match output {
-            Output::Expression(text) => excerpt(text),
-            Output::Closure(index) => excerpt(&self.functions[index]),
-        };
-        self.outputs().into_iter().map(name_of).collect()
-    }
-}
-
-/// How a quantity or a control was given.
-enum Output<'a> {
-    Expression(&'a str),
-    Closure(usize),
 }
 
 impl std::fmt::Debug for Integral {

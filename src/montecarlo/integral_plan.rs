@@ -88,17 +88,14 @@ impl IntegralPlan {
     }
 
     fn evidence<'a>(&'a self, tally: &'a Tally) -> Evidence<'a> {
-        let Design { names, sobol, .. } = &*self.design;
-        let mut evidence = if sobol.is_some() {
-            let mut evidence =
-                Evidence::of_randomisations(names, &self.known_values, &tally.moments);
-            evidence.allow_for_jumps(&self.jumps, &|output, uniforms, len| {
-                self.heights(output, uniforms, len)
-            });
-            evidence
+        let names = &self.design.integrand.names;
+        let known = &self.known_values;
+        let mut evidence = if self.design.sobol.is_some() {
+            let probe = |output, uniforms: &[f64], len| self.heights(output, uniforms, len);
+            Evidence::of_randomisations(names, known, &tally.moments, &self.jumps, &probe)
         } else {
             let samples = &tally.moments[self.design.samples_slot(0)];
-            Evidence::new(names, &self.known_values, &tally.moments[OBSERVATIONS], samples)
+            Evidence::new(names, known, &tally.moments[OBSERVATIONS], samples)
         };
         evidence.in_f32 = tally.counts[MADE_IN_F32] > 0;
         evidence.is_weighted = self.training.is_some();
@@ -110,11 +107,8 @@ impl IntegralPlan {
         let cpu = Cpu::default();
         let mut evaluator = Evaluator::new(&self.design.integrand, cpu);
         let Ok(Some(adaptation)) = self.trained(cpu, &|| false) else {
-            return evaluator.run(uniforms, len)[output]
-                .iter()
-                .copied()
-                .map(Height::unweighted)
-                .collect();
+            let values = evaluator.run(uniforms, len)[output];
+            return values.iter().copied().map(Height::unweighted).collect();
         };
         let mut mapped = MappedBlock::default();
         let (points, weights) = mapped.fill(cpu, &adaptation.map, uniforms, len, None);
@@ -264,10 +258,9 @@ impl Plan for IntegralPlan {
         }
         for (output, quantity) in estimates.quantities.iter().enumerate() {
             let mut own_masses = self.far_masses().iter().filter(|far| far.output == output);
-            warnings.extend(
-                own_masses
-                    .find_map(|far| far.warning(quantity, estimates.n, self.training.is_some())),
-            );
+            let warning =
+                |far: &FarMass| far.warning(quantity, estimates.n, self.training.is_some());
+            warnings.extend(own_masses.find_map(warning));
         }
         if self.stopping.has_target() && self.design.sobol.is_none() {
             let draws = self.draws_of(estimates.n / self.design.mirrors as u64);

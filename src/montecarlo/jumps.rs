@@ -9,6 +9,7 @@
 //! oblique to the axes cuts many cells, and shows in the spread by itself.
 
 use crate::expression::BLOCK;
+use crate::job::Moments;
 use crate::stream::Source;
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
@@ -30,6 +31,8 @@ const NARROWINGS: usize = 16;
 /// What is left in a bracket is a jump, and not a slope or a pole, if the last two narrowings changed it
 /// by less than this share.
 const SETTLED: f64 = 0.1;
+/// The spread of the randomisations has hidden a jump if it shows less than this share of its error.
+const SHOWN_SHARE: f64 = 0.8;
 /// The ends of a line are looked at from this far inside.
 const INSET: f64 = f64::EPSILON;
 
@@ -128,24 +131,29 @@ impl Jumps {
         Self { dimensions, mirrors, axes, lines, steps, found }
     }
 
-    /// The most that one jump of this height could add to the standard error.
-    pub(super) fn greatest_error(&self, height: f64, samples: u64, randomisations: u64) -> f64 {
-        0.5 * height * (randomisations as f64 * self.mirrors as f64).sqrt() / samples as f64
-    }
-
-    /// What an output's jumps add to the standard error of so many samples in all.
-    pub(super) fn error(
+    /// What an output's jumps add to its standard error, or 0 if the spread of the randomisations' `means`
+    /// shows that already.
+    pub(super) fn hidden_error(
         &self,
         output: usize,
-        samples: u64,
-        randomisations: u64,
+        means: &Moments,
+        samples: &Moments,
         probe: &Probe,
     ) -> f64 {
+        let randomisations = means.count() as f64;
+        let count = samples.count() as f64;
+        let shown = means.sd(output) / randomisations.sqrt();
+        let is_hidden = |error: f64| shown < SHOWN_SHARE * error;
         // A mirror image is as good as a point of another randomisation.
-        let nets = randomisations as f64 * self.mirrors as f64;
+        let nets = randomisations * self.mirrors as f64;
+        // No search is needed if even a jump across the whole range of the values would show.
+        if !is_hidden(0.5 * samples.range(output) * nets.sqrt() / count) {
+            return 0.0;
+        }
         let jumps = self.found[output].get_or_init(|| self.search(output, probe));
-        let errors = jumps.iter().map(|jump| jump.error(samples as f64 / nets, nets));
-        errors.fold(0.0, libm::hypot) / (self.lines as f64).sqrt()
+        let errors = jumps.iter().map(|jump| jump.error(count / nets, nets));
+        let error = errors.fold(0.0, libm::hypot) / (self.lines as f64).sqrt();
+        if is_hidden(error) { error } else { 0.0 }
     }
 
     fn search(&self, output: usize, probe: &Probe) -> Vec<Bracket> {
@@ -175,10 +183,9 @@ impl Jumps {
                 [0.25, 0.5, 0.75].map(|share| (bracket.line, bracket.start + share * bracket.width))
             };
             let inner = heights_at(&brackets.iter().flat_map(quarters).collect::<Vec<_>>());
-            brackets
-                .iter_mut()
-                .zip(inner.as_chunks().0)
-                .for_each(|(bracket, &inner)| bracket.narrow(inner));
+            for (bracket, &inner) in brackets.iter_mut().zip(inner.as_chunks().0) {
+                bracket.narrow(inner);
+            }
         }
         brackets.retain(Bracket::holds_jump);
         brackets
@@ -192,9 +199,8 @@ impl Jumps {
         let mut suspects: Vec<(f64, Bracket)> = Vec::new();
         for number in 0..self.axes * self.lines {
             let line = Line { axis: number / self.lines, base: number % self.lines };
-            let heights = heights_at(
-                &(0..=self.steps).map(|step| (line, step as f64 * width)).collect::<Vec<_>>(),
-            );
+            let places: Vec<_> = (0..=self.steps).map(|step| (line, step as f64 * width)).collect();
+            let heights = heights_at(&places);
             let rise = |step: usize| heights[step + 1].value - heights[step].value;
             for step in 0..self.steps {
                 // On a smooth line each rise lies between its neighbours. An end has the same one twice.
@@ -203,20 +209,12 @@ impl Jumps {
                 let excess = (rise(step) - before.max(after)).max(before.min(after) - rise(step));
                 let ends = [heights[step], heights[step + 1]];
                 let size = excess * ends[0].weight.max(ends[1].weight);
-                if size > suspects.get(wanted - 1).map_or(0.0, |(least, _)| *least)
-                    && size.is_finite()
-                {
-                    let bracket = Bracket {
-                        line,
-                        start: step as f64 * width,
-                        width,
-                        ends,
-                        earlier_rises: [0.0; 2],
-                    };
-                    suspects.insert(
-                        suspects.partition_point(|(other, _)| *other >= size),
-                        (size, bracket),
-                    );
+                let size_to_beat = suspects.get(wanted - 1).map_or(0.0, |(least, _)| *least);
+                if size > size_to_beat && size.is_finite() {
+                    let start = step as f64 * width;
+                    let bracket = Bracket { line, start, width, ends, earlier_rises: [0.0; 2] };
+                    let rank = suspects.partition_point(|(other, _)| *other >= size);
+                    suspects.insert(rank, (size, bracket));
                     suspects.truncate(wanted);
                 }
             }

@@ -6,7 +6,7 @@ use crate::cpu::raw::Scratch;
 use crate::cpu::slices::map_in_place;
 use crate::cpu::{Cpu, vectorized};
 use crate::error::{Result, invalid};
-use crate::expression::{BLOCK, Evaluator, not_finite};
+use crate::expression::{BLOCK, Binary, Evaluator, not_finite};
 use crate::generator::mapping::BELOW_ONE;
 use crate::job::{Tally, Worker};
 use crate::sobol::{Sobol, Stretch};
@@ -141,22 +141,19 @@ impl<'a> PointWorker<'a> {
                     let weights;
                     (points, weights) = self.mapped.fill(cpu, map, points, len, None);
                     let weighted = self.weighted.take(integrand.outputs.len() * BLOCK);
-                    MappedBlock::weigh(cpu, &self.evaluator.run(points, len), weights, weighted);
+                    let unweighted = self.evaluator.run(points, len);
+                    for (values, column) in unweighted.iter().zip(weighted.chunks_mut(BLOCK)) {
+                        Binary::Mul.apply_block(cpu, values, weights, column);
+                    }
                     if let Some(backstop) = &mut self.backstop {
-                        backstop.mend(
-                            self.design,
-                            &mut self.evaluator,
-                            points,
-                            weights,
-                            weighted,
-                        )?;
+                        backstop.mend(&mut self.evaluator, points, weights, weighted)?;
                     }
                     weighted.chunks(BLOCK).map(|column| &column[..len]).collect()
                 }
             };
             tally.moments[self.samples_slot]
                 .add_block(cpu, &outputs)
-                .map_err(|point| not_finite(integrand, &self.design.names, points, point))?;
+                .map_err(|point| not_finite(integrand, points, point))?;
             if !self.design.tallies_groups() {
                 continue;
             }

@@ -109,14 +109,10 @@ impl Backstop {
         let mut worker = BackstopWorker::new(self, trained, cpu);
         worker.sobol = worker.sobol.randomisation(SCOUTING_RANDOMISATION);
         for start in (0..points).step_by(BLOCK) {
-            _ = worker.sample(
-                design,
-                &mut evaluator,
-                BLOCK.min(points - start),
-                |output, _, weighted| {
-                    masses[output] += weighted.abs() / points as f64;
-                },
-            );
+            let count = BLOCK.min(points - start);
+            _ = worker.sample(&mut evaluator, count, |output, _, weighted| {
+                masses[output] += weighted.abs() / points as f64;
+            });
         }
         masses
     }
@@ -157,7 +153,6 @@ impl<'a> BackstopWorker<'a> {
     /// [`BLOCK`]. It takes out those that belong to the backstop, and adds the backstop's own.
     pub fn mend(
         &mut self,
-        design: &Design,
         evaluator: &mut Evaluator,
         points: &[f64],
         weights: &[f64],
@@ -171,11 +166,8 @@ impl<'a> BackstopWorker<'a> {
             }
             for (index, (value, &weight)) in values.iter_mut().zip(weights).enumerate() {
                 let is_large = value.is_finite() && value.abs() > backstop.ceilings[output];
-                if is_large
-                    && backstop
-                        .takes(output, *value / weight, weight, || point_in_block(points, index))
-                        .is_some()
-                {
+                let point = || point_in_block(points, index);
+                if is_large && backstop.takes(output, *value / weight, weight, point).is_some() {
                     *value = 0.0;
                 }
             }
@@ -183,7 +175,7 @@ impl<'a> BackstopWorker<'a> {
 
         // Adding each to a sample of the map leaves the tally and its error formula as they are.
         let count = (len * backstop.points_in_block()).div_ceil(BLOCK);
-        self.sample(design, evaluator, count, |output, index, own| {
+        self.sample(evaluator, count, |output, index, own| {
             weighted[output * BLOCK + index] += own * len as f64 / count as f64;
         })
     }
@@ -192,7 +184,6 @@ impl<'a> BackstopWorker<'a> {
     /// that belongs to the backstop. A value that is not finite is an error, after all the others.
     fn sample(
         &mut self,
-        design: &Design,
         evaluator: &mut Evaluator,
         count: usize,
         mut found: impl FnMut(usize, usize, f64),
@@ -202,25 +193,16 @@ impl<'a> BackstopWorker<'a> {
         let (points, weights) = match &backstop.own_map {
             // Sobol points leave no stretch of an axis unseen. Only a job past 2^52 of them comes round again.
             None => {
-                fill_sobol_block(
-                    &self.sobol,
-                    self.next % (Sobol::LEN - BLOCK as u64),
-                    count,
-                    uniforms,
-                )?;
+                let first = self.next % (Sobol::LEN - BLOCK as u64);
+                fill_sobol_block(&self.sobol, first, count, uniforms)?;
                 (&*uniforms, &[1.0; BLOCK][..])
             }
             // Random points show the error at the edge of the region that they count. Those of a net can hide it.
             Some(map) => {
                 let seed = self.sobol.by_definition(0, 0).to_bits();
                 let block = self.next / BLOCK as u64;
-                Source::default()
-                    .seed(seed)
-                    .stream(block >> 32)
-                    .substream(block & 0xffff_ffff)
-                    .open()?
-                    .on(self.cpu)
-                    .fill(uniforms);
+                let source = Source::default().seed(seed).stream(block >> 32);
+                source.substream(block & 0xffff_ffff).open()?.on(self.cpu).fill(uniforms);
                 self.mapped.fill(self.cpu, map, uniforms, count, None)
             }
         };
@@ -242,9 +224,7 @@ impl<'a> BackstopWorker<'a> {
                 }
             }
         }
-        faulty.map_or(Ok(()), |index| {
-            Err(not_finite(&design.integrand, &design.names, points, index))
-        })
+        faulty.map_or(Ok(()), |index| Err(not_finite(evaluator.integrand, points, index)))
     }
 }
 

@@ -1,8 +1,8 @@
 //! The importance map of a whole point.
 
 use super::axis::Axis;
+use crate::cpu::Cpu;
 use crate::cpu::raw::Scratch;
-use crate::cpu::{Cpu, vectorized};
 use crate::expression::BLOCK;
 
 /// An axis for each coordinate.
@@ -56,19 +56,5 @@ impl MappedBlock {
             }
         }
         (coordinates, weights)
-    }
-
-    /// Writes each output's values times their weights, at intervals of [`BLOCK`].
-    pub fn weigh(cpu: Cpu, outputs: &[&[f64]], weights: &[f64], weighted: &mut [f64]) {
-        for (values, weighted) in outputs.iter().zip(weighted.chunks_mut(BLOCK)) {
-            vectorized!(
-                cpu,
-                for (weighted, (value, weight)) in
-                    weighted.iter_mut().zip(values.iter().zip(weights))
-                {
-                    *weighted = value * weight;
-                }
-            );
-        }
     }
 }

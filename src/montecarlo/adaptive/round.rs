@@ -65,7 +65,7 @@ impl Round {
                 values.weights.extend(weights);
                 for (column, output) in values.outputs.iter_mut().zip(evaluator.run(points, len)) {
                     if let Some(point) = output.iter().position(|value| !value.is_finite()) {
-                        return Err(not_finite(&design.integrand, &design.names, points, point));
+                        return Err(not_finite(&design.integrand, points, point));
                     }
                     column.extend(output);
                 }
@@ -139,13 +139,9 @@ impl Round {
                     let (place, _) = axis.at(self.sobol.by_definition(coordinate, point as u64));
                     coordinates.push(axis.within_margins(place));
                 }
+                let height = values[point].abs();
                 let mass = weighted(point) / weights.len() as f64;
-                witnesses.push(Witness {
-                    quantity,
-                    coordinates,
-                    height: values[point].abs(),
-                    mass,
-                });
+                witnesses.push(Witness { quantity, coordinates, height, mass });
             }
         }
         witnesses
