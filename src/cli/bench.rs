@@ -10,6 +10,7 @@ use leapstream::job::Backend;
 use leapstream::program::{BackendOptions, console};
 use leapstream::{Cpu, Distribution, Error, Generator, Result, Source};
 use serde_json::json;
+use std::collections::HashSet;
 use std::time::Duration;
 
 /// Compare the speed of generators and back ends on this machine
@@ -126,7 +127,8 @@ impl Listing {
 
 fn verdict_in_brief(findings: &Findings) -> String {
     let mut failed: Vec<String> = findings.failures().map(|test| test.name.to_string()).collect();
-    failed.dedup();
+    let mut named = HashSet::new();
+    failed.retain(|name| named.insert(name.clone()));
     match findings.verdict {
         Verdict::Pass => "pass".into(),
         Verdict::Fail => format!("FAIL: {}", failed.join(", ")),

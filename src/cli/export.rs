@@ -1,6 +1,6 @@
 //! `leapstream export`
 
-use super::data;
+use super::{data, output::named_file};
 use leapstream::job::OutputFile;
 use leapstream::program::console;
 use leapstream::{Distribution, Result, export};
@@ -35,7 +35,7 @@ impl Args {
             Some((distribution, name)) => export::c_header(&distribution, &name)?,
             None => export::C_HEADER.to_owned(),
         };
-        match self.output {
+        match named_file(self.output.as_deref()) {
             Some(path) => OutputFile::replace(path, text.as_bytes()),
             None => console::print(text.trim_end()),
         }

@@ -2,7 +2,7 @@
 
 use super::data;
 use super::options::{BankOptions, KeyOptions, SourceOptions, TypeName, integer};
-use super::output::OutputOptions;
+use super::output::{OutputOptions, Values};
 use super::tabulated::TabulatedOption;
 use leapstream::generate::{Format, Generate};
 use leapstream::program::{BackendOptions, Launch, console};
@@ -84,7 +84,7 @@ impl Args {
         let job = self.job(launch)?;
         let runner = self.backend.runner(launch)?;
         self.advise();
-        self.output.deliver(&job, runner, self.is_endless())
+        self.output.deliver(Values::Draws(&job), runner, self.is_endless())
     }
 
     /// Remarks on options that are allowed, but may not do what was meant.

@@ -1,38 +1,25 @@
 //! Where the subcommands that make values write them.
 
 use super::options::FormatName;
-use leapstream::generate::{Format, Generated};
+use leapstream::generate::{Format, Generate, Generated, SobolPoints};
 use leapstream::job::{OutputFile, Report, Runner, Shard};
 use leapstream::program::{console, interruptible};
 use leapstream::{Error, Result};
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-pub type Out<'a> = &'a mut (dyn Write + Send);
+type ReportIfWanted = Option<Report<Generated>>;
 
 /// A job that writes values.
-pub trait Values {
-    fn write_to(&self, runner: &Runner, format: Format, out: Out) -> Result<()>;
-
-    fn report_to(&self, runner: &Runner, format: Format, out: Out) -> Result<Report<Generated>>;
+pub enum Values<'a> {
+    Draws(&'a Generate),
+    Points(&'a SobolPoints),
 }
 
-/// The library's jobs have these methods under the same names, but share no trait.
-macro_rules! impl_values {
-    ($($job:ty),+) => {$(
-        impl Values for $job {
-            fn write_to(&self, runner: &Runner, format: Format, mut out: Out) -> Result<()> {
-                self.write(runner, format, &mut out)
-            }
-
-            fn report_to(&self, runner: &Runner, format: Format, mut out: Out) -> Result<Report<Generated>> {
-                self.report(runner, format, &mut out)
-            }
-        }
-    )+};
+/// The file that `-o` names, unless it stands for standard output.
+pub fn named_file(output: Option<&Path>) -> Option<&Path> {
+    output.filter(|&path| path != "-" && path != "/dev/stdout")
 }
-
-impl_values!(leapstream::generate::Generate, leapstream::generate::SobolPoints);
 
 #[derive(clap::Args)]
 pub struct OutputOptions {
@@ -62,29 +49,13 @@ impl OutputOptions {
         }
     }
 
-    /// Writes a job's values, and its report if one is wanted.
-    pub fn deliver(&self, job: &impl Values, runner: Runner, is_endless: bool) -> Result<()> {
-        match &self.output {
-            Some(path) if path != "-" && path != "/dev/stdout" => {
-                self.write_file(job, runner, path, is_endless)
-            }
-            _ => self.write_stdout(job, runner),
-        }
-    }
-
-    /// Writes the values, calls `commit`, and only then prints a report.
-    fn write<W: Write + Send>(
-        &self,
-        job: &impl Values,
-        runner: &Runner,
-        mut out: W,
-        commit: impl FnOnce(W) -> Result<()>,
-    ) -> Result<()> {
-        if !self.json {
-            return job.write_to(runner, self.format(), &mut out).and_then(|()| commit(out));
-        }
-        let report = job.report_to(runner, self.format(), &mut out)?;
-        commit(out)?;
+    /// Writes a job's values. Once they are in place, it prints the report if one is wanted.
+    pub fn deliver(&self, job: Values, runner: Runner, is_endless: bool) -> Result<()> {
+        let report = match named_file(self.output.as_deref()) {
+            Some(path) => self.write_file(job, runner, path, is_endless)?,
+            None => self.write_stdout(job, runner)?,
+        };
+        let Some(report) = report else { return Ok(()) };
         if report.result.values.is_none() && self.output.is_none() {
             console::remark(
                 "warning",
@@ -94,14 +65,29 @@ impl OutputOptions {
         console::print_json(&report)
     }
 
+    fn write(
+        &self,
+        job: Values,
+        runner: &Runner,
+        mut out: &mut (dyn Write + Send),
+    ) -> Result<ReportIfWanted> {
+        let format = self.format();
+        match job {
+            Values::Draws(job) if self.json => job.report(runner, format, &mut out).map(Some),
+            Values::Points(job) if self.json => job.report(runner, format, &mut out).map(Some),
+            Values::Draws(job) => job.write(runner, format, &mut out).map(|()| None),
+            Values::Points(job) => job.write(runner, format, &mut out).map(|()| None),
+        }
+    }
+
     fn write_file(
         &self,
-        job: &impl Values,
+        job: Values,
         mut runner: Runner,
         path: &Path,
         is_endless: bool,
-    ) -> Result<()> {
-        let file = OutputFile::create(path)?;
+    ) -> Result<ReportIfWanted> {
+        let mut file = OutputFile::create(path)?;
         if file.is_regular() {
             if is_endless {
                 return Err(Error::Invalid(
@@ -111,16 +97,18 @@ impl OutputOptions {
             // On Ctrl-C, the half-written file is removed.
             runner = interruptible(runner);
         }
-        self.write(job, &runner, file, OutputFile::commit)
+        let report = self.write(job, &runner, &mut file)?;
+        file.commit()?;
+        Ok(report)
     }
 
-    fn write_stdout(&self, job: &impl Values, runner: Runner) -> Result<()> {
+    fn write_stdout(&self, job: Values, runner: Runner) -> Result<ReportIfWanted> {
         if self.json {
             // The report takes the place of the values.
-            return self.write(job, &runner, std::io::sink(), |_| Ok(()));
+            return self.write(job, &runner, &mut std::io::sink());
         }
         if !std::io::stdout().is_terminal() {
-            return self.write(job, &runner, raw_stdout()?, |_| Ok(()));
+            return self.write(job, &runner, &mut raw_stdout()?);
         }
         if matches!(self.format(), Format::Binary | Format::Npy) {
             return Err(Error::Invalid(
@@ -128,13 +116,12 @@ impl OutputOptions {
             ));
         }
         // A progress bar would be drawn among the values.
-        let runner = runner.observe(console::observer(false));
-        self.write(job, &runner, std::io::stdout(), |_| Ok(()))
+        self.write(job, &runner.observe(console::observer(false)), &mut std::io::stdout())
     }
 }
 
 /// Standard output without its line buffer, which would scan binary data for newlines.
-fn raw_stdout() -> Result<Box<dyn Write + Send>> {
+fn raw_stdout() -> Result<impl Write + Send> {
     // A larger pipe lets the reader work while we do. Anything but a pipe refuses, which is fine.
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(std::io::stdout(), 1 << 18);
@@ -143,7 +130,5 @@ fn raw_stdout() -> Result<Box<dyn Write + Send>> {
         std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned().map(std::fs::File::from);
     #[cfg(not(unix))]
     let out = Ok(std::io::stdout());
-    let out =
-        out.map_err(|cause| Error::Io { context: "cannot write the output".into(), cause })?;
-    Ok(Box::new(out))
+    out.map_err(|cause| Error::Io { context: "cannot write the output".into(), cause })
 }

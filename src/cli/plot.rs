@@ -257,7 +257,12 @@ impl Kind {
             Self::Fundamental { road, study, source, backend } => {
                 fundamental_diagram(&road, &study, &source, &backend, launch)
             }
-            Self::Spacetime { road, steps, source } => space_time(&road, steps, &source, launch),
+            Self::Spacetime { road, steps, source } => {
+                let warmup = road.warmup;
+                let road = road.road()?;
+                let job = Traffic::new(source.source(launch)?, road).warmup(warmup).steps(steps);
+                Ok(Figure::space_time(road, &job.history()?)?.caption(&road.to_string()))
+            }
         }
     }
 }
@@ -308,15 +313,4 @@ fn fundamental_diagram(
         outcome.n
     );
     Ok(Figure::fundamental_diagram(&outcome.sweep)?.caption(&caption))
-}
-
-fn space_time(
-    options: &RoadOptions,
-    steps: u64,
-    source: &SourceOptions,
-    launch: &Launch,
-) -> Result<Figure> {
-    let road = options.road()?;
-    let traffic = Traffic::new(source.source(launch)?, road).warmup(options.warmup).steps(steps);
-    Ok(Figure::space_time(road, &traffic.history()?)?.caption(&road.to_string()))
 }

@@ -1,7 +1,7 @@
 //! `leapstream sobol`
 
 use super::options::{SourceOptions, integer};
-use super::output::OutputOptions;
+use super::output::{OutputOptions, Values};
 use leapstream::Result;
 use leapstream::generate::SobolPoints;
 use leapstream::program::{BackendOptions, Launch};
@@ -46,6 +46,6 @@ impl Args {
         if let Some(shard) = self.output.shard {
             job = job.shard(shard);
         }
-        self.output.deliver(&job, self.backend.runner(launch)?, false)
+        self.output.deliver(Values::Points(&job), self.backend.runner(launch)?, false)
     }
 }

@@ -38,6 +38,7 @@ use encode::Encoder;
 use progress::ProgressTeller;
 use row_batches::RowBatches;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use std::io::Write;
 use std::ops::Range;
 use value_kind::{Element, ValueKind};
@@ -93,7 +94,7 @@ pub struct Generated {
     pub crc32: String,
     /// The values, where there are at most 1,000. Unsigned 64-bit ones are strings.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub values: Option<Vec<serde_json::Value>>,
+    pub values: Option<Vec<Value>>,
 }
 
 impl Generate {
@@ -104,7 +105,7 @@ impl Generate {
         Self { n: Some(n), ..Self::endless(source) }
     }
 
-    /// f64 uniforms until the writer fails.
+    /// f64 uniforms until the writer fails, or a [keyed](Self::keyed) job has used up its step.
     pub fn endless(source: Source) -> Self {
         Self {
             source,
@@ -198,10 +199,10 @@ impl Generate {
         out: &mut (impl Write + Send),
     ) -> Result<Report<Generated>> {
         ensure!(self.n.is_some(), "a report needs a number of values ({COUNT})");
-        let mut digest =
-            Digest::new(self.row_count().saturating_mul(self.columns_or_one().count()));
-        let written = self.run(runner, format, out, Some(&mut digest))?;
         let width = self.columns_or_one().count();
+        let mut digest = Digest::new(self.row_count().saturating_mul(width));
+        let mut written = self.run(runner, format, out, Some(&mut digest))?;
+        written.job = description(Self::KIND, self, self.shard)?;
         Ok(written.map(|element| digest.finish(self.row_count(), width, element)))
     }
 
@@ -228,6 +229,10 @@ impl Generate {
         Ok(kind)
     }
 
+    fn check_within_step(&self, draws: u128) -> Result<()> {
+        self.keyed.as_ref().map_or(Ok(()), |keyed| keyed.check_reach(&self.source, draws))
+    }
+
     fn outline(&self, kind: &ValueKind) -> Result<Outline> {
         let columns = self.columns_or_one();
         check_count("n", self.n.unwrap_or(0), 0)?;
@@ -237,9 +242,7 @@ impl Generate {
         );
         columns.check_size(&self.source)?;
         let draws = u128::from(self.n.unwrap_or(0)) * u128::from(kind.draws_each(&self.source));
-        if let Some(keyed) = &self.keyed {
-            keyed.check_reach(&self.source, draws)?;
-        }
+        self.check_within_step(draws)?;
         let outline = Outline::new(self.n.unwrap_or(u64::MAX), Tally::default()).drawing(
             &self.source,
             columns,
@@ -251,8 +254,8 @@ impl Generate {
         Ok(outline)
     }
 
-    /// Checks the job and writes it. The report's result is the type of what was written, and it
-    /// describes the job only if a digest is kept.
+    /// Checks the job and writes it. The report's result is the type of what was written, and its
+    /// job is left blank.
     fn run(
         &self,
         runner: &Runner,
@@ -269,26 +272,19 @@ impl Generate {
         let element = kind.element(&self.source);
         let encoder = Encoder { format, element, width: self.columns_or_one().count() as usize };
         let header = encoder.header(self.n, self.columns.is_some())?;
-        let has_digest = digest.is_some();
         let writer = Writer { runner, encoder, header, shard: self.shard, digest, out };
 
         let mut session = runner.begin(&outline)?;
         let mut progress = ProgressTeller::new(runner, self, kind.draws_each(&self.source));
-        session.install(|| {
-            writer.write_all(self.batches(&session.backend, &kind)?, |rows| progress.advance(rows))
-        })?;
+        let advance = &mut |rows| progress.advance(rows);
+        session.install(|| writer.write_all(self.batches(&session.backend, &kind)?, advance))?;
 
         if let (ValueKind::Double(sampler), Some(distribution)) = (&kind, &self.dist)
             && let Some(warning) = sampler.fallback_warning(distribution)
         {
             session.warn(warning);
         }
-        let job = if has_digest {
-            description(Self::KIND, self, self.shard)?
-        } else {
-            serde_json::json!({})
-        };
-        Ok(session.report(job, element))
+        Ok(session.report(Value::Null, element))
     }
 
     fn batches(&self, backend: &Backend, kind: &ValueKind) -> Result<RowBatches> {
@@ -303,11 +299,7 @@ fn rows_of(n: u64, shard: Option<Shard>) -> Range<u64> {
     shard.map_or(0..n, |shard| shard.of(0..n))
 }
 
-fn description(
-    kind: &str,
-    job: &impl Serialize,
-    shard: Option<Shard>,
-) -> Result<serde_json::Value> {
+fn description(kind: &str, job: &impl Serialize, shard: Option<Shard>) -> Result<Value> {
     let job = describe(kind, job)?;
     Ok(match shard {
         Some(shard) => shard.mark(job),

@@ -3,16 +3,12 @@
 use super::Generate;
 use crate::error::Result;
 use crate::job::{Event, Runner};
-use crate::stream::{Columns, Source};
 
 /// Tells a runner's observer how far a run has come.
 pub(super) struct ProgressTeller<'a> {
     runner: &'a Runner,
-    source: &'a Source,
-    columns: Columns,
+    job: &'a Generate,
     draws_each: u32,
-    /// `None` if the run is endless.
-    total_rows: Option<u64>,
     rows_done: u64,
     /// When an endless run next looks for warnings. `None` once it has given them.
     next_check: Option<u64>,
@@ -20,36 +16,47 @@ pub(super) struct ProgressTeller<'a> {
 
 impl<'a> ProgressTeller<'a> {
     pub fn new(runner: &'a Runner, job: &'a Generate, draws_each: u32) -> Self {
-        Self {
-            runner,
-            source: &job.source,
-            columns: job.columns_or_one(),
-            draws_each,
-            total_rows: job.n.is_some().then(|| job.row_count()),
-            rows_done: 0,
-            next_check: Some(1),
-        }
+        Self { runner, job, draws_each, rows_done: 0, next_check: Some(1) }
     }
 
+    /// Takes note of some rows, before they are written.
     pub fn advance(&mut self, rows: u64) -> Result<()> {
         self.rows_done += rows;
-        if let Some(total) = self.total_rows {
-            self.runner.emit(Event::Progress(self.rows_done as f64 / total as f64));
-        } else if self.next_check.is_some_and(|check| self.rows_done >= check) {
-            self.warn_if_too_long()?;
+        if self.job.n.is_some() {
+            self.runner.emit(Event::Progress(self.rows_done as f64 / self.job.row_count() as f64));
+            return Ok(());
         }
-        Ok(())
+        self.check_endless()
     }
 
-    /// An endless run cannot be checked before it starts. It is checked each time that it has grown
-    /// by an eighth, and warned once.
-    fn warn_if_too_long(&mut self) -> Result<()> {
+    /// An endless run cannot be checked before it starts. A keyed one is stopped before it leaves its step.
+    /// Warnings are looked for each time that it has grown by an eighth, and given once.
+    fn check_endless(&mut self) -> Result<()> {
         let draws = u128::from(self.rows_done) * u128::from(self.draws_each);
-        let warnings = self.source.warnings(self.columns, draws)?;
+        self.job.check_within_step(draws)?;
+        if self.next_check.is_none_or(|check| self.rows_done < check) {
+            return Ok(());
+        }
+        let warnings = self.job.source.warnings(self.job.columns_or_one(), draws)?;
         for warning in &warnings {
             self.runner.emit(Event::Warning(warning));
         }
         self.next_check = warnings.is_empty().then_some(self.rows_done + self.rows_done / 8);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Source, generate::Format};
+
+    #[test]
+    fn an_endless_keyed_run_does_not_go_on_into_the_next_step() {
+        let job = Generate::endless(Source::default()).keyed(&[], 1, 0).unwrap();
+        let job = job.skip((1 << 33) - 3).unwrap();
+        let mut room = [0u8; 64];
+        let error = job.write(&Runner::new(), Format::Binary, &mut &mut room[..]).unwrap_err();
+        assert!(error.to_string().contains("2^34-4"), "{error}");
     }
 }

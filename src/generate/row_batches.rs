@@ -92,12 +92,9 @@ impl CpuRows {
         let Shares { threads, rows: share } = Shares::new(total_rows, row_bytes);
         let shares_rows = columns.count() <= WIDEST_BY_ROWS && source.generator().jumps_quickly();
         let bank_count = if shares_rows { threads } else { 1 };
-        let mut banks = Vec::new();
-        for _ in 0..bank_count {
-            banks.push(source.bank(columns)?.on(cpu));
-        }
+        let banks = (0..bank_count).map(|_| Ok(source.bank(columns)?.on(cpu)));
         Ok(Self {
-            banks,
+            banks: banks.collect::<Result<_>>()?,
             kind: kind.clone(),
             share,
             row_bytes,
@@ -172,7 +169,7 @@ impl RowBatches {
     }
 
     /// Puts the next rows in `batch`. At the end it has none.
-    pub fn make(&mut self, batch: &mut RowBatch) -> Result<()> {
+    fn make(&mut self, batch: &mut RowBatch) -> Result<()> {
         batch.rows = self.source.rows_in_batch().min(self.total_rows - self.rows_made);
         batch.byte_len = (batch.rows * self.row_bytes) as usize;
         let bytes = batch.values.take::<u8>(batch.byte_len);
@@ -190,8 +187,8 @@ impl RowBatches {
     /// the last is delivered.
     pub fn deliver_all(
         &mut self,
-        encode: impl Fn(&mut RowBatch) + Sync,
-        mut deliver: impl FnMut(&RowBatch) -> Result<()> + Send,
+        encode: &(dyn Fn(&mut RowBatch) + Sync),
+        deliver: &mut (dyn FnMut(&RowBatch) -> Result<()> + Send),
     ) -> Result<()> {
         let total_rows = self.total_rows;
         let mut prepare = |batch: &mut RowBatch| self.make(batch).map(|()| encode(batch));

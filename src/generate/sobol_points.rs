@@ -127,13 +127,12 @@ impl SobolPoints {
 
         let session = runner.begin(&Outline::new(self.n, Tally::default()))?;
         let mut rows_done = 0;
-        let show_progress = |rows| {
+        let advance = &mut |rows| {
             rows_done += rows;
             runner.emit(Event::Progress(rows_done as f64 / self.row_count() as f64));
             Ok(())
         };
-        session
-            .install(|| writer.write_all(self.batches(&session.backend, sobol)?, show_progress))?;
+        session.install(|| writer.write_all(self.batches(&session.backend, sobol)?, advance))?;
         Ok(session.report(description(Self::KIND, self, self.shard)?, ()))
     }
 

@@ -22,13 +22,13 @@ impl Writer<'_> {
     pub fn write_all(
         self,
         mut batches: RowBatches,
-        mut advance: impl FnMut(u64) -> Result<()> + Send,
+        advance: &mut (dyn FnMut(u64) -> Result<()> + Send),
     ) -> Result<()> {
         let Self { runner, encoder, header, shard, mut digest, out } = self;
         if shard.is_none_or(Shard::is_first) {
             out.write_all(&header).map_err(write_failed)?;
         }
-        let deliver = |batch: &RowBatch| {
+        let deliver = &mut |batch: &RowBatch| {
             if let Some(digest) = &mut digest {
                 digest.add(batch, &encoder);
             }
@@ -36,7 +36,7 @@ impl Writer<'_> {
             encoder.write(batch, out).map_err(write_failed)?;
             if runner.is_interrupted() { Err(Error::Interrupted) } else { Ok(()) }
         };
-        batches.deliver_all(|batch| encoder.encode(batch), deliver)?;
+        batches.deliver_all(&|batch| encoder.encode(batch), deliver)?;
         out.flush().map_err(write_failed)
     }
 }

@@ -78,12 +78,8 @@ impl DeviceKey {
         for first in (0..len).step_by(batch as usize) {
             let values = batch.min(len - first) as u32;
             let parameters = [first as u32, values, count as u32, step];
-            self.gpu.submit(&[self.program.dispatch(
-                &parameters,
-                ids,
-                out,
-                values.div_ceil(GROUP_SIZE),
-            )])?;
+            let workgroups = values.div_ceil(GROUP_SIZE);
+            self.gpu.submit(&[self.program.dispatch(&parameters, ids, out, workgroups)])?;
         }
         Ok(())
     }

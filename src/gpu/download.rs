@@ -61,23 +61,17 @@ impl Gpu {
             Some(staging) => staging,
             None => self.buffer(bytes, STAGING)?,
         };
-        let receipt_staging = self.buffer(RECEIPT_BYTES, STAGING)?;
+        let receipt = self.buffer(RECEIPT_BYTES, STAGING)?;
         let (submission, receipts_due) = self.with_receipts(|receipts| {
             let submission = self.encode(|encoder| {
                 encoder.copy_buffer_to_buffer(from, 0, &staging, 0, bytes);
-                encoder.copy_buffer_to_buffer(
-                    &receipts.done,
-                    0,
-                    &receipt_staging,
-                    0,
-                    RECEIPT_BYTES,
-                );
+                encoder.copy_buffer_to_buffer(&receipts.done, 0, &receipt, 0, RECEIPT_BYTES);
             })?;
             Ok((submission, receipts.due))
         })?;
         Ok(Download {
             contents: Staging::start(self, staging, bytes)?,
-            receipts: Staging::start(self, receipt_staging, RECEIPT_BYTES)?,
+            receipts: Staging::start(self, receipt, RECEIPT_BYTES)?,
             receipts_due,
             submission,
         })

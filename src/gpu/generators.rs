@@ -144,7 +144,11 @@ impl Shader {
     }
 
     /// Appends jumps to the table, and returns where they start.
-    pub(super) fn store_jumps(&mut self, generator: &Generator, jumps: &[Vec<u64>]) -> u32 {
-        self.store(jumps.iter().flat_map(|jump| jump_words(generator, jump)))
+    pub(super) fn store_jumps(
+        &mut self,
+        generator: &Generator,
+        jumps: impl Iterator<Item = Vec<u64>>,
+    ) -> u32 {
+        self.store(jumps.flat_map(|jump| jump_words(generator, &jump)))
     }
 }

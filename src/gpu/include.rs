@@ -8,6 +8,7 @@ use crate::error::{Result, invalid};
 use crate::generator::layout::Distance;
 use crate::stream::{Key, Source};
 use crate::variate::method::Method;
+use std::iter::successors;
 
 /// WGSL that draws the numbers that the CPU draws at the same address.
 ///
@@ -57,14 +58,9 @@ impl Include {
             ("LEAP_DRAWS_AT", Distance::draws(1)),
         ] {
             // `leap_open` takes the jump of 2^i units for each bit i that is set in a u32.
-            let mut doublings = Vec::new();
-            let mut jump = generator.jump(leap, unit);
-            for _ in 0..u32::BITS {
-                let doubled = leap.compose(&jump, &jump);
-                doublings.push(jump);
-                jump = doubled;
-            }
-            let at = shader.store_jumps(generator, &doublings);
+            let jump = generator.jump(leap, unit);
+            let doublings = successors(Some(jump), |last| Some(leap.compose(last, last)));
+            let at = shader.store_jumps(generator, doublings.take(u32::BITS as usize));
             shader.number(name, at);
         }
         Ok(Self { shader })

@@ -13,6 +13,7 @@ use crate::generator::Generator;
 use crate::generator::family::Leap;
 use crate::generator::layout::Distance;
 use crate::stream::{Columns, Source};
+use std::iter::successors;
 use std::ops::Range;
 use wgpu::Buffer;
 
@@ -39,7 +40,7 @@ pub(super) struct Lanes {
     column_tables: Vec<u32>,
     piece_tables: Vec<u32>,
     /// The state of the first lane, from the host.
-    pub start: Buffer,
+    start: Buffer,
     pub states: Buffer,
     pub columns: Range<u64>,
 }
@@ -124,14 +125,8 @@ fn store_tables(
     while placed < count {
         let jump = generator.jump(leap, spacing.times(placed));
         let growth = count.div_ceil(placed).min(RADIX);
-        let mut multiples = Vec::new();
-        let mut multiple = jump.clone();
-        for _ in 1..growth {
-            let next = leap.compose(&multiple, &jump);
-            multiples.push(multiple);
-            multiple = next;
-        }
-        tables.push(shader.store_jumps(generator, &multiples));
+        let multiples = successors(Some(jump.clone()), |last| Some(leap.compose(last, &jump)));
+        tables.push(shader.store_jumps(generator, multiples.take(growth as usize - 1)));
         placed *= RADIX;
     }
     tables

@@ -38,18 +38,7 @@ impl Chunks {
     }
 
     /// One thread's work. It ends when no chunk is left, the sweep pauses, or any thread fails.
-    pub fn work<'w>(
-        &self,
-        sweep: &Sweep,
-        new_worker: &dyn Fn() -> Result<Box<dyn Worker + 'w>>,
-        tally: &mut Tally,
-    ) -> Result<(), Failure> {
-        let mut worker = new_worker().map_err(|error| self.fail(0, error))?;
-        self.work_with(sweep, &mut *worker, tally)
-    }
-
-    /// [`Self::work`] for a worker that exists already.
-    pub fn work_with(
+    pub fn work(
         &self,
         sweep: &Sweep,
         worker: &mut dyn Worker,
@@ -74,7 +63,7 @@ impl Chunks {
     }
 
     /// Tells the other threads to stop.
-    fn fail(&self, index: u64, error: Error) -> Failure {
+    pub fn fail(&self, index: u64, error: Error) -> Failure {
         self.has_failed.store(true, Relaxed);
         Failure { index, error }
     }

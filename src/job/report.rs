@@ -55,13 +55,12 @@ pub struct Run {
 
 impl Run {
     pub(crate) fn new(backend: &str, device: String) -> Self {
-        let version = env!("CARGO_PKG_VERSION").into();
         Self {
             backend: backend.into(),
             device,
             threads: 1,
             ranks: 1,
-            version,
+            version: env!("CARGO_PKG_VERSION").into(),
             seconds: 0.0,
             warnings: Vec::new(),
         }
@@ -96,9 +95,12 @@ impl<T: Serialize> Report<T> {
 
 /// The `job` of a report: the kind, then the settings that were given.
 pub(crate) fn describe(kind: &str, job: &impl Serialize) -> Result<Value> {
+    describe_settings(kind, serde_json::to_value(job))
+}
+
+fn describe_settings(kind: &str, settings: serde_json::Result<Value>) -> Result<Value> {
+    let settings = settings.map_err(|error| invalid!("the job cannot be recorded: {error}"))?;
     let mut fields = Map::from_iter([("kind".to_owned(), kind.into())]);
-    let settings = serde_json::to_value(job)
-        .map_err(|error| invalid!("the job cannot be recorded: {error}"))?;
     if let Value::Object(settings) = settings {
         fields.extend(settings.into_iter().filter(|(_, value)| !value.is_null()));
     } else {
@@ -180,22 +182,20 @@ fn hash(crc: &mut crc32fast::Hasher, value: &Value) {
     crc.update(b";");
 }
 
-/// Where two JSON values first differ, as a path and both values. Numbers compare by `same`, which
-/// is given their path.
-pub(crate) fn first_difference(
-    a: &Value,
-    b: &Value,
-    same: &impl Fn(&str, f64, f64) -> bool,
-) -> Option<(String, String, String)> {
-    difference_under("", a, b, same)
+/// The path at which two JSON values differ, and what each has there.
+pub(crate) type Difference = (String, String, String);
+
+pub(crate) fn first_difference(a: &Value, b: &Value) -> Option<Difference> {
+    difference_under("", a, b, &|_, a, b| a == b)
 }
 
-fn difference_under(
+/// The first difference of two values that lie at `path`. Numbers compare by `same`, which is given their path.
+pub(crate) fn difference_under(
     path: &str,
     a: &Value,
     b: &Value,
-    same: &impl Fn(&str, f64, f64) -> bool,
-) -> Option<(String, String, String)> {
+    same: &dyn Fn(&str, f64, f64) -> bool,
+) -> Option<Difference> {
     let within = |key: &str, a, b| {
         difference_under(format!("{path}.{}", excerpt(key)).trim_start_matches('.'), a, b, same)
     };
@@ -214,6 +214,6 @@ fn difference_under(
 
 /// How a stored job differs from the one at hand, if it does.
 pub(crate) fn job_difference(stored: &Value, wanted: &Value) -> Option<String> {
-    first_difference(stored, wanted, &|_, a, b| a == b)
+    first_difference(stored, wanted)
         .map(|(path, stored, wanted)| format!("its {path} is {stored}, not {wanted}"))
 }

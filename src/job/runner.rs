@@ -1,8 +1,7 @@
 //! The settings of a run: where it happens, and who is told of it.
 
 use super::report::{Report, describe_job};
-use super::session::Session;
-use super::{Backend, Job, Outline, Plan, Tally};
+use super::{Backend, Job, Plan, Tally};
 use crate::error::Result;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -121,10 +120,6 @@ impl Runner {
         if let Some(observer) = &self.observer {
             observer(event);
         }
-    }
-
-    pub(crate) fn begin(&self, outline: &Outline) -> Result<Session<'_>> {
-        Session::begin(self, outline)
     }
 }
 

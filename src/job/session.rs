@@ -18,7 +18,7 @@ const WORK_PER_SAVE: u32 = 10;
 
 /// A run that has begun.
 pub(crate) struct Session<'a> {
-    pub runner: &'a Runner,
+    runner: &'a Runner,
     pub backend: Backend,
     pool: Option<rayon::ThreadPool>,
     run: Run,
@@ -27,38 +27,38 @@ pub(crate) struct Session<'a> {
     kept_worker: KeptWorker,
 }
 
-impl<'a> Session<'a> {
-    pub(super) fn begin(runner: &'a Runner, outline: &Outline) -> Result<Self> {
+impl Runner {
+    pub(crate) fn begin(&self, outline: &Outline) -> Result<Session<'_>> {
         let started = Instant::now();
-        if let (Some(reason), Some(_)) = (&outline.in_order, &runner.checkpoint) {
+        if let (Some(reason), Some(_)) = (&outline.in_order, &self.checkpoint) {
             return Err(invalid!("{reason}, so the job cannot resume from a checkpoint"));
         }
-        let pool = runner.threads.map(thread_pool).transpose()?;
+        let pool = self.threads.map(thread_pool).transpose()?;
         let mut warnings = outline.warnings.clone();
-        let backend = match &runner.backend {
+        let backend = match &self.backend {
             Some(backend) => backend.clone(),
-            None => Backend::best_for(outline, runner.device, &mut warnings),
+            None => Backend::best_for(outline, self.device, &mut warnings),
         };
+        for warning in &warnings {
+            self.emit(Event::Warning(warning));
+        }
         let threads = match outline.in_order {
             Some(_) => 1,
-            None => runner.threads.unwrap_or_else(rayon::current_num_threads),
+            None => self.threads.unwrap_or_else(rayon::current_num_threads),
         };
-        let run = Run { threads, ..backend.run() };
-        let mut session = Self {
-            runner,
+        Ok(Session {
+            runner: self,
+            run: Run { threads, warnings, ..backend.run() },
             backend,
             pool,
-            run,
             started,
             fingerprint: OnceLock::new(),
             kept_worker: KeptWorker::default(),
-        };
-        for warning in warnings {
-            session.warn(warning);
-        }
-        Ok(session)
+        })
     }
+}
 
+impl Session<'_> {
     /// Does some work in the run's thread pool.
     pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         match &self.pool {

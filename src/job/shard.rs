@@ -1,7 +1,7 @@
 //! Cutting a job into parts for separate machines.
 
 use super::report::{self, Report, describe_job};
-use super::{Job, Plan, Runner};
+use super::{Job, Outline, Plan, Runner, Stages};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::text::{excerpt, parse_integer};
 use serde::Serialize;
@@ -104,17 +104,26 @@ impl Runner {
     pub fn run_shard<J: Job>(&self, job: &J, shard: Shard) -> Result<Report<Part>> {
         let description = shard.mark(describe_job(job)?);
         let plan = job.plan()?;
-        let outline = plan.outline()?;
+        self.run_part(&plan, &plan.outline()?, description, shard)
+    }
+
+    fn run_part(
+        &self,
+        plan: &dyn Stages,
+        outline: &Outline,
+        description: Value,
+        shard: Shard,
+    ) -> Result<Report<Part>> {
         outline.check_divisible("shards")?;
         ensure!(
             !outline.staged,
             "a job that stops at a target cannot be split among shards; give it a fixed size"
         );
-        let session = self.begin(&outline)?;
+        let session = self.begin(outline)?;
         let indices = shard.of(0..outline.indices);
-        let tally = session.tally(&plan, &outline, &description, indices, &mut |_, _| u64::MAX)?;
+        let tally = session.tally(plan, outline, &description, indices, &mut |_, _| u64::MAX)?;
         let tally = serde_json::json!(tally);
-        let fingerprint = serde_json::json!(session.fingerprint(&plan, &outline)?);
+        let fingerprint = serde_json::json!(session.fingerprint(plan, outline)?);
         let checksum = part_checksum(&description, &tally, &fingerprint);
         Ok(session.report(description, Part { tally, fingerprint, checksum }))
     }

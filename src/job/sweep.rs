@@ -1,6 +1,6 @@
 //! One stretch of work on a job, and its sharing among threads.
 
-use super::chunks::{Chunks, Failure};
+use super::chunks::Chunks;
 use super::{Backend, Event, Runner, Tally};
 use crate::cpu::Cpu;
 use crate::error::Result;
@@ -159,7 +159,10 @@ impl<'a> Sweep<'a> {
         // One thread adds to the job's own tally, and each other thread to an empty one.
         let mut tally = std::mem::take(&mut self.progress.tally);
         let mut others: Vec<Tally> = (1..threads).map(|_| tally.emptied()).collect();
-        let work = |tally: &mut Tally| chunks.work(self, new_worker, tally).err();
+        let work = |tally: &mut Tally| match new_worker() {
+            Ok(mut worker) => chunks.work(self, &mut *worker, tally).err(),
+            Err(error) => Some(chunks.fail(0, error)),
+        };
         let first_failure = if threads <= 1 {
             work(&mut tally)
         } else {
@@ -172,10 +175,7 @@ impl<'a> Sweep<'a> {
         }
         self.progress.tally = tally;
         self.progress.next = chunks.first_unclaimed();
-        match first_failure {
-            Some(Failure { error, .. }) => Err(error),
-            None => Ok(()),
-        }
+        first_failure.map_or(Ok(()), |failure| Err(failure.error))
     }
 
     /// [`Self::share`] for the GPU. Its worker is costly to make, so it is kept for the later sweeps
@@ -193,7 +193,7 @@ impl<'a> Sweep<'a> {
         };
         let chunks = Chunks::new(self.remaining(), least.max(1), 1);
         let mut tally = std::mem::take(&mut self.progress.tally);
-        let outcome = chunks.work_with(self, &mut *worker, &mut tally);
+        let outcome = chunks.work(self, &mut *worker, &mut tally);
         self.progress.tally = tally;
         self.progress.next = chunks.first_unclaimed();
         outcome.map_err(|failure| failure.error)?;

@@ -1,7 +1,7 @@
 //! A program's output. Data goes to standard output; warnings and progress go to standard
 //! error.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid};
 use crate::job::{Event, Report};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -30,8 +30,8 @@ fn clear_progress() {
 
 /// Shows a run's warnings, and its progress where that is wanted and standard error is a terminal.
 pub fn observer(shows_progress: bool) -> impl Fn(Event) + Send + Sync {
-    let (started, shows_progress) =
-        (Instant::now(), shows_progress && std::io::stderr().is_terminal());
+    let started = Instant::now();
+    let shows_progress = shows_progress && std::io::stderr().is_terminal();
     move |event| match event {
         Event::Warning(warning) => remark("warning", warning),
         Event::Progress(share) if shows_progress && started.elapsed() > PATIENCE => {
@@ -91,12 +91,10 @@ pub fn print(text: impl Display) -> Result<()> {
 ///
 /// If standard output cannot be written.
 pub fn print_json(value: &impl Serialize) -> Result<()> {
-    let mut json = serde_json::json!(value).to_string();
+    let value = serde_json::json!(value);
+    let compact = value.to_string();
     // Indenting a long list of counts would only bloat it.
-    if json.len() < 1 << 13 {
-        json = format!("{:#}", serde_json::json!(value));
-    }
-    print(json)
+    print(if compact.len() < 1 << 13 { format!("{value:#}") } else { compact })
 }
 
 /// Prints the whole report as JSON, or else its result as text.
@@ -114,13 +112,13 @@ pub fn print_report<T: Serialize + Display>(report: &Report<T>, json: bool) -> R
 ///
 /// If the file cannot be read.
 pub fn read_json(path: &Path) -> Result<Vec<u8>> {
-    let (mut bytes, unreadable) =
-        (Vec::new(), |error| Error::Invalid(format!("cannot read {}: {error}", path.display())));
+    let unreadable = |error| invalid!("cannot read {}: {error}", path.display());
     let reader: Box<dyn Read> = if path == "-" {
         Box::new(std::io::stdin())
     } else {
         Box::new(std::fs::File::open(path).map_err(unreadable)?)
     };
+    let mut bytes = Vec::new();
     reader.take(LARGEST_JSON).read_to_end(&mut bytes).map_err(unreadable)?;
     Ok(bytes)
 }

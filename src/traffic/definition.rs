@@ -3,7 +3,7 @@
 use super::reference::{Ring, Vehicle};
 use super::rings::Rings;
 use super::study::Study;
-use super::{Outcome, Road, require};
+use super::{Outcome, Road, require, require_count};
 use crate::job::{Estimate, Job, Plan};
 use crate::{Cpu, Error, Result, Source};
 use serde::{Deserialize, Serialize};
@@ -125,15 +125,11 @@ impl Traffic {
     /// Checks the settings, and lists the roads to run.
     fn roads(&self) -> Result<Vec<Road>> {
         let Self { warmup, steps, replications, .. } = *self;
-        require((1..=MOST_STEPS).contains(&steps), || {
-            format!("steps is {steps}, but must be from 1 to 2^40")
-        })?;
+        require_count("steps", steps, MOST_STEPS)?;
         require(warmup <= MOST_STEPS, || {
             format!("warmup is {warmup}, which is past the limit of 2^40")
         })?;
-        require((1..=MOST_REPLICATIONS).contains(&replications), || {
-            format!("replications is {replications}, but must be from 1 to 2^53")
-        })?;
+        require_count("replications", replications, MOST_REPLICATIONS)?;
         Estimate::check_confidence(self.confidence)?;
         let roads = match (&self.densities, self.versus) {
             (None, None) => vec![self.road.checked()?],

@@ -42,6 +42,13 @@ fn require(holds: bool, message: impl FnOnce() -> String) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::Invalid(message())) }
 }
 
+/// Fails unless a setting is from 1 to `most`, which is a power of two.
+fn require_count(name: &str, count: u64, most: u64) -> Result<()> {
+    require((1..=most).contains(&count), || {
+        format!("{name} is {count}, but must be from 1 to 2^{}", most.ilog2())
+    })
+}
+
 /// The low and the high word of a number, as checkpoints and shaders hold it.
 fn split_words(number: u64) -> [u32; 2] {
     [number as u32, (number >> 32) as u32]

@@ -77,7 +77,7 @@ impl RunningRings for DeviceRings {
         Ok(())
     }
 
-    fn distances(&mut self) -> Result<Vec<u64>> {
+    fn distances(&self) -> Result<Vec<u64>> {
         let mut distances = Vec::new();
         for group in &self.groups {
             distances.extend(group.distances()?);
@@ -85,9 +85,8 @@ impl RunningRings for DeviceRings {
         Ok(distances)
     }
 
-    fn into_rings(mut self: Box<Self>) -> Result<Rings> {
-        let mut rings =
-            Rings { gaps: Vec::new(), speeds: Vec::new(), distances: self.distances()? };
+    fn into_rings(self: Box<Self>) -> Result<Rings> {
+        let mut rings = Rings { distances: self.distances()?, ..Rings::default() };
         for group in &self.groups {
             for segment in &group.segments {
                 for [gap, speed] in group.gpu.read::<[u32; 2]>(&segment.states[group.parity])? {

@@ -94,13 +94,12 @@ impl RunningRings for Reference {
         Ok(())
     }
 
-    fn distances(&mut self) -> Result<Vec<u64>> {
+    fn distances(&self) -> Result<Vec<u64>> {
         Ok(self.rings.iter().map(|ring| ring.distance).collect())
     }
 
-    fn into_rings(mut self: Box<Self>) -> Result<Rings> {
-        let mut rings =
-            Rings { gaps: Vec::new(), speeds: Vec::new(), distances: self.distances()? };
+    fn into_rings(self: Box<Self>) -> Result<Rings> {
+        let mut rings = Rings { distances: self.distances()?, ..Rings::default() };
         for Ring { road, vehicles, .. } in &self.rings {
             let before_move =
                 |vehicle: &Vehicle| u64::from(vehicle.cell) + road.cells - u64::from(vehicle.speed);

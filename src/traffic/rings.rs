@@ -16,6 +16,7 @@ const MOST_RINGS_IN_BANK: usize = 256;
 /// A vehicle is held as its gap before its last move, and the speed of that move. Its gap now is
 /// the old gap, plus the speed of the vehicle ahead, less its own. So a step needs only one number
 /// from each neighbour, and no positions.
+#[derive(Default)]
 pub(super) struct Rings {
     pub gaps: Vec<u32>,
     pub speeds: Vec<u32>,
@@ -34,7 +35,7 @@ pub(super) trait RunningRings {
     fn run(&mut self, steps: Range<u64>, measured: bool) -> Result<()>;
 
     /// The cells that each ring's vehicles have moved in the measured steps.
-    fn distances(&mut self) -> Result<Vec<u64>>;
+    fn distances(&self) -> Result<Vec<u64>>;
 
     /// Stops, and gives the state in the form that any back end can take up.
     fn into_rings(self: Box<Self>) -> Result<Rings>;

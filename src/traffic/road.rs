@@ -1,6 +1,6 @@
 //! A ring road and its rule.
 
-use super::require;
+use super::{require, require_count};
 use crate::Result;
 use serde::{Deserialize, Serialize};
 
@@ -35,18 +35,14 @@ impl Road {
     /// Fails unless `cells` and `vmax` are from 1 to 2^31, `vehicles` is from 1 to `cells` and at
     /// most 2^27, and `slowdown` is from 0 to 1.
     pub fn new(cells: u64, vehicles: u64, vmax: u64, slowdown: f64) -> Result<Self> {
-        require((1..=MOST_CELLS).contains(&cells), || {
-            format!("cells is {cells}, but must be from 1 to 2^31")
-        })?;
+        require_count("cells", cells, MOST_CELLS)?;
         require((1..=cells).contains(&vehicles), || {
             format!("vehicles is {vehicles}, but must be from 1 to the {cells} cells")
         })?;
         require(vehicles <= MOST_VEHICLES, || {
             format!("vehicles is {vehicles}, which is past the limit of 2^27")
         })?;
-        require((1..=MOST_CELLS).contains(&vmax), || {
-            format!("vmax is {vmax}, but must be from 1 to 2^31")
-        })?;
+        require_count("vmax", vmax, MOST_CELLS)?;
         require((0.0..=1.0).contains(&slowdown), || {
             format!("slowdown is {slowdown:?}, but must be a probability from 0 to 1")
         })?;

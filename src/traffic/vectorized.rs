@@ -173,13 +173,12 @@ impl RunningRings for Vectorized {
         groups.try_for_each(|group| group.run(self.cpu, self.rule, steps.clone(), measured))
     }
 
-    fn distances(&mut self) -> Result<Vec<u64>> {
+    fn distances(&self) -> Result<Vec<u64>> {
         Ok(self.groups.iter().flat_map(|group| group.distances.iter().copied()).collect())
     }
 
-    fn into_rings(mut self: Box<Self>) -> Result<Rings> {
-        let mut rings =
-            Rings { gaps: Vec::new(), speeds: Vec::new(), distances: self.distances()? };
+    fn into_rings(self: Box<Self>) -> Result<Rings> {
+        let mut rings = Rings { distances: self.distances()?, ..Rings::default() };
         for group in self.groups {
             for (stretch, _) in group.stretches {
                 let rows = stretch.gaps().len() / group.distances.len();

@@ -114,16 +114,11 @@ pub fn check_generator(backend: &Backend, source: &Source) -> Result<usize> {
         ("Poisson variate", ValueKind::Whole(Sampler::new(&poisson)?), Columns::ONE, 0),
     ] {
         let source = source.shifted(0, 0, if jumps { offset } else { 0 })?;
-        let sample = Sample {
-            source,
-            columns,
-            kind,
-            what: what.into(),
-            rows: VALUES_IN_SAMPLE / columns.count(),
-        };
+        let rows = VALUES_IN_SAMPLE / columns.count();
+        let sample = Sample { source, columns, kind, what: what.into(), rows };
         if sample.suits(backend) {
             let want = sample.on(&Cpu::REFERENCE.into())?;
-            sample.compare(backend, &sample.on(backend)?, &want, "the reference")?;
+            sample.check(backend, &want, "the reference")?;
             compared += want.len();
         }
     }
@@ -161,7 +156,7 @@ fn compare_exactly<J: Job<Output: Serialize>>(backend: &Backend, job: &J) -> Res
     };
     let result = result_on(backend.clone())?;
     let reference = result_on(Cpu::REFERENCE.into())?;
-    match first_difference(&result, &reference, &|_, a, b| a == b) {
+    match first_difference(&result, &reference) {
         None => Ok(()),
         Some((path, got, want)) => Err(Error::Mismatch(format!(
             "{} on {backend} has {path} = {got}, but the reference gives {want}",
@@ -179,7 +174,7 @@ fn compare_integral(backend: &Backend, integral: &Integral) -> Result<()> {
 
 /// The reference, every SIMD level, and the GPU if it could be opened. If not, also the reason.
 pub fn every_backend(gpu: Result<Backend>) -> (Vec<Backend>, Option<String>) {
-    let cpus = [crate::Cpu::REFERENCE].into_iter().chain(crate::Cpu::simd_levels());
+    let cpus = [Cpu::REFERENCE].into_iter().chain(Cpu::simd_levels());
     let why_no_gpu = gpu.as_ref().err().map(ToString::to_string);
     (cpus.map(Backend::from).chain(gpu).collect(), why_no_gpu)
 }

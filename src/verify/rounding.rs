@@ -3,7 +3,7 @@
 //! Both runs used the same points, so they differ by rounding alone. Each estimate has a tolerance
 //! for that, and the slack of every other figure follows from it. Counts and names must be equal.
 
-use crate::job::report::first_difference;
+use crate::job::report::{Difference, difference_under};
 use crate::montecarlo::f32_tolerance;
 use serde_json::Value;
 
@@ -33,14 +33,9 @@ impl Scale {
 }
 
 /// The path of the first figure that differs by more than rounding, and both its values.
-pub(super) fn rounded_difference(
-    mut claimed: Value,
-    mut found: Value,
-) -> Option<(String, String, String)> {
-    let scales: Vec<Scale> = match found["quantities"].as_array() {
-        Some(quantities) => quantities.iter().map(Scale::of).collect(),
-        None => Vec::new(),
-    };
+pub(super) fn rounded_difference(mut claimed: Value, mut found: Value) -> Option<Difference> {
+    let quantities = found["quantities"].as_array().into_iter().flatten();
+    let scales: Vec<Scale> = quantities.map(Scale::of).collect();
     for (index, &Scale { tolerance, .. }) in scales.iter().enumerate() {
         if let Some(stated) = claimed["quantities"][index]["tolerance"].as_f64()
             && (stated - tolerance).abs() > TOLERANCE_SLACK * tolerance
@@ -51,7 +46,7 @@ pub(super) fn rounded_difference(
     }
     forget_precision(&mut claimed);
     forget_precision(&mut found);
-    first_difference(&claimed, &found, &|path, claimed, found| {
+    difference_under("", &claimed, &found, &|path, claimed, found| {
         (claimed - found).abs() <= slack(path, found, &scales)
     })
 }

@@ -1,7 +1,7 @@
 //! Making the same values on two back ends, and naming the first that differs.
 
 use crate::error::{Error, Result};
-use crate::generate::row_batches::{RowBatch, RowBatches};
+use crate::generate::row_batches::RowBatches;
 use crate::generate::value_kind::ValueKind;
 use crate::job::Backend;
 use crate::stream::{Columns, Source};
@@ -30,25 +30,17 @@ impl Sample {
         let mut batches =
             RowBatches::new(backend, &self.source, self.columns, &self.kind, self.rows)?;
         let element = self.kind.element(&self.source);
-        let mut batch = RowBatch::default();
         let mut values = Vec::new();
-        loop {
-            batches.make(&mut batch)?;
-            if batch.rows == 0 {
-                return Ok(values);
-            }
+        batches.deliver_all(&|_| {}, &mut |batch| {
             element.texts(batch.bytes(), |text| values.push(text.to_owned()));
-        }
+            Ok(())
+        })?;
+        Ok(values)
     }
 
-    /// Fails with the address of the first value that is not what `authority` gives.
-    pub fn compare(
-        &self,
-        backend: &Backend,
-        got: &[String],
-        want: &[String],
-        authority: &str,
-    ) -> Result<()> {
+    /// Makes the values, and fails with the address of the first that is not what `authority` gives.
+    pub fn check(&self, backend: &Backend, want: &[String], authority: &str) -> Result<()> {
+        let got = self.on(backend)?;
         let Some(index) = got.iter().zip(want).position(|(got, want)| got != want) else {
             return Ok(());
         };
@@ -77,23 +69,20 @@ mod tests {
 
     #[test]
     fn a_difference_is_named_by_its_address() {
-        let source = Source::default().stream(10).offset(100);
         let sample = Sample {
-            source,
+            source: Source::default().stream(10).offset(100),
             columns: Columns::Streams(4),
             kind: ValueKind::Uniform(ValueType::F64),
             what: "f64".into(),
             rows: 9,
         };
         let backend = Cpu::default().into();
-        let want = sample.on(&backend).unwrap();
-        let mut got = want.clone();
-        got[4 * 5 + 2..].fill("0.5".into());
-        let message =
-            sample.compare(&backend, &got, &want, "the reference").unwrap_err().to_string();
-        assert!(
-            message.contains("stream 12, substream 0, offset 110: the f64 is 0.5"),
-            "{message}"
-        );
+        let mut want = sample.on(&backend).unwrap();
+        let got = want[4 * 5 + 2].clone();
+        want[4 * 5 + 2..].fill("0.5".into());
+        let message = sample.check(&backend, &want, "R").unwrap_err().to_string();
+        let named =
+            format!("stream 12, substream 0, offset 110: the f64 is {got}, but R gives 0.5");
+        assert!(message.contains(&named), "{message}");
     }
 }

@@ -138,7 +138,7 @@ pub fn repeat(report: &[u8], runner: &Runner) -> Result<Report<AnyResult>> {
         );
         rounded_difference(claimed, found.clone())
     } else {
-        first_difference(&claimed, found, &|_, a, b| a == b)
+        first_difference(&claimed, found)
     };
     match difference {
         None => Ok(fresh),
