@@ -180,3 +180,28 @@ fn values_are_judged_on_the_bits_that_they_have() {
         "too small",
     );
 }
+
+#[test]
+fn fractions_are_turned_back_into_their_words() {
+    let of_fractions = |print: &dyn Fn(u32) -> String| {
+        let mut sound = Source::default().open().unwrap();
+        let text = (0..1 << 18).flat_map(|_| (print(sound.next_u32()) + "\n").into_bytes());
+        let findings = of_bytes(text.collect(), InputFormat::Detect);
+        (findings.bits.unwrap(), findings.verdict)
+    };
+    let by_rand_max = |word| (f64::from(word >> 1) / f64::from(i32::MAX)).to_string();
+    let midpoint = |word| ((f64::from(word >> 9) + 0.5) / f64::from(1 << 23)).to_string();
+    let twelve_places = |word| format!("{:.12}", f64::from(word >> 8) / f64::from(1 << 24));
+    assert_eq!(of_fractions(&by_rand_max), (31, Verdict::Pass));
+    assert_eq!(of_fractions(&midpoint), (23, Verdict::Pass));
+    assert_eq!(of_fractions(&twelve_places), (24, Verdict::Pass));
+}
+
+#[test]
+fn a_failure_on_a_guessed_width_is_warned_of() {
+    let mut sound = Source::default().open().unwrap();
+    let words = (0..1 << 18).flat_map(|_| (sound.next_u32() % 1_000_000_000).to_le_bytes());
+    let input = Input::reader(Cursor::new(words.collect::<Vec<_>>())).format(InputFormat::U32);
+    let report = Runner::new().run(&StrongBattery::of_input(input)).unwrap();
+    assert!(report.warnings.iter().any(|warning| warning.contains("taken to have 30 random bits")));
+}

@@ -122,3 +122,12 @@ fn moved_tables_have_the_bits_of_their_samplers() {
     source.open().unwrap().fill_gumbel(1.0, 2.0, &mut got).unwrap();
     assert_same(&got, &variates(&gumbel, &source, 9000), "gumbel");
 }
+
+/// With 2e-4 degrees of freedom, |t| passes x with a probability near x^-0.0002, which is 0.87 at the greatest f64.
+#[test]
+fn a_t_that_overflows_is_the_greatest_number() {
+    let mut values = [0.0f64; 10_000];
+    Stream::new("philox4x32", 1).unwrap().fill_student_t(2e-4, &mut values).unwrap();
+    let greatest = values.iter().filter(|value| value.abs() == f64::MAX).count();
+    assert!((8500..8850).contains(&greatest), "{greatest}");
+}

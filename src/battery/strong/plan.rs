@@ -5,7 +5,7 @@ use super::job::StrongBattery;
 use super::probe::{Room, probes};
 use super::reading::{InputBlocks, LEAST_WIDTH, Words};
 use crate::battery::choice::settings::check_alpha;
-use crate::battery::{Finding, Findings};
+use crate::battery::{Finding, Findings, Verdict};
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
 use crate::input::Input;
@@ -14,6 +14,7 @@ use crate::parallel;
 use crate::stream::window::Window;
 use crate::stream::{Columns, Source};
 use crate::text::join;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 /// Beyond this, the pairs that are compared for collisions would overflow their counter.
@@ -36,6 +37,7 @@ pub(super) struct StrongPlan<'a> {
     columns: Columns,
     /// What the reader of an input had to say.
     notes: Mutex<Vec<String>>,
+    width_is_guessed: AtomicBool,
 }
 
 #[derive(Default)]
@@ -89,7 +91,7 @@ impl<'a> StrongPlan<'a> {
                 "the strong battery takes at most {most_columns} such streams"
             );
         }
-        Ok(Self { job, columns, notes: Mutex::default() })
+        Ok(Self { job, columns, notes: Mutex::default(), width_is_guessed: false.into() })
     }
 
     fn advance_generator(&self, source: &Source, sweep: &mut Sweep) -> Result<()> {
@@ -135,6 +137,7 @@ impl<'a> StrongPlan<'a> {
         }
         let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
         notes.extend(blocks.notes());
+        self.width_is_guessed.store(blocks.words.is_some_and(Words::is_guessed), Relaxed);
         let (seen, n) = (tally.counts[WORDS_SEEN], self.job.n);
         if seen < n && n != StrongBattery::DEFAULT_WORDS {
             notes.push(format!("{input} ended after {seen} of the {n} values that were asked for"));
@@ -204,6 +207,13 @@ impl Plan for StrongPlan<'_> {
                 join(&not_run, ", ")
             ));
         }
-        Ok(Findings { bits: Some(width), not_run, ..Findings::new(seen, alpha, tests) })
+        let findings = Findings { bits: Some(width), not_run, ..Findings::new(seen, alpha, tests) };
+        if findings.verdict == Verdict::Fail && self.width_is_guessed.load(Relaxed) {
+            warnings.push(format!(
+                "the values were taken to have {width} random bits each. If they were rounded to fewer, or their \
+                 modulus is not near a power of two, that alone can fail them"
+            ));
+        }
+        Ok(findings)
     }
 }

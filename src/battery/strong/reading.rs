@@ -1,6 +1,7 @@
 //! From raw values to the words that are judged: those bits of them that should be random.
 
 use super::block::BLOCK_LEN;
+use crate::cpu::slices::map_in_place;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::input::{Input, NARROW_WORDS, Numbers};
 use crate::job::Sweep;
@@ -16,12 +17,46 @@ const FEWEST_TELLING_VALUES: usize = 64;
 /// Reading looks for an interruption after this many values.
 const PAUSE_INTERVAL: usize = 1 << 12;
 
+/// Fractions that were made from whole words, as `(word + offset) / divisor`.
+#[derive(Clone, Copy)]
+struct Scaling {
+    offset: f64,
+    divisor: f64,
+}
+
+impl Scaling {
+    /// The usual way in which words of this width became these values, if there is one.
+    fn of(values: &[f64], width: u32) -> Option<Self> {
+        /// Printing may move a value by this share of a step.
+        const SLACK: f64 = 0.01;
+        let count = libm::exp2(width.into());
+        let usual = [(0.0, count), (0.5, count), (0.0, count - 1.0), (1.0, count + 1.0)];
+        usual.map(|(offset, divisor)| Self { offset, divisor }).into_iter().find(|scaling| {
+            let mut words = values.iter().map(|&value| scaling.word(value));
+            words.all(|word| (word - word.round()).abs() < SLACK)
+        })
+    }
+
+    fn word(self, fraction: f64) -> f64 {
+        fraction * self.divisor - self.offset
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Rule {
+    /// A word is the raw value.
+    Raw,
+    /// It is the first bits of the raw value's share of the modulus.
+    Leading(Modulus),
+    /// It is the word that this share was made from.
+    Unscaled(Modulus, Scaling),
+}
+
 /// How raw values become words.
 #[derive(Clone, Copy)]
 pub(super) struct Words {
     pub width: u32,
-    /// If it is given, a word is the first bits of the raw value's share of this. Otherwise it is the raw value.
-    share_of: Option<Modulus>,
+    rule: Rule,
 }
 
 impl Words {
@@ -30,9 +65,9 @@ impl Words {
         let bits = u64::BITS - modulus.max().leading_zeros();
         let missing = (1u128 << bits) - modulus.get();
         if missing << 22 <= modulus.get() {
-            return Self { width: bits, share_of: None };
+            return Self { width: bits, rule: Rule::Raw };
         }
-        Self { width: bits.saturating_sub(1 + SPARE_BITS), share_of: Some(modulus) }
+        Self { width: bits.saturating_sub(1 + SPARE_BITS), rule: Rule::Leading(modulus) }
     }
 
     /// A generator's words lose the top bits that they never set. A stream that is stuck keeps them, and fails.
@@ -43,25 +78,47 @@ impl Words {
         Self { width: if is_narrow { used } else { whole.width }, ..whole }
     }
 
-    /// Fractions give 32 bits, or as many as their type or their printing has left.
+    /// Fractions give the words that they were made from. Failing that they give 32 bits, or as many as their type or
+    /// their printing has left.
     fn of_fractions(modulus: Modulus, values: &[f64]) -> Self {
+        for width in LEAST_WIDTH..32 {
+            if let Some(scaling) = Scaling::of(values, width) {
+                return Self { width, rule: Rule::Unscaled(modulus, scaling) };
+            }
+        }
         let are_multiples = |scale: f64| {
             values.iter().all(|value| (value * scale - (value * scale).round()).abs() < 0.01)
         };
-        let binary = (LEAST_WIDTH..32).find(|&bits| are_multiples(libm::exp2(bits.into())));
         let decimal = (0..=13).find(|&digits| are_multiples(libm::exp10(digits.into())));
         let printed =
             decimal.map_or(32, |digits| 10u64.pow(digits).ilog2().saturating_sub(SPARE_BITS));
         // Rounding to the nearest f32 leaves each cell of 2^-24 a little of its neighbour's share.
         let of_type = if are_f32(values) { 24 - SPARE_BITS } else { 32 };
-        let width = binary.unwrap_or(printed.min(of_type));
-        Self { width, share_of: Some(modulus) }
+        Self { width: printed.min(of_type), rule: Rule::Leading(modulus) }
     }
 
     pub fn convert(self, values: &mut [u64]) {
-        let Some(modulus) = self.share_of else { return };
-        for value in values {
-            *value = ((u128::from(*value) << self.width) / modulus.get()) as u64;
+        match self.rule {
+            Rule::Raw => {}
+            Rule::Leading(modulus) => {
+                map_in_place(values, |raw| ((u128::from(raw) << self.width) / modulus.get()) as u64)
+            }
+            Rule::Unscaled(modulus, scaling) => {
+                let modulus = modulus.get() as f64;
+                let greatest = (1 << self.width) - 1;
+                map_in_place(values, |raw| {
+                    greatest.min((scaling.word(raw as f64 / modulus) + 0.5) as u64)
+                });
+            }
+        }
+    }
+
+    /// Whether the width of an input's words is a guess, which could fail a sound generator.
+    pub fn is_guessed(self) -> bool {
+        match self.rule {
+            Rule::Raw => !self.width.is_power_of_two(),
+            Rule::Leading(_) => true,
+            Rule::Unscaled(..) => false,
         }
     }
 }

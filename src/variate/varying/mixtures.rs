@@ -88,7 +88,9 @@ impl Family<1> for StudentT {
 
 #[inline(always)]
 fn studentised(z: f64, shape: f64, Parts { core, shrink }: Parts) -> f64 {
-    kept_finite(z * (shape / core).sqrt() * quick_exp(0.5 * shrink))
+    // `quick_exp` stops growing there, which would hide the overflow.
+    let growth = select(0.5 * shrink > 709.0, f64::INFINITY, quick_exp(0.5 * shrink));
+    kept_finite(z * (shape / core).sqrt() * growth)
 }
 
 pub(super) struct FisherF;
