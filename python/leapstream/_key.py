@@ -1,8 +1,10 @@
 """Numbers that depend only on a seed, an event, an id and a step."""
 
+from __future__ import annotations
+
 import operator
 import secrets
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,9 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 from ._arguments import thread_count, whole
 from ._bank import Bank
 from ._bit_generator import BitGenerator
+from ._filler import Filler
 from ._generator import Generator
 from ._native import Engine, choose, key_of_name, key_of_number, key_of_seed
 from ._tables import in_parts, table_of
+
+NO_NEIGHBOURS = (
+    "the streams and substreams beside a keyed stream belong to other ids; "
+    "for another source of randomness, take a child of the key, as in key.child('service')"
+)
 
 
 class Key:
@@ -36,7 +44,7 @@ class Key:
         self._value = key_of_seed(secrets.randbits(64) if seed is None else whole("seed", seed))
 
     @classmethod
-    def from_value(cls, value: int) -> "Key":
+    def from_value(cls, value: int) -> Key:
         """The key whose `seed` is this, as another program or language has passed it on."""
         key = cls.__new__(cls)
         key._value = whole("value", value)
@@ -47,28 +55,32 @@ class Key:
         """The key's value. Its draws are those of philox4x32 with this seed."""
         return self._value
 
-    def child(self, *labels: str | int) -> "Key":
+    def child(self, *labels: str | int) -> Key:
         """An independent key, by names and numbers. Several labels are the same as several calls."""
         value = self._value
         for label in labels:
-            value = (
-                key_of_name(value, label) if isinstance(label, str) else key_of_number(value, _word("a label", label))
-            )
+            if isinstance(label, str):
+                value = key_of_name(value, label)
+            else:
+                value = key_of_number(value, _word("a label that is not a string", label))
         return self.from_value(value)
 
-    def stream(self, id: int, step: int = 0) -> Generator:
-        """A generator without tables on the draws of one id at one step. For many ids, `bank` is far faster."""
+    def stream(self, id: int, step: int = 0, *, tables: bool = False) -> Generator:
+        """A generator on the draws of one id at one step. For many ids, `bank` is far faster."""
         step = whole("step", step, 32)
         id = _word("an id", id)
-        return Generator(BitGenerator._keyed(self._value, id, step), None, False)
+        return KeyedStream(BitGenerator._keyed(self._value, id, step), None, tables)
 
-    def bank(self, ids: ArrayLike, step: ArrayLike = 0, *, threads: int | None = None) -> Bank:
-        """A `Bank` with a stream for each id. Its shape is that of `ids` and `step`, broadcast together."""
+    def bank(self, ids: ArrayLike, step: ArrayLike = 0, *, tables: bool = False, threads: int | None = None) -> Bank:
+        """A `Bank` with a stream for each id. Its shape is that of `ids` and `step`, broadcast together.
+
+        With `tables`, single parameters give the values of a header from `export`, and of Rust's `Sampler`.
+        """
         words = _ids(ids)
         steps = _steps("step", step)
         if steps.ndim:
             words, steps = np.broadcast_arrays(words, steps)
-        return KeyedBank(self._value, words, steps, 0, None if threads is None else thread_count(threads))
+        return KeyedBank(self._value, words, steps, 0, None if threads is None else thread_count(threads), bool(tables))
 
     def choose(
         self, ids: ArrayLike, utilities: ArrayLike, alternatives: ArrayLike | None = None, *, threads: int | None = None
@@ -115,14 +127,43 @@ class Key:
         return f"Key.from_value({self._value:#018x})"
 
 
+class KeyedStream(Generator):
+    """The stream of a key. Pickles name this class, so it must keep its place and its arguments."""
+
+    def __init__(self, bit_generator: BitGenerator, threads: int | None = None, tables: bool = True) -> None:
+        super().__init__(bit_generator, threads, tables)
+        self._uses_numpy = False
+
+    # What a bank refuses is an error here too, since no other language could repeat NumPy's values.
+    _by_numpy = Filler._by_numpy
+
+    def _like(self, bit_generator: BitGenerator) -> Generator:
+        return Generator(bit_generator, self._threads, self._tables)
+
+    def stream(self, number: int) -> NoReturn:
+        raise ValueError(NO_NEIGHBOURS)
+
+    def substream(self, number: int) -> NoReturn:
+        raise ValueError(NO_NEIGHBOURS)
+
+    def bank(self, streams: int) -> NoReturn:
+        raise ValueError(NO_NEIGHBOURS)
+
+
 class KeyedBank(Bank):
     """The bank of a key. Pickles name this class, so it must keep its place and its arguments."""
 
     def __init__(
-        self, key: int, ids: NDArray[np.uint64], steps: NDArray[np.uint32], offset: int, threads: int | None
+        self,
+        key: int,
+        ids: NDArray[np.uint64],
+        steps: NDArray[np.uint32],
+        offset: int,
+        threads: int | None,
+        tables: bool,
     ) -> None:
         self._key = key
-        self._adopt(Engine.keyed_bank(key, _contiguous(ids), _contiguous(steps), offset), ids.shape, threads, False)
+        self._adopt(Engine.keyed_bank(key, _contiguous(ids), _contiguous(steps), offset), ids.shape, threads, tables)
 
     def _fill_choice(self, weights: NDArray[Any], indices: NDArray[np.int64]) -> None:
         if indices.shape != self._row:
@@ -139,12 +180,12 @@ class KeyedBank(Bank):
 
         in_parts("p", weights, self._row, choose_part)
 
-    def _part(self, part: slice) -> "KeyedBank":
-        return KeyedBank(self._key, *self._engine.keyed_parts(part.start, part.stop), self._threads)
+    def _part(self, part: slice) -> KeyedBank:
+        return KeyedBank(self._key, *self._engine.keyed_parts(part.start, part.stop), self._threads, self._tables)
 
     def __reduce__(self) -> tuple[Any, ...]:
         ids, steps, offset = self._engine.keyed_parts(0, len(self))
-        return KeyedBank, (self._key, ids.reshape(self._row), steps, offset, self._threads)
+        return KeyedBank, (self._key, ids.reshape(self._row), steps, offset, self._threads, self._tables)
 
     def __repr__(self) -> str:
         return f"Bank({Key.from_value(self._key)}, ids of the shape {self._row})"
@@ -167,6 +208,8 @@ def _word(what: str, given: Any) -> int:
 
 
 def _ids(given: ArrayLike) -> NDArray[np.uint64]:
+    if np.ma.is_masked(given):
+        raise ValueError("some ids are masked; pass ids.compressed()")
     ids = np.asarray(given)
     if ids.dtype == np.int64:
         return ids.view(np.uint64)
@@ -176,7 +219,7 @@ def _ids(given: ArrayLike) -> NDArray[np.uint64]:
     if ids.dtype.kind == "O" or ids.dtype.kind == "f" and isinstance(given, list | tuple):
         words = [_word("an id", id) for id in np.asarray(given, object).flat]
         return np.array(words, np.uint64).reshape(ids.shape)
-    raise TypeError(f"ids must be integers, not {ids.dtype}")
+    raise TypeError(f"ids must be integers, with none missing, not {ids.dtype}")
 
 
 def _steps(what: str, given: ArrayLike) -> NDArray[np.uint32]:

@@ -8,7 +8,6 @@ import subprocess
 import leapstream
 import numpy as np
 import pytest
-from scipy import stats
 
 ROOT = pathlib.Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples" / "c"
@@ -201,7 +200,6 @@ def test_the_manual_s_program_gives_the_package_s_numbers(tmp_path):
     (tmp_path / "service.h").write_text(leapstream.export("gamma:shape=2.5,scale=2", "service"))
     subprocess.run(["cc", "-std=c99", *STRICT, "booth.c", "-o", "booth"], cwd=tmp_path, check=True)
     printed = subprocess.run([tmp_path / "booth"], check=True, capture_output=True, text=True).stdout
-    uniforms = leapstream.Key(42).child("booth").bank(np.arange(3)).random()
-    assert [float(line.split()[0]) for line in printed.splitlines()] == pytest.approx(
-        stats.gamma.ppf(uniforms, 2.5, scale=2), rel=1e-9
-    )
+    booth = leapstream.Key(42).child("booth").bank(np.arange(3), tables=True)
+    expected = np.column_stack([booth.gamma(2.5, 2), booth.binomial(1, 0.3)])
+    assert np.loadtxt(printed.splitlines()).tolist() == expected.tolist()

@@ -164,3 +164,32 @@ def test_numba_caches_parallel_code_and_is_not_imported_by_us(tmp_path):
     (tmp_path / "model.py").write_text(CACHED)
     command = [sys.executable, "-W", "error", tmp_path / "model.py"]
     assert [subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout for _ in range(2)] == [b"0\n", b"1\n"]
+
+
+@pytest.mark.parametrize("method", ["stream", "substream", "bank"])
+def test_a_keyed_stream_does_not_lead_to_those_of_other_ids(method):
+    with pytest.raises(ValueError, match="belong to other ids"):
+        getattr(KEY.stream(7, 3), method)(1)
+
+
+def test_a_keyed_stream_refuses_what_a_bank_does():
+    for source in (KEY.stream(7), KEY.bank([7]), pickle.loads(pickle.dumps(KEY.stream(7)))):
+        with pytest.raises(ValueError, match="gamma"):
+            source.gamma(1e-6)
+
+
+@pytest.mark.parametrize(
+    ("spec", "law", "parameters", "dtype"),
+    [("gamma:shape=2.5,scale=2", "gamma", (2.5, 2), "<f8"), ("poisson:mean=4", "poisson", (4,), "<i8")],
+)
+def test_with_tables_a_key_gives_the_programs_values(program, spec, law, parameters, dtype):
+    expected = program.values(f"generate --seed 42 --key a --id 9 --step 3 -n 5 --tabulated --dist {spec}", dtype)
+    key = Key(42).child("a")
+    bank = pickle.loads(pickle.dumps(key.bank([2, 9], 3, tables=True)))
+    assert getattr(bank, law)(*parameters, size=5)[:, 1].tolist() == expected.tolist()
+    assert getattr(key.stream(9, 3, tables=True), law)(*parameters, size=5).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("p", [0.01, 0.3, 0.7])
+def test_one_trial_is_the_decision_of_the_other_languages(p):
+    assert (KEY.bank(IDS).binomial(1, p) == (KEY.bank(IDS).random() >= 1 - p)).all()

@@ -210,6 +210,31 @@ impl Numbers for Binary<'_> {
         Ok(Some(Number { value, raw }))
     }
 
+    fn append_ready_words(&mut self, out: &mut Vec<u64>, most: usize) {
+        let is_plain = !self.big_endian && self.column.width == 1;
+        let Some(words) = self.words.as_mut().filter(|_| is_plain) else { return };
+        let left = self.promised.map_or(u64::MAX, |promised| promised.saturating_sub(self.read));
+        let most = left.min(most as u64) as usize;
+        let start = out.len();
+        let ready = self.bytes.buffer();
+        match (self.element, words.bits()) {
+            (Element::U32, 32) => {
+                let elements = ready.as_chunks().0.iter().take(most);
+                out.extend(elements.map(|&bytes| u64::from(u32::from_le_bytes(bytes))));
+            }
+            (Element::U64, 64) => {
+                out.extend(
+                    ready.as_chunks().0.iter().take(most).map(|&bytes| u64::from_le_bytes(bytes)),
+                );
+            }
+            _ => return,
+        }
+        let taken = &out[start..];
+        words.take_all(taken);
+        self.read += taken.len() as u64;
+        self.bytes.consume(taken.len() * words.bits() as usize / 8);
+    }
+
     fn place(&self) -> String {
         format!("{}, value {}", self.input, self.read)
     }

@@ -18,6 +18,10 @@ pub(crate) trait Numbers {
     /// The next number, which is finite.
     fn next(&mut self) -> Result<Option<Number>>;
 
+    /// Appends up to `most` more raw values, if they are a generator's words that lie ready and need no check. That is
+    /// far quicker than [`Self::next`], which must read any others.
+    fn append_ready_words(&mut self, _out: &mut Vec<u64>, _most: usize) {}
+
     /// Where the last number stood, for a message.
     fn place(&self) -> String;
 

@@ -48,6 +48,16 @@ impl Words {
         Some(Number { value: word as f64, raw: Some(word) })
     }
 
+    /// [`Self::take`] for words that are known to fit.
+    pub fn take_all(&mut self, words: &[u64]) {
+        self.count += words.len() as u64;
+        self.bits_seen = words.iter().fold(self.bits_seen, |seen, word| seen | word);
+    }
+
+    pub fn bits(&self) -> u32 {
+        self.bits
+    }
+
     /// Completes a message that starts with a value that [`Self::take`] cannot have.
     pub fn complaint(&self) -> String {
         format!(

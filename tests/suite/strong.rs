@@ -203,5 +203,22 @@ fn a_failure_on_a_guessed_width_is_warned_of() {
     let words = (0..1 << 18).flat_map(|_| (sound.next_u32() % 1_000_000_000).to_le_bytes());
     let input = Input::reader(Cursor::new(words.collect::<Vec<_>>())).format(InputFormat::U32);
     let report = Runner::new().run(&StrongBattery::of_input(input)).unwrap();
-    assert!(report.warnings.iter().any(|warning| warning.contains("taken to have 30 random bits")));
+    assert!(
+        report.run.warnings.iter().any(|warning| warning.contains("taken to have 30 random bits"))
+    );
+}
+
+#[test]
+fn words_from_an_input_give_the_findings_of_their_generator() {
+    const N: usize = 100_003;
+    for (spec, format, size) in [("pcg32", InputFormat::U32, 4), ("pcg64", InputFormat::U64, 8)] {
+        let mut raw = vec![0; N + 50];
+        source(spec).open().unwrap().fill_raw(&mut raw);
+        let bytes = raw.iter().flat_map(|word| word.to_le_bytes().into_iter().take(size));
+        let input = Input::reader(Cursor::new(bytes.collect::<Vec<_>>())).format(format);
+        assert_eq!(
+            json(&run(&StrongBattery::of_input(input).words(N as u64))),
+            json(&run(&StrongBattery::new(source(spec)).words(N as u64)))
+        );
+    }
 }

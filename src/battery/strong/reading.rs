@@ -163,6 +163,8 @@ impl<'a> InputBlocks<'a> {
             block.push(number.raw.ok_or_else(|| self.refusal(number.value))?);
             if self.words.is_none() && telling.len() < TELLING_VALUES {
                 telling.push(number.value);
+            } else {
+                self.append_ready_words(block);
             }
         }
         let words = match self.words {
@@ -178,6 +180,14 @@ impl<'a> InputBlocks<'a> {
             ));
         }
         Ok(())
+    }
+
+    /// It stops where the next look for an interruption is due.
+    fn append_ready_words(&mut self, block: &mut Vec<u64>) {
+        let before = block.len();
+        let until_pause = before.next_multiple_of(PAUSE_INTERVAL) - before;
+        self.numbers.append_ready_words(block, self.left.min(until_pause as u64) as usize);
+        self.left -= (block.len() - before) as u64;
     }
 
     fn first_words(&self, raw: &[u64], telling: &[f64]) -> Result<Words> {
