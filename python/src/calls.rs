@@ -4,9 +4,8 @@
 //! once, and hand anything else back to the owner, which shapes it and then calls one of the `fill` methods.
 
 use crate::arrays::{Argument, Number, Numpy, array_of, new_array, shape_of, writable};
-use crate::drawer::Drawer;
-use crate::errors::OrRaise;
-use crate::errors::Refused;
+use crate::drawer::{Drawer, FEW};
+use crate::errors::{OrRaise, Refused};
 use crate::laws::MOST_PARAMETERS;
 use crate::untabled::reserved;
 use leapstream::WideIntegers;
@@ -85,7 +84,7 @@ impl Drawer {
     }
 
     /// Has `fill` write `out`, or a new array.
-    fn filled<'py, T: Element, P: Number>(
+    fn filled<'py, T: Element + Copy + Default, P: Number>(
         &self,
         arguments: &[Argument<P>],
         size: &Object<'py>,
@@ -96,6 +95,12 @@ impl Drawer {
         let shape = self.shape(arguments, size, given.map(|array| array.shape()));
         let array = match (given, shape) {
             (Some(array), Some(_)) => array.clone(),
+            // Copying a few values is quicker than borrowing their array.
+            (None, Some(shape)) if out.is_none() && shape.len() == 1 && shape[0] <= FEW => {
+                let values = &mut [T::default(); FEW][..shape[0]];
+                fill(values)?;
+                return Ok(Some(PyArray1::from_slice(size.py(), values).into_any()));
+            }
             (None, Some(shape)) if out.is_none() => new_array(size.py(), &shape)?,
             _ => return Ok(None),
         };
@@ -124,12 +129,8 @@ impl Drawer {
             return Err(Refused::new_err("a scale must not be negative"));
         }
         arguments.with_parameters(|parameters| match (self.wants_one(all, size, out), is_single) {
-            (true, false) => self.draw_double(py, law, parameters)?.into_bound_py_any(py).map(Some),
-            (true, true) => {
-                let mut one = [0.0];
-                self.fill_singles(py, law, parameters, &mut one)?;
-                one[0].into_bound_py_any(py).map(Some)
-            }
+            (true, false) => one(py, |out| self.fill_doubles(py, law, parameters, out)),
+            (true, true) => one(py, |out| self.fill_singles(py, law, parameters, out)),
             (false, false) => {
                 self.filled(all, size, out, |out| self.fill_doubles(py, law, parameters, out))
             }
@@ -149,7 +150,7 @@ impl Drawer {
         let py = size.py();
         let Some(arguments) = Arguments::of(given) else { return Ok(None) };
         arguments.with_parameters(|parameters| match self.wants_one(&arguments.all, size, out) {
-            true => self.draw_whole(py, law, parameters)?.into_bound_py_any(py).map(Some),
+            true => one(py, |out| self.fill_wholes(py, law, parameters, out)),
             false => self.filled(&arguments.all, size, out, |out| {
                 self.fill_wholes(py, law, parameters, out)
             }),
@@ -238,6 +239,17 @@ impl Drawer {
         let Ok(values) = borrowed.as_slice_mut() else { return Ok(false) };
         self.shuffle_slice(items.py(), values).map(|()| true)
     }
+}
+
+/// The one value that `fill` makes, as a number of Python's.
+#[inline]
+fn one<'py, T: Copy + Default + IntoPyObject<'py>>(
+    py: Python<'py>,
+    fill: impl FnOnce(&mut [T]) -> PyResult<()>,
+) -> Handled<'py> {
+    let mut values = [T::default()];
+    fill(&mut values)?;
+    values[0].into_bound_py_any(py).map(Some)
 }
 
 /// `None` if it is neither float32 nor float64.
@@ -376,9 +388,7 @@ impl Drawer {
             return Ok(None);
         }
         if size.is_none() {
-            let mut one = [0];
-            self.fill_weighted(py, p, &mut one)?;
-            return one[0].into_bound_py_any(py).map(Some);
+            return one(py, |out| self.fill_weighted(py, p, out));
         }
         self.filled::<i64, f64>(&[], size, &nothing, |out| self.fill_weighted(py, p, out))
     }

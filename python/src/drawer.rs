@@ -1,6 +1,6 @@
 //! Draws from an engine into slices, for one generator or bank of the package.
 
-use crate::errors::{PerformanceWarning, Refused, refusal, warn};
+use crate::errors::{PerformanceWarning, refusal, warn};
 use crate::laws::{self, Count, Kernel, Numbers, Scaled};
 use crate::shelf::NEW_TABLES;
 use crate::target::Target;
@@ -15,6 +15,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Fewer values are made sooner than another thread could use the GIL.
 pub const FEWEST_WITHOUT_GIL: usize = 1024;
+/// Up to this many values, single draws take less time than setting up a fill.
+pub const FEW: usize = 16;
 /// A new table costs at least as much as this many values from it.
 const VALUES_FOR_TABLE: u64 = 2000;
 /// The warning comes when so many tables have not been repaid.
@@ -82,6 +84,11 @@ impl Drawer {
         warn::<PerformanceWarning>(py, message)
     }
 
+    /// The parameters, if they are single and so few values of a stream are best drawn one by one.
+    fn if_few(&self, parameters: &[Parameter<f64>], len: usize) -> Option<Numbers> {
+        (self.row.is_none() && (1..=FEW).contains(&len)).then(|| Numbers::of(parameters))?
+    }
+
     pub fn fill_doubles(
         &self,
         py: Python,
@@ -89,7 +96,9 @@ impl Drawer {
         parameters: &[Parameter<f64>],
         out: &mut [f64],
     ) -> PyResult<()> {
-        if self.has_tables {
+        if let Some(numbers) = self.if_few(parameters, out.len()) {
+            self.draw_doubles(py, law, parameters, &numbers, out)?;
+        } else if self.has_tables {
             let kernel = laws::double(law, parameters).map_err(refusal)?;
             self.note_tables(py, out.len())?;
             self.run(py, kernel, out)?;
@@ -124,32 +133,35 @@ impl Drawer {
         underflow::check(py, law, out, f32::MIN_POSITIVE.into())
     }
 
-    /// The value that a fill of one would give.
-    pub fn draw_double(
+    /// Draws the values of a fill one by one. `numbers` are the parameters, which are all single.
+    fn draw_doubles(
         &self,
         py: Python,
         law: &str,
         parameters: &[Parameter<f64>],
-    ) -> PyResult<f64> {
+        numbers: &[f64],
+        out: &mut [f64],
+    ) -> PyResult<()> {
         if law == "random" {
-            return self.with_stream(py, 1, |stream| Ok(stream.next_f64()));
+            return self.draw_each(py, out, |stream| Ok(stream.next_f64()));
         }
-        let scaled =
-            if self.has_tables { laws::scaled(law, parameters).map_err(refusal)? } else { None };
-        let value = match (scaled, Numbers::of(parameters)) {
-            (Some(Scaled { table, location: Same(location), scale: Same(scale) }), _) => {
-                self.note_tables(py, 1)?;
-                self.with_stream(py, 1, |stream| table.draw_scaled(stream, location, scale))?
-            }
-            (_, Some(numbers)) => {
-                self.with_stream(py, 1, |stream| untabled::draw_double(stream, law, &numbers))?
-            }
-            _ => return Err(Refused::new_err("this takes an array")),
-        };
-        if let Some(scale) = underflow::possible(law, parameters) {
-            underflow::check(py, law, &[value], scale * f64::MIN_POSITIVE)?;
+        if self.has_tables
+            && let Some(Scaled { table, location: Same(location), scale: Same(scale) }) =
+                laws::scaled(law, parameters).map_err(refusal)?
+        {
+            self.note_tables(py, out.len())?;
+            return self.draw_each(py, out, |stream| table.draw_scaled(stream, location, scale));
         }
-        Ok(value)
+        self.with_stream(py, out.len(), |stream| untabled::draw_doubles(stream, law, numbers, out))
+    }
+
+    fn draw_each<T: Send>(
+        &self,
+        py: Python,
+        out: &mut [T],
+        draw: impl Fn(&mut Stream) -> Result<T> + Sync,
+    ) -> PyResult<()> {
+        self.with_stream(py, out.len(), |stream| untabled::each(out, || draw(stream)))
     }
 
     pub fn fill_wholes(
@@ -160,37 +172,26 @@ impl Drawer {
         out: &mut [i64],
     ) -> PyResult<()> {
         if !self.has_tables {
+            if let Some(numbers) = self.if_few(parameters, out.len()) {
+                return self.with_stream(py, out.len(), |stream| {
+                    untabled::draw_wholes(stream, law, &numbers, out)
+                });
+            }
             return self.run(py, untabled::whole(law, parameters), out);
         }
         if self.row.is_none()
             && let Some(count) = Count::if_quicker(law, parameters, out.len())
         {
-            return self.with_stream(py, out.len(), |stream| {
-                out.iter_mut().try_for_each(|value| count.draw(stream).map(|drawn| *value = drawn))
-            });
+            return self.draw_each(py, out, |stream| count.draw(stream));
+        }
+        if self.if_few(parameters, out.len()).is_some() {
+            let sampler = laws::counts(law, parameters).map_err(refusal)?;
+            self.note_tables(py, out.len())?;
+            return self.draw_each(py, out, |stream| Ok(sampler.draw(stream)));
         }
         let kernel = laws::whole(law, parameters).map_err(refusal)?;
         self.note_tables(py, out.len())?;
         self.run(py, kernel, out)
-    }
-
-    pub fn draw_whole(
-        &self,
-        py: Python,
-        law: &str,
-        parameters: &[Parameter<f64>],
-    ) -> PyResult<i64> {
-        if !self.has_tables
-            && let Some(numbers) = Numbers::of(parameters)
-        {
-            return self.with_stream(py, 1, |stream| untabled::draw_whole(stream, law, &numbers));
-        }
-        if let Some(count) = Count::if_quicker(law, parameters, 1) {
-            return self.with_stream(py, 1, |stream| count.draw(stream));
-        }
-        let sampler = laws::counts(law, parameters).map_err(refusal)?;
-        self.note_tables(py, 1)?;
-        self.with_stream(py, 1, |stream| Ok(sampler.draw(stream)))
     }
 
     pub fn draw_in_range(&self, py: Python, range: WideIntegers) -> PyResult<u64> {

@@ -55,7 +55,9 @@ unsafe extern "C" fn real(
 ) -> f64 {
     // SAFETY: the name is a constant of the generated code.
     let law = unsafe { text(law, len) };
-    untabled::draw_double(stream, law, &numbers[..count]).unwrap_or(f64::NAN)
+    let mut value = [0.0];
+    untabled::draw_doubles(stream, law, &numbers[..count], &mut value)
+        .map_or(f64::NAN, |()| value[0])
 }
 
 unsafe extern "C" fn whole(
@@ -67,7 +69,8 @@ unsafe extern "C" fn whole(
 ) -> i64 {
     // SAFETY: the name is a constant of the generated code.
     let law = unsafe { text(law, len) };
-    untabled::draw_whole(stream, law, &numbers[..count]).unwrap_or(REFUSED)
+    let mut value = [0];
+    untabled::draw_wholes(stream, law, &numbers[..count], &mut value).map_or(REFUSED, |()| value[0])
 }
 
 unsafe extern "C" fn choice(stream: &mut LightStream, weights: *const f64, len: usize) -> i64 {

@@ -5,17 +5,16 @@ use leapstream::varying::Parameter::{self, Each, Same};
 use leapstream::varying::{Draw, Fill};
 use leapstream::{Error, Parallel, Result};
 
-/// Defines a function that draws one value of a law, and one that fills a slice. Each line gives a name, its
+/// Defines a function that draws values of a law one by one, and one that fills a slice. Each line gives a name, its
 /// parameters, the two methods, and their arguments.
 macro_rules! laws {
     ($draw_any:ident, $fill_any:ident -> $value:ty {
         $($name:literal [$($key:ident),*] => $draw:ident, $fill:ident($($argument:expr),+);)+
     }) => {
-        /// `None` if it has no such law.
-        fn $draw_any(stream: &mut impl Draw, name: &str, numbers: &[f64]) -> Option<Result<$value>> {
+        pub fn $draw_any(stream: &mut impl Draw, name: &str, numbers: &[f64], out: &mut [$value]) -> Result<()> {
             match (name, numbers) {
-                $(($name, &[$($key),*]) => Some(stream.$draw($($argument),+)),)+
-                _ => None,
+                $(($name, &[$($key),*]) => each(out, || stream.$draw($($argument),+)),)+
+                _ => Err(no_kernel(name)),
             }
         }
 
@@ -28,7 +27,7 @@ macro_rules! laws {
     };
 }
 
-laws!(draw_real, fill_real -> f64 {
+laws!(draw_doubles, fill_real -> f64 {
     "normal" [mean, sd] => normal, fill_normal(mean, sd);
     "uniform" [low, high] => uniform, fill_uniform(low, high);
     "exponential" [mean] => exponential, fill_exponential(mean);
@@ -54,7 +53,7 @@ laws!(draw_real, fill_real -> f64 {
     "vonmises" [mu, kappa] => von_mises, fill_von_mises(mu, kappa);
 });
 
-laws!(draw_count, fill_count -> i64 {
+laws!(draw_counts, fill_count -> i64 {
     "poisson" [mean] => poisson, fill_poisson(mean);
     "geometric" [p] => geometric, fill_geometric(p);
     "negative_binomial" [n, p] => negative_binomial, fill_negative_binomial(n, p);
@@ -62,17 +61,23 @@ laws!(draw_count, fill_count -> i64 {
     "zipf" [exponent] => zipf, fill_zipf(exponent);
 });
 
-pub fn draw_double(stream: &mut impl Draw, name: &str, numbers: &[f64]) -> Result<f64> {
-    draw_real(stream, name, numbers).unwrap_or_else(|| Err(no_kernel(name)))
+#[inline]
+pub fn each<T>(out: &mut [T], mut draw: impl FnMut() -> Result<T>) -> Result<()> {
+    out.iter_mut().try_for_each(|value| draw().map(|drawn| *value = drawn))
 }
 
-pub fn draw_whole(stream: &mut impl Draw, name: &str, numbers: &[f64]) -> Result<i64> {
+pub fn draw_wholes(
+    stream: &mut impl Draw,
+    name: &str,
+    numbers: &[f64],
+    out: &mut [i64],
+) -> Result<()> {
     match (name, numbers) {
-        ("binomial", &[n, p]) => stream.binomial(trials(n)?, p),
+        ("binomial", &[n, p]) => each(out, || stream.binomial(trials(n)?, p)),
         ("hypergeometric", &[good, bad, sample]) => {
-            stream.hypergeometric(trials(good)?, trials(bad)?, trials(sample)?)
+            each(out, || stream.hypergeometric(trials(good)?, trials(bad)?, trials(sample)?))
         }
-        _ => draw_count(stream, name, numbers).unwrap_or_else(|| Err(no_kernel(name))),
+        _ => draw_counts(stream, name, numbers, out),
     }
 }
 

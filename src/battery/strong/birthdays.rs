@@ -65,11 +65,12 @@ impl Probe for Birthdays {
         if self.turn.is_some_and(|turn| block.index % BLOCKS_FOR_LARGE_SAMPLE != turn) {
             return;
         }
-        let span = self.dimensions * self.stride;
+        let Self { field, stride, .. } = *self;
+        let width = block.width;
+        let span = self.dimensions * stride;
         let day_of = |words: &[u64]| {
-            let fields =
-                words.iter().step_by(self.stride).map(|&word| self.field.of(word, block.width));
-            fields.fold(0, |day, field| day << self.field.bits | field)
+            let fields = (0..self.dimensions).map(|index| field.of(words[index * stride], width));
+            fields.fold(0, |day, part| day << field.bits | part)
         };
         for sample in block.words.chunks_exact(self.days * span).take(MOST_SMALL_SAMPLES) {
             numbers.clear();

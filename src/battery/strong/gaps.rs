@@ -29,19 +29,22 @@ fn hits(words: &[u64; 64], mask: u64) -> u64 {
 /// Counts the gaps of each length up to [`LONG`]. A gap counts if it starts that far before the end, whatever its
 /// length, since leaving out those that the end cuts short would favour short ones.
 #[inline(always)]
-fn count_gaps(groups: &[[u64; 64]], mask: u64, lengths: &mut [u64; LONG + 1]) {
+fn count_gaps(groups: &[[u64; 64]], masks: &[u64], lengths: &mut [u64; LONG + 1]) {
     let last_start = (64 * groups.len()).saturating_sub(LONG);
-    let mut start = 0;
+    // Where the open gap of each field starts. The fields go together, so that the block is read once.
+    let mut starts = vec![0; masks.len()];
     for (group, words) in groups.iter().enumerate() {
-        let mut hits = hits(words, mask);
-        while hits != 0 && start < last_start {
-            let place = 64 * group + hits.trailing_zeros() as usize;
-            lengths[LONG.min(place - start)] += 1;
-            start = place + 1;
-            hits &= hits - 1;
+        for (start, &mask) in starts.iter_mut().zip(masks) {
+            let mut hits = hits(words, mask);
+            while hits != 0 && *start < last_start {
+                let place = 64 * group + hits.trailing_zeros() as usize;
+                lengths[LONG.min(place - *start)] += 1;
+                *start = place + 1;
+                hits &= hits - 1;
+            }
         }
     }
-    lengths[LONG] += u64::from(start < last_start);
+    lengths[LONG] += starts.iter().filter(|&&start| start < last_start).count() as u64;
 }
 
 impl Probe for Gaps {
@@ -59,10 +62,9 @@ impl Probe for Gaps {
 
     fn count(&self, block: Block, _: &mut Room, counts: &mut [u64]) {
         let mut lengths = [0; LONG + 1];
-        for field in 1..=block.width / FIELD_BITS {
-            let mask = ((1 << FIELD_BITS) - 1) << (block.width - field * FIELD_BITS);
-            vectorized!(block.cpu, count_gaps(block.words.as_chunks().0, mask, &mut lengths));
-        }
+        let mask_of = |field| ((1 << FIELD_BITS) - 1) << (block.width - field * FIELD_BITS);
+        let masks: Vec<u64> = (1..=block.width / FIELD_BITS).map(mask_of).collect();
+        vectorized!(block.cpu, count_gaps(block.words.as_chunks().0, &masks, &mut lengths));
         for (length, count) in lengths.into_iter().enumerate() {
             counts[CLASS_STARTS.partition_point(|&start| start <= length) - 1] += count;
         }

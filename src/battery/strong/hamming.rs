@@ -14,10 +14,8 @@ const PATTERNS: usize = 81;
 /// The words that are weighed at a time.
 const PASS: usize = 2048;
 
-pub(super) struct Hamming {
-    /// The words of a group.
-    pub group: usize,
-}
+/// The test on groups of so many words.
+pub(super) struct Hamming<const WORDS: usize>;
 
 /// For so many random bits: the most ones that count as few, and the probability of that. It is a third or just under.
 fn few(bits: u32) -> (u32, f64) {
@@ -34,17 +32,13 @@ fn few(bits: u32) -> (u32, f64) {
     }
 }
 
-impl Probe for Hamming {
+impl<const WORDS: usize> Probe for Hamming<WORDS> {
     fn test(&self) -> Test {
         Test::Hamming
     }
 
     fn looks_at(&self, _: u32) -> String {
-        if self.group == 1 {
-            "single words".to_owned()
-        } else {
-            format!("groups of {} words", self.group)
-        }
+        if WORDS == 1 { "single words".to_owned() } else { format!("groups of {WORDS} words") }
     }
 
     fn counters(&self) -> usize {
@@ -52,7 +46,7 @@ impl Probe for Hamming {
     }
 
     fn count(&self, block: Block, _: &mut Room, counts: &mut [u64]) {
-        let bits = self.group as u32 * block.width;
+        let bits = WORDS as u32 * block.width;
         let (most_of_few, _) = few(bits);
         let class =
             |ones: u32| u32::from(ones > most_of_few) + u32::from(ones >= bits - most_of_few);
@@ -60,24 +54,18 @@ impl Probe for Hamming {
         for words in block.words.chunks(PASS) {
             vectorized!(
                 block.cpu,
-                if self.group == 1 {
-                    for (slot, word) in classes.iter_mut().zip(words) {
-                        *slot = class(word.count_ones());
-                    }
-                } else {
-                    for (slot, words) in classes.iter_mut().zip(words.chunks(self.group)) {
-                        *slot = class(words.iter().map(|word| word.count_ones()).sum());
-                    }
+                for (slot, words) in classes.iter_mut().zip(words.as_chunks::<WORDS>().0) {
+                    *slot = class(words.iter().map(|word| word.count_ones()).sum());
                 }
             );
-            for pattern in classes[..words.len() / self.group].as_chunks::<GROUPS>().0 {
+            for pattern in classes[..words.len() / WORDS].as_chunks::<GROUPS>().0 {
                 counts[pattern.iter().fold(0, |number, &class| 3 * number + class as usize)] += 1;
             }
         }
     }
 
     fn statistic(&self, counts: &[u64], width: u32) -> Option<(f64, Chance)> {
-        let (_, outer) = few(self.group as u32 * width);
+        let (_, outer) = few(WORDS as u32 * width);
         let of_class = [outer, 1.0 - 2.0 * outer, outer];
         let of_pattern = |pattern: usize| {
             [1, 3, 9, 27].map(|place| of_class[pattern / place % 3]).iter().product()

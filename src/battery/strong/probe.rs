@@ -63,8 +63,8 @@ const PROBES: [&dyn Probe; 22] = [
     &LinearComplexity(Bit::Highest),
     &LinearComplexity(Bit::Inner),
     &LinearComplexity(Bit::Lowest),
-    &Hamming { group: 1 },
-    &Hamming { group: 8 },
+    &Hamming::<1>,
+    &Hamming::<8>,
     &BitCounts,
 ];
 

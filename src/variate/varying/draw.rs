@@ -27,6 +27,8 @@ use rustc_hash::FxHashMap;
 
 /// The indices of a sample, and the map of those that have moved, then take some gigabytes.
 const LARGEST_SAMPLE: usize = 1 << 28;
+/// A list of a population up to so many times its sample is about as small as a map of the swaps, and far quicker.
+const DENSE_POPULATION: u64 = 4;
 
 /// What [`Draw`] needs of a stream. It also keeps other crates from implementing that trait.
 pub trait Uniforms {
@@ -425,23 +427,31 @@ pub trait Draw: Uniforms {
             "cannot choose {count} of {population} without replacement"
         );
         ensure!(count <= LARGEST_SAMPLE, "a sample of {count} is past the limit of 2^28");
-        // The shuffle's first places are in `sample`. A later one holds its own index, unless a swap
-        // has `moved` another there.
+        // The shuffle's first places are in `sample`, and all of them are where that takes little more memory. A
+        // later one holds its own index, unless a swap has `moved` another there.
+        let listed =
+            if population <= DENSE_POPULATION * count as u64 { population } else { count as u64 };
         let mut sample: Vec<u64> = Vec::new();
         let mut moved = FxHashMap::default();
-        let most_moved = count.min((population - count as u64).try_into().unwrap_or(count));
-        if sample.try_reserve_exact(count).and_then(|()| moved.try_reserve(most_moved)).is_err() {
+        let most_moved = if listed < population { count } else { 0 };
+        if sample
+            .try_reserve_exact(listed as usize)
+            .and_then(|()| moved.try_reserve(most_moved))
+            .is_err()
+        {
             return Err(Error::out_of_memory(format_args!("{count} indices")));
         }
-        sample.extend(0..count as u64);
+        sample.extend(0..listed);
         for first in 0..count {
             let chosen = first as u64 + mul_high(population - first as u64, self.next_bits());
-            if chosen < count as u64 {
+            if chosen < listed {
                 sample.swap(first, chosen as usize);
             } else {
                 sample[first] = moved.insert(chosen, sample[first]).unwrap_or(chosen);
             }
         }
+        sample.truncate(count);
+        sample.shrink_to_fit();
         Ok(sample)
     }
 

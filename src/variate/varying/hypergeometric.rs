@@ -1,13 +1,18 @@
-//! Hypergeometric counts, by Stadlober's ratio of uniforms (1990).
+//! Hypergeometric counts: small ones by inversion, and others by Stadlober's ratio of uniforms (1990).
 //!
-//! A count is proposed under a hat that is flat about the mean and falls off with the square of the distance. It
+//! There a count is proposed under a hat that is flat about the mean and falls off with the square of the distance. It
 //! is accepted by its mass relative to that of the mode, which needs no set-up.
 
 use super::family::Family;
 use super::rejection::first_accepted;
+use crate::cpu::convert::cell_middle;
 use crate::math::elementary::{ln_normal, neg_ln_complement};
 use crate::math::gamma::stirling_error;
 
+/// A count that cannot pass this is found by inversion. The mass of 0 is then at least 3e-14.
+const MOST_INVERTED: f64 = 24.0;
+/// A search ends at such a mass, where only rounding could have taken it.
+const NEGLIGIBLE_MASS: f64 = 1e-17;
 /// Up to this far from the mode, the ratios of successive masses are multiplied up.
 const FARTHEST_MULTIPLIED: f64 = 64.0;
 
@@ -36,13 +41,20 @@ impl Urn {
         (mean + 0.5, WIDTH_FOR_SD * (variance + 0.5).sqrt() + EXTRA_WIDTH)
     }
 
+    /// The mass of k + 1 over that of k.
+    fn step_ratio(self, k: f64) -> f64 {
+        let Self { good, bad, sample } = self;
+        (good - k) * (sample - k) / ((k + 1.0) * (bad - sample + k + 1.0))
+    }
+
     /// The mass of `high` over that of `low`.
     fn mass_ratio(self, low: f64, high: f64) -> f64 {
         let Self { good, bad, sample } = self;
         let distance = high - low;
         if distance <= FARTHEST_MULTIPLIED {
-            let ratio = |k: f64| (good - k) * (sample - k) / ((k + 1.0) * (bad - sample + k + 1.0));
-            return (0..distance as u32).map(|step| ratio(low + f64::from(step))).product();
+            return (0..distance as u32)
+                .map(|step| self.step_ratio(low + f64::from(step)))
+                .product();
         }
         let rising = |from: f64| ln_rising(from + 1.0, distance);
         libm::exp(
@@ -54,10 +66,26 @@ impl Urn {
         if k >= mode { self.mass_ratio(mode, k) } else { 1.0 / self.mass_ratio(k, mode) }
     }
 
+    /// The least count whose CDF reaches `u`. No count is above `most`.
+    fn inverted(self, most: f64, mut u: f64) -> f64 {
+        // The good items and the sample may change roles, so the chance of none takes only `most` factors.
+        let all = self.good + self.bad;
+        let others = all - self.good.max(self.sample);
+        let taken = (0..most as u32).map(f64::from);
+        let mut mass: f64 = taken.map(|taken| (others - taken) / (all - taken)).product();
+        let mut count = 0.0;
+        while u > mass && count < most && mass > NEGLIGIBLE_MASS {
+            u -= mass;
+            mass *= self.step_ratio(count);
+            count += 1.0;
+        }
+        count
+    }
+
     fn count(self, seed: u64) -> f64 {
         let most = self.good.min(self.sample);
-        if most == 0.0 {
-            return 0.0;
+        if most <= MOST_INVERTED {
+            return self.inverted(most, cell_middle(seed));
         }
         let mode = self.mode();
         let (middle, width) = self.hat();

@@ -114,17 +114,26 @@ impl Family<2> for FisherF {
     }
 
     fn values(cpu: Cpu, [dofs1, dofs2]: [&[f64]; 2], seeds: &mut [u64], out: &mut [f64]) {
-        let len = out.len();
-        let seconds =
-            pairs(cpu, [&halves(cpu, dofs1)[..len], &halves(cpu, dofs2)[..len]], seeds, out);
-        let dofs = dofs1.iter().zip(dofs2);
-        vectorized!(
-            cpu,
-            for ((first, &second), (&dof1, &dof2)) in out.iter_mut().zip(&seconds).zip(dofs) {
-                *first = ratio_of_means([dof1, dof2], (*first, second));
-            }
-        );
+        ratios_of_means(cpu, [dofs1, dofs2], &halves(cpu, dofs1)[..out.len()], seeds, out);
     }
+}
+
+/// The SIMD twin of [`ratio_of_means`] of a [`pair`], whose first gamma variates have these shapes.
+fn ratios_of_means(
+    cpu: Cpu,
+    [dofs1, dofs2]: [&[f64]; 2],
+    shapes: &[f64],
+    seeds: &mut [u64],
+    out: &mut [f64],
+) {
+    let seconds = pairs(cpu, [shapes, &halves(cpu, dofs2)[..out.len()]], seeds, out);
+    let dofs = dofs1.iter().zip(dofs2);
+    vectorized!(
+        cpu,
+        for ((first, &second), (&dof1, &dof2)) in out.iter_mut().zip(&seconds).zip(dofs) {
+            *first = ratio_of_means([dof1, dof2], (*first, second));
+        }
+    );
 }
 
 #[inline(always)]
@@ -137,6 +146,31 @@ fn ratio_of_means([dof1, dof2]: [f64; 2], (first, second): (f64, f64)) -> f64 {
 fn noncentral_shape(dof: f64, noncentrality: f64, seed: u64) -> (f64, u64) {
     let count = Poisson::value([0.5 * noncentrality], cell_middle(seed));
     (0.5 * dof + count as f64, second_seed(seed))
+}
+
+/// The SIMD twin of [`noncentral_shape`]. It returns the shapes, and replaces the seeds.
+fn noncentral_shapes(
+    cpu: Cpu,
+    dofs: &[f64],
+    noncentralities: &[f64],
+    seeds: &mut [u64],
+) -> [f64; PASS] {
+    let len = seeds.len();
+    let mut uniforms = [0.0; PASS];
+    let mut counts = [0; PASS];
+    vectorized!(cpu, map(seeds, &mut uniforms[..len], cell_middle));
+    Poisson::values(
+        cpu,
+        [&halves(cpu, noncentralities)[..len]],
+        &mut uniforms[..len],
+        &mut counts[..len],
+    );
+    let mut shapes = halves(cpu, dofs);
+    for ((shape, count), seed) in shapes.iter_mut().zip(counts).zip(seeds) {
+        *shape += count as f64;
+        *seed = second_seed(*seed);
+    }
+    shapes
 }
 
 pub(super) struct NoncentralChiSquare;
@@ -158,6 +192,12 @@ impl Family<2> for NoncentralChiSquare {
         let (shape, seed) = noncentral_shape(dof, noncentrality, seed);
         Gamma::value([shape, 2.0], seed)
     }
+
+    fn values(cpu: Cpu, [dofs, noncentralities]: [&[f64]; 2], seeds: &mut [u64], out: &mut [f64]) {
+        let len = out.len();
+        let shapes = noncentral_shapes(cpu, dofs, noncentralities, seeds);
+        Gamma::values(cpu, [&shapes[..len], &[2.0; PASS][..len]], seeds, out);
+    }
 }
 
 pub(super) struct NoncentralF;
@@ -178,6 +218,16 @@ impl Family<3> for NoncentralF {
     fn value([dof1, dof2, noncentrality]: [f64; 3], seed: u64) -> f64 {
         let (shape, seed) = noncentral_shape(dof1, noncentrality, seed);
         ratio_of_means([dof1, dof2], pair([shape, 0.5 * dof2], seed))
+    }
+
+    fn values(
+        cpu: Cpu,
+        [dofs1, dofs2, noncentralities]: [&[f64]; 3],
+        seeds: &mut [u64],
+        out: &mut [f64],
+    ) {
+        let shapes = noncentral_shapes(cpu, dofs1, noncentralities, seeds);
+        ratios_of_means(cpu, [dofs1, dofs2], &shapes[..out.len()], seeds, out);
     }
 }
 
@@ -246,9 +296,12 @@ impl Family<1> for LogSeries {
             return 1;
         }
         let log_stop = libm::log1p(-p) * private_uniform(seed, 1);
-        let stop = libm::exp(log_stop);
+        let go_on = -libm::expm1(log_stop);
+        if tail > go_on * go_on {
+            return if tail > go_on { 1 } else { 2 };
+        }
         let log_go_on =
-            if stop < 0.5 { libm::log1p(-stop) } else { libm::log(-libm::expm1(log_stop)) };
+            if go_on > 0.5 { libm::log1p(-libm::exp(log_stop)) } else { libm::log(go_on) };
         1 + (libm::log(tail) / log_go_on) as i64
     }
 }
