@@ -62,7 +62,7 @@ impl Probe for Gaps {
 
     fn count(&self, block: Block, _: &mut Room, counts: &mut [u64]) {
         let mut lengths = [0; LONG + 1];
-        let mask_of = |field| ((1 << FIELD_BITS) - 1) << (block.width - field * FIELD_BITS);
+        let mask_of = |field: u32| ((1u64 << FIELD_BITS) - 1) << (block.width - field * FIELD_BITS);
         let masks: Vec<u64> = (1..=block.width / FIELD_BITS).map(mask_of).collect();
         vectorized!(block.cpu, count_gaps(block.words.as_chunks().0, &masks, &mut lengths));
         for (length, count) in lengths.into_iter().enumerate() {
