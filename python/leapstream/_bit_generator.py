@@ -54,6 +54,8 @@ class BitGenerator(np.random.BitGenerator):
     True
     """
 
+    # Most instances then need no dict, which makes them smaller and quicker to make.
+    __slots__ = ("__dict__", "__weakref__", "_address_keys", "_engine", "_root")
     _engine: Engine
     _root: Root
     # What this address adds to the spawn key of the root.
@@ -89,7 +91,7 @@ class BitGenerator(np.random.BitGenerator):
         self, engine: Engine, root: Root, address_keys: tuple[int, ...], spawner: SeedSequence | None = None
     ) -> None:
         # NumPy's generators copy a pointer to the engine. So a second __init__ must not replace it.
-        if "_engine" in vars(self):
+        if hasattr(self, "_engine"):
             self._load(engine.save())
             vars(self).pop("_seed_seq", None)
         else:

@@ -33,6 +33,8 @@ class Generator(Distributions, RareDistributions, Vectors, np.random.Generator):
     The manual lists the few methods that use NumPy's code, and so lack that promise.
     """
 
+    # As in `BitGenerator`, these spare a new instance its dict.
+    __slots__ = ("_tables", "_threads", "_uses_numpy")
     bit_generator: BitGenerator
 
     _by_numpy = by_numpy
@@ -43,9 +45,11 @@ class Generator(Distributions, RareDistributions, Vectors, np.random.Generator):
                 raise ValueError("the bit generator must be made first, as in BitGenerator(seed)")
             raise TypeError(f"a leapstream.BitGenerator is needed, not {type(bit_generator).__name__}")
         np.random.Generator.__init__(self, bit_generator)
+        # A second __init__ must not go on drawing from the earlier bit generator.
+        if hasattr(self, "_threads"):
+            vars(self).pop("_drawer", None)
         self._threads = None if threads is None else thread_count(threads)
         self._tables = self._uses_numpy = bool(tables)
-        vars(self).pop("_drawer", None)
 
     @on_first_use
     def _drawer(self) -> Drawer:

@@ -118,23 +118,24 @@ def _seeded_by_system(generator: str) -> tuple[Engine, Root]:
     return Engine(generator, seed, None), Root(seed)
 
 
+def _words(sequence: SeedSequence, count: int, dtype: type[np.uint32 | np.uint64]) -> list[int]:
+    return sequence.generate_state(count, dtype).tolist()  # type: ignore[no-any-return]
+
+
 def _hashed_state(spec: str, sequence: SeedSequence) -> list[int]:
     """The state of a generator for a hashed seed. For the two that NumPy has, it is NumPy's."""
-
-    def words(count: int, dtype: type[np.uint32 | np.uint64]) -> list[int]:
-        return sequence.generate_state(count, dtype).tolist()  # type: ignore[no-any-return]
-
     name = spec.partition(":")[0]
     if name == "philox4x32":
         # The key, the stream and the substream are all hashed, so 128 bits keep two sequences apart.
-        key_low, key_high, substream, stream = words(4, np.uint32)
+        key_low, key_high, substream, stream = _words(sequence, 4, np.uint32)
         return [key_low, key_high, 0, 0, substream, stream]
     if name == "xoshiro256pp":
-        return words(4, np.uint64)
+        return _words(sequence, 4, np.uint64)
     if name == "pcg32":
-        return words(2, np.uint64)
+        return _words(sequence, 2, np.uint64)
     if name == "mrg32k3a":
-        return [1 + word % (modulus - 1) for word, modulus in zip(words(6, np.uint64), MRG32K3A_MODULI, strict=True)]
+        words = _words(sequence, 6, np.uint64)
+        return [1 + word % (modulus - 1) for word, modulus in zip(words, MRG32K3A_MODULI, strict=True)]
     if name == "pcg64":
         state = np.random.PCG64(sequence).state["state"]
         return [*divmod(state["state"], 2**64), *divmod(state["inc"], 2**64)]

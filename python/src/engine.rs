@@ -5,19 +5,31 @@ use crate::errors::{OrRaise, refusal};
 use crate::target::{Keyed, Target};
 use crate::turns::{Lock, Turns};
 use crate::untabled::reserved;
-use leapstream::{Columns, Error, Key, Result, Source, Stream};
+use leapstream::{Columns, Error, Generator, Key, Result, Source, Stream};
 use numpy::{Element, PyArray1, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
+use std::cell::RefCell;
 use std::sync::Arc;
+
+/// Engines that are made in a row share their generator, which takes more memory than a stream does.
+fn parsed_generator(spec: &str) -> Result<Generator> {
+    thread_local! {
+        static LATEST: RefCell<Option<(String, Generator)>> = const { RefCell::new(None) };
+    }
+    LATEST.with_borrow_mut(|latest| match latest {
+        Some((latest_spec, generator)) if latest_spec == spec => Ok(generator.clone()),
+        _ => Ok(latest.insert((spec.into(), spec.parse()?)).1.clone()),
+    })
+}
 
 pub fn seeded_source(
     generator: &str,
     seed: Option<u64>,
     state: Option<Vec<String>>,
 ) -> Result<Source> {
-    let mut source = Source::new(generator.parse()?);
+    let mut source = Source::new(parsed_generator(generator)?);
     if let Some(seed) = seed {
         source = source.seed(seed);
     }

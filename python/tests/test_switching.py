@@ -207,3 +207,19 @@ def test_items_that_are_aligned_to_half_their_size_are_shuffled():
     want = items[default_rng(1).permutation(5)]
     default_rng(1).shuffle(items)
     assert_array_equal(items, want)
+
+
+@on_linux
+def test_a_fresh_generator_takes_under_2_kb():
+    run_python("""
+        import mmap
+        from pathlib import Path
+        from leapstream import default_rng
+
+        def resident_bytes():
+            return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+
+        before = resident_bytes()
+        generators = [default_rng(seed) for seed in range(50_000)]
+        assert resident_bytes() - before < 2048 * len(generators)
+    """)

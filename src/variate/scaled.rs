@@ -3,8 +3,9 @@
 use super::Sampler;
 use super::method::Method;
 use super::table::moved;
+use super::varying::Parameter::{Each, Same};
 use super::varying::{Fill, Parameter};
-use crate::cpu::vectorized;
+use crate::cpu::{Cpu, vectorized};
 use crate::error::{Result, ensure};
 use crate::stream::Stream;
 use crate::stream::draws::pass_len;
@@ -78,7 +79,7 @@ impl<'a> Placement<'a> {
             "a scale must not be negative"
         );
         let is_positive = matches!(&*sampler.method, Method::Table(table) if table.is_positive());
-        let stays_positive = is_positive && location == Parameter::Same(0.0);
+        let stays_positive = is_positive && location == Same(0.0);
         Ok(Self {
             location,
             scale,
@@ -86,18 +87,41 @@ impl<'a> Placement<'a> {
         })
     }
 
-    fn apply(&self, cpu: crate::Cpu, first: usize, values: &mut [f64]) {
+    fn apply(&self, cpu: Cpu, first: usize, values: &mut [f64]) {
         let Self { location, scale, least } = *self;
         let places = first..first + values.len();
         match (location.part(places.clone()), scale.part(places)) {
-            (Parameter::Same(0.0), Parameter::Same(1.0)) => {}
-            // The compiler makes a loop for each kind of parameter.
-            (location, scale) => vectorized!(
-                cpu,
-                for (index, value) in values.iter_mut().enumerate() {
-                    *value = moved(*value, location.at(index), scale.at(index), least);
-                }
-            ),
+            (Same(0.0), Same(1.0)) => {}
+            // A loop that asks which kind each parameter is does not vectorise.
+            (Same(location), Same(scale)) => {
+                move_each(cpu, values, least, move |_| (location, scale))
+            }
+            (Same(location), Each(scales)) => {
+                move_each(cpu, values, least, move |index| (location, scales[index]));
+            }
+            (Each(locations), Same(scale)) => {
+                move_each(cpu, values, least, move |index| (locations[index], scale));
+            }
+            (Each(locations), Each(scales)) => {
+                move_each(cpu, values, least, move |index| (locations[index], scales[index]));
+            }
         }
     }
+}
+
+/// Moves each value to the location and the scale that `placement` gives for its index.
+fn move_each(
+    cpu: Cpu,
+    values: &mut [f64],
+    least: f64,
+    placement: impl Fn(usize) -> (f64, f64) + Copy,
+) {
+    vectorized!(cpu, {
+        // Copies cannot alias the values, so they stay in registers.
+        let (placement, least) = (placement, least);
+        for (index, value) in values.iter_mut().enumerate() {
+            let (location, scale) = placement(index);
+            *value = moved(*value, location, scale, least);
+        }
+    });
 }
