@@ -24,6 +24,34 @@ pub(crate) fn high_halves<S: Simd>(simd: S, (even, odd): (S::u64s, S::u64s)) -> 
     blend(simd, even >> 32, odd)
 }
 
+/// [`crossed`] of [`high_halves`], which takes one shuffle in place of a shift and a blend.
+#[inline(always)]
+pub(crate) fn crossed_high_halves<S: Simd>(simd: S, (even, odd): (S::u64s, S::u64s)) -> S::u32s {
+    let is_back = S::mask32s::from_vector(S::i32s::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| -((lane % 4 / 2) as i32),
+    ));
+    let from_odd = reordered(simd, odd.bitcast(), [1, 3, 1, 3]);
+    is_back.select(from_odd, reordered(simd, even.bitcast(), [1, 3, 1, 3]))
+}
+
+/// Exchanges the middle two of each block of four lanes.
+#[inline(always)]
+pub(crate) fn crossed<S: Simd>(simd: S, words: S::u32s) -> S::u32s {
+    reordered(simd, words, [0, 2, 1, 3])
+}
+
+/// Picks lanes within each block of four.
+#[inline(always)]
+fn reordered<S: Simd>(simd: S, words: S::u32s, order: [u8; 4]) -> S::u32s {
+    words.swizzle_dyn_within_blocks(S::u8s::from_fn(
+        simd,
+        #[inline(always)]
+        |byte| 4 * order[byte / 4 % 4] + byte as u8 % 4,
+    ))
+}
+
 #[inline(always)]
 pub(crate) fn low_halves<S: Simd>(simd: S, (even, odd): (S::u64s, S::u64s)) -> S::u32s {
     blend(simd, even, odd << 32)

@@ -4,7 +4,7 @@
 //! together. In one sequence the lanes take consecutive counters, and in a bank they take columns.
 
 use super::Twin;
-use super::lanes::{LOW_HALF, high_halves, mul_even_odd, transpose_in_blocks};
+use super::lanes::{LOW_HALF, crossed, crossed_high_halves, mul_even_odd, transpose_in_blocks};
 use super::raw::RawMut;
 use crate::generator::family::Family;
 use crate::generator::philox::{
@@ -144,17 +144,27 @@ pub(super) fn twin(states: &[&[u64]]) -> Box<dyn Twin> {
     })
 }
 
+/// The high halves of the products come most cheaply in crossed lanes. So words 1 and 3, which they meet, are held
+/// crossed against words 0 and 2. A round keeps that relation, and two rounds restore the order.
 #[inline(always)]
 fn round<S: Simd>(simd: S, [key0, key1]: RoundKey, sets: &mut [[S::u32s; 4]; SETS]) {
     for words in sets {
         let first = mul_even_odd::<S>(words[0], S::u32s::splat(simd, MULTIPLIERS[0]));
         let second = mul_even_odd::<S>(words[2], S::u32s::splat(simd, MULTIPLIERS[1]));
         *words = [
-            high_halves(simd, second) ^ (words[1] ^ key0),
+            crossed_high_halves(simd, second) ^ (words[1] ^ key0),
             words[2] * MULTIPLIERS[1],
-            high_halves(simd, first) ^ (words[3] ^ key1),
+            crossed_high_halves(simd, first) ^ (words[3] ^ key1),
             words[0] * MULTIPLIERS[0],
         ];
+    }
+}
+
+#[inline(always)]
+fn cross_odd_words<S: Simd>(simd: S, sets: &mut [[S::u32s; 4]; SETS]) {
+    for words in sets {
+        words[1] = crossed(simd, words[1]);
+        words[3] = crossed(simd, words[3]);
     }
 }
 
@@ -166,11 +176,13 @@ fn encrypt<S: Simd>(
     keys: &[RoundKey],
     mut sets: [[S::u32s; 4]; SETS],
 ) -> [[S::u32s; 4]; SETS] {
+    cross_odd_words(simd, &mut sets);
     round(simd, keys[0], &mut sets);
     round(simd, keys[1], &mut sets);
     for &key in &keys[2..] {
         round(simd, key, &mut sets);
     }
+    cross_odd_words(simd, &mut sets);
     sets
 }
 
