@@ -54,7 +54,7 @@ fn reordered<S: Simd>(simd: S, words: S::u32s, order: [u8; 4]) -> S::u32s {
 
 #[inline(always)]
 pub(crate) fn low_halves<S: Simd>(simd: S, (even, odd): (S::u64s, S::u64s)) -> S::u32s {
-    blend(simd, even, odd << 32)
+    blend(simd, even, reordered(simd, odd.bitcast(), [0, 0, 2, 2]).bitcast())
 }
 
 #[inline(always)]

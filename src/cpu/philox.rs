@@ -4,7 +4,9 @@
 //! together. In one sequence the lanes take consecutive counters, and in a bank they take columns.
 
 use super::Twin;
-use super::lanes::{LOW_HALF, crossed, crossed_high_halves, mul_even_odd, transpose_in_blocks};
+use super::lanes::{
+    LOW_HALF, crossed, crossed_high_halves, low_halves, mul_even_odd, transpose_in_blocks,
+};
 use super::raw::RawMut;
 use crate::generator::family::Family;
 use crate::generator::philox::{
@@ -151,11 +153,14 @@ fn round<S: Simd>(simd: S, [key0, key1]: RoundKey, sets: &mut [[S::u32s; 4]; SET
     for words in sets {
         let first = mul_even_odd::<S>(words[0], S::u32s::splat(simd, MULTIPLIERS[0]));
         let second = mul_even_odd::<S>(words[2], S::u32s::splat(simd, MULTIPLIERS[1]));
+        // On 512 bits a shuffle can stand in for one multiplication, which evens the load on the ports.
+        let first_low =
+            if S::u32s::LEN == 16 { low_halves(simd, first) } else { words[0] * MULTIPLIERS[0] };
         *words = [
             crossed_high_halves(simd, second) ^ (words[1] ^ key0),
             words[2] * MULTIPLIERS[1],
             crossed_high_halves(simd, first) ^ (words[3] ^ key1),
-            words[0] * MULTIPLIERS[0],
+            first_low,
         ];
     }
 }
