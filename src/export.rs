@@ -15,7 +15,7 @@ use crate::error::{Result, ensure, invalid};
 use crate::generator::mapping::bits_to_f64;
 use crate::stream::Source;
 use crate::text::{excerpt, join};
-use crate::variate::discrete_table::{DiscreteTable, Rule};
+use crate::variate::discrete_table::{ClassRule, DiscreteTable};
 use crate::variate::method::Method;
 use crate::variate::table::PlacedTable;
 use crate::variate::{Distribution, Sampler};
@@ -34,7 +34,7 @@ const CHECKED_VALUES: usize = 1000;
 const TINY: f64 = 1e-200;
 
 /// A table, and the C expression that draws from it.
-struct Variate {
+struct ExportedVariate {
     words: Vec<u64>,
     expression: String,
     has_tiny_numbers: bool,
@@ -59,7 +59,7 @@ pub fn c_header(distribution: &Distribution, name: &str) -> Result<String> {
         }
         _ => None,
     };
-    let Variate { words, expression, has_tiny_numbers } = variate.ok_or_else(|| {
+    let ExportedVariate { words, expression, has_tiny_numbers } = variate.ok_or_else(|| {
         invalid!("no table can give all the variates of {spec}, so it cannot be exported")
     })?;
     ensure!(
@@ -154,7 +154,7 @@ fn finite_bits(bound: f64) -> u64 {
     bound.clamp(f64::MIN, f64::MAX).to_bits()
 }
 
-fn continuous(placed: &PlacedTable, table: &str) -> Option<Variate> {
+fn continuous(placed: &PlacedTable, table: &str) -> Option<ExportedVariate> {
     let exported = placed.table.export(bits_to_f64(0))?;
     let mut words = vec![finite_bits(exported.least), finite_bits(exported.greatest)];
     words.extend(exported.first_parts.into_iter().map(u64::from));
@@ -169,12 +169,12 @@ fn continuous(placed: &PlacedTable, table: &str) -> Option<Variate> {
             .map(|number| literal(finite_bits(number)));
         expression = format!("leap_placed({expression}, {})", numbers.join(", "));
     }
-    Some(Variate { words, expression, has_tiny_numbers })
+    Some(ExportedVariate { words, expression, has_tiny_numbers })
 }
 
-fn discrete(discrete: &DiscreteTable, is_whole: bool, table: &str) -> Variate {
+fn discrete(discrete: &DiscreteTable, is_whole: bool, table: &str) -> ExportedVariate {
     let (mut words, class) = match &discrete.rule {
-        Rule::Range { count } => {
+        ClassRule::Range { count } => {
             let bits = if discrete.takes_u64() {
                 "leap_next_u64(stream)"
             } else {
@@ -182,11 +182,11 @@ fn discrete(discrete: &DiscreteTable, is_whole: bool, table: &str) -> Variate {
             };
             (Vec::new(), format!("leap_mul_high({bits}, {})", literal(*count)))
         }
-        Rule::Table { last_words, .. } => {
+        ClassRule::Table { last_words, .. } => {
             let class = format!("leap_class({table}, {}, leap_next_u32(stream))", last_words.len());
             (last_words.iter().copied().map(u64::from).collect(), class)
         }
-        Rule::Failures { powers } => (
+        ClassRule::Failures { powers } => (
             powers.clone(),
             format!("leap_failures({table}, {}, leap_next_u64(stream))", powers.len()),
         ),
@@ -202,5 +202,5 @@ fn discrete(discrete: &DiscreteTable, is_whole: bool, table: &str) -> Variate {
             .iter()
             .map(|&value| if is_whole { value as i64 as u64 } else { value.to_bits() }),
     );
-    Variate { words, expression, has_tiny_numbers: false }
+    ExportedVariate { words, expression, has_tiny_numbers: false }
 }

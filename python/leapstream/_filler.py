@@ -35,27 +35,29 @@ class Filler:
     def _check_shape(self, shape: Shape) -> None:
         """Refuses a shape that the engine cannot fill."""
 
-    def _by_numpy(self, law: str, refusal: Exception, parameters: tuple[Any, ...], size: Size, **options: Any) -> Any:
+    def _by_numpy(
+        self, method: str, refusal: Exception, parameters: tuple[Any, ...], size: Size, **options: Any
+    ) -> Any:
         """The values that the engine refused to make."""
         raise refusal
 
-    def _real(self, law: str, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
+    def _real(self, method: str, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
         real = np.dtype(dtype)
         if real not in (FLOAT32, FLOAT64):
-            raise TypeError(f"Unsupported dtype {real!r} for {law}; use float32 or float64")
-        return self._variates(law, parameters, size, real, out)
+            raise TypeError(f"Unsupported dtype {real!r} for {method}; use float32 or float64")
+        return self._variates(method, parameters, size, real, out)
 
-    def _whole(self, law: str, parameters: tuple[Any, ...], size: Size, out: Out) -> Any:
-        return self._variates(law, parameters, size, INT64, out)
+    def _whole(self, method: str, parameters: tuple[Any, ...], size: Size, out: Out) -> Any:
+        return self._variates(method, parameters, size, INT64, out)
 
-    def _variates(self, law: str, parameters: tuple[Any, ...], size: Size, dtype: np.dtype[Any], out: Out) -> Any:
+    def _variates(self, method: str, parameters: tuple[Any, ...], size: Size, dtype: np.dtype[Any], out: Out) -> Any:
         arrays = [np.asarray(parameter) for parameter in parameters]
 
         def fill(values: NDArray[Any]) -> None:
             try:
-                self._drawer.fill(law, tuple(_argument(array, values) for array in arrays), values.reshape(-1))
+                self._drawer.fill(method, tuple(_argument(array, values) for array in arrays), values.reshape(-1))
             except Refused as refusal:
-                values[...] = self._by_numpy(law, refusal, parameters, values.shape)
+                values[...] = self._by_numpy(method, refusal, parameters, values.shape)
 
         values = self._filled(fill, arrays, size, dtype, out)
         return values.item() if _is_single(values, size, out) else values

@@ -56,10 +56,10 @@ class Drawer:
     """Draws from an engine. A method that returns None has met an unusual argument, and has drawn nothing."""
 
     def real(
-        self, owner: object, law: str, parameters: tuple[object, ...], size: object, dtype: object, out: object
+        self, owner: object, method: str, parameters: tuple[object, ...], size: object, dtype: object, out: object
     ) -> Any:
         """An unusual call goes to the owner's `_real`, and one that is refused to its `_by_numpy`."""
-    def whole(self, owner: object, law: str, parameters: tuple[object, ...], size: object, out: object) -> Any:
+    def whole(self, owner: object, method: str, parameters: tuple[object, ...], size: object, out: object) -> Any:
         """The same for counts, with the owner's `_whole`."""
     def integers(
         self, low: object, high: object, size: object, dtype: object, endpoint: object, out: object
@@ -74,7 +74,7 @@ class Drawer:
     def multivariate_normal(self, mean: object, cov: object, size: object) -> NDArray[np.float64] | None: ...
 
     # These take flat and contiguous arrays.
-    def fill(self, law: str, parameters: tuple[float | NDArray[np.float64], ...], out: NDArray[Any]) -> None: ...
+    def fill(self, method: str, parameters: tuple[float | NDArray[np.float64], ...], out: NDArray[Any]) -> None: ...
     def fill_integers(self, low: int, span: int, out: NDArray[np.uint64]) -> None: ...
     def fill_bounded(self, lows: NDArray[np.int64], highs: NDArray[np.int64], out: NDArray[np.int64]) -> None: ...
     def fill_choice(self, weights: NDArray[Any], alternatives: int, out: NDArray[np.int64]) -> None: ...

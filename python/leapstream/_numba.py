@@ -36,12 +36,12 @@ WORD = ir.IntType(64)
 DOUBLE = ir.DoubleType()
 MOST_PARAMETERS = 4
 
-REAL_LAWS = [
+REAL_METHODS = [
     *("beta", "chisquare", "exponential", "f", "gamma", "gumbel", "laplace", "logistic", "lognormal"),
     *("noncentral_chisquare", "noncentral_f", "normal", "pareto", "power", "rayleigh", "standard_cauchy"),
     *("standard_t", "triangular", "truncated_normal", "uniform", "vonmises", "wald", "weibull"),
 ]
-WHOLE_LAWS = ["binomial", "geometric", "hypergeometric", "logseries", "negative_binomial", "poisson", "zipf"]
+WHOLE_METHODS = ["binomial", "geometric", "hypergeometric", "logseries", "negative_binomial", "poisson", "zipf"]
 
 # A strict overload would ask the same annotations of a lambda.
 method = functools.partial(overload_method, strict=False)
@@ -257,12 +257,12 @@ def _stream_choice(stream: Any, a: Any, p: Any = None) -> Any:
     return even if p is None or isinstance(p, types.NoneType | types.Omitted) else weighted
 
 
-def _add_law(law: str, is_whole: bool) -> None:
+def _add_method(name: str, is_whole: bool) -> None:
     """Gives streams the method of this name, with the parameters that it has outside, up to `size`."""
-    outside = list(inspect.signature(getattr(Bank, law)).parameters.values())
+    outside = list(inspect.signature(getattr(Bank, name)).parameters.values())
     count = [parameter.name for parameter in outside].index("size") - 1
     parameters = [parameter.replace(annotation=parameter.empty) for parameter in outside[: count + 1]]
-    message = f"a parameter of {law} is not valid, or is past its limits"
+    message = f"a parameter of {name} is not valid, or is past its limits"
 
     @intrinsic
     def call(_typing: Any, stream: Any, numbers: Any) -> Any:
@@ -270,7 +270,7 @@ def _add_law(law: str, is_whole: bool) -> None:
             state = _state(context, builder, arguments[0])
             stored = cgutils.alloca_once_value(builder, arguments[1])
             function, result = ("whole", WORD) if is_whole else ("real", DOUBLE)
-            return _call(builder, function, result, state, *_text(context, builder, law), stored, WORD(count))
+            return _call(builder, function, result, state, *_text(context, builder, name), stored, WORD(count))
 
         return (types.int64 if is_whole else types.float64)(
             STREAM, types.UniTuple(types.float64, MOST_PARAMETERS)
@@ -299,8 +299,8 @@ def _add_law(law: str, is_whole: bool) -> None:
         return compiled
 
     typed.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    overload_method(StreamType, law)(typed)
+    overload_method(StreamType, name)(typed)
 
 
-for law in REAL_LAWS + WHOLE_LAWS:
-    _add_law(law, law in WHOLE_LAWS)
+for name in REAL_METHODS + WHOLE_METHODS:
+    _add_method(name, name in WHOLE_METHODS)

@@ -16,25 +16,25 @@ MOST_SOUND_TRIALS = 1e15
 
 def by_numpy(
     generator: np.random.Generator,
-    law: str,
+    method: str,
     refusal: Exception,
     parameters: tuple[Any, ...],
     size: Size,
     **options: Any,
 ) -> Any:
-    method = getattr(np.random.Generator, law, None)
-    if method is None:
+    numpys = getattr(np.random.Generator, method, None)
+    if numpys is None:
         raise refusal
     try:
-        values = method(generator, *parameters, size=size, **options)
+        values = numpys(generator, *parameters, size=size, **options)
     except Exception as error:
         # NumPy's exception says what is wrong. That the drawer refused first would only confuse.
         raise error from None
-    if law in GREATEST_SOUND_COUNTS:
-        has_many_trials = law == "binomial" and np.max(parameters[0], initial=0) > MOST_SOUND_TRIALS
-        if has_many_trials or np.asarray(values).max(initial=0) > GREATEST_SOUND_COUNTS[law]:
+    if method in GREATEST_SOUND_COUNTS:
+        has_many_trials = method == "binomial" and np.max(parameters[0], initial=0) > MOST_SOUND_TRIALS
+        if has_many_trials or np.asarray(values).max(initial=0) > GREATEST_SOUND_COUNTS[method]:
             warn(
-                f"these {law} counts are past our limits, and NumPy's method loses digits at such sizes, so their "
+                f"these {method} counts are past our limits, and NumPy's method loses digits at such sizes, so their "
                 "spread or their last digits may be wrong; a normal distribution serves well for a huge count",
                 DrawWarning,
             )

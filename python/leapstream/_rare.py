@@ -15,15 +15,15 @@ class RareDistributions(Filler):
 
     _uses_numpy = False
 
-    def _rare_real(self, law: str, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
+    def _rare_real(self, method: str, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
         if self._uses_numpy and out is None and dtype is float64:
-            return getattr(np.random.Generator, law)(self, *parameters, size)
-        return self._drawer.real(self, law, parameters, size, dtype, out)
+            return getattr(np.random.Generator, method)(self, *parameters, size)
+        return self._drawer.real(self, method, parameters, size, dtype, out)
 
-    def _rare_whole(self, law: str, parameters: tuple[Any, ...], size: Size, out: Out) -> Any:
+    def _rare_whole(self, method: str, parameters: tuple[Any, ...], size: Size, out: Out) -> Any:
         if self._uses_numpy and out is None:
-            return getattr(np.random.Generator, law)(self, *parameters, size)
-        return self._drawer.whole(self, law, parameters, size, out)
+            return getattr(np.random.Generator, method)(self, *parameters, size)
+        return self._drawer.whole(self, method, parameters, size, out)
 
     def noncentral_chisquare(
         self, df: ArrayLike, nonc: ArrayLike, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None

@@ -6,7 +6,7 @@
 use crate::arrays::{Argument, Number, Numpy, array_of, new_array, shape_of, writable};
 use crate::drawer::{Drawer, FEW};
 use crate::errors::{OrRaise, Refused};
-use crate::laws::MOST_PARAMETERS;
+use crate::tabled::MOST_PARAMETERS;
 use crate::untabled::reserved;
 use leapstream::WideIntegers;
 use leapstream::varying::{Draw, Fill, Parameter, Weight};
@@ -21,7 +21,8 @@ pub type Object<'py> = Bound<'py, PyAny>;
 /// `None` leaves a call to the package.
 pub type Handled<'py> = PyResult<Option<Object<'py>>>;
 
-const SCALED_LAWS: [&str; 6] = ["gumbel", "laplace", "logistic", "lognormal", "normal", "rayleigh"];
+const SCALED_METHODS: [&str; 6] =
+    ["gumbel", "laplace", "logistic", "lognormal", "normal", "rayleigh"];
 
 /// The parameters of one call.
 struct Arguments<'py> {
@@ -113,7 +114,7 @@ impl Drawer {
 
     fn try_real<'py>(
         &self,
-        law: &str,
+        method: &str,
         given: &Bound<'py, PyTuple>,
         size: &Object<'py>,
         dtype: &Object<'py>,
@@ -125,24 +126,27 @@ impl Drawer {
         };
         let all = &arguments.all;
         // NumPy refuses a scale of -0, which the library takes as 0. A scale is the last parameter.
-        if arguments.ends_with_negative_zero() && self.row.is_none() && SCALED_LAWS.contains(&law) {
+        if arguments.ends_with_negative_zero()
+            && self.row.is_none()
+            && SCALED_METHODS.contains(&method)
+        {
             return Err(Refused::new_err("a scale must not be negative"));
         }
         arguments.with_parameters(|parameters| match (self.wants_one(all, size, out), is_single) {
-            (true, false) => one(py, |out| self.fill_doubles(py, law, parameters, out)),
-            (true, true) => one(py, |out| self.fill_singles(py, law, parameters, out)),
+            (true, false) => one(py, |out| self.fill_doubles(py, method, parameters, out)),
+            (true, true) => one(py, |out| self.fill_singles(py, method, parameters, out)),
             (false, false) => {
-                self.filled(all, size, out, |out| self.fill_doubles(py, law, parameters, out))
+                self.filled(all, size, out, |out| self.fill_doubles(py, method, parameters, out))
             }
             (false, true) => {
-                self.filled(all, size, out, |out| self.fill_singles(py, law, parameters, out))
+                self.filled(all, size, out, |out| self.fill_singles(py, method, parameters, out))
             }
         })
     }
 
     fn try_whole<'py>(
         &self,
-        law: &str,
+        method: &str,
         given: &Bound<'py, PyTuple>,
         size: &Object<'py>,
         out: &Object<'py>,
@@ -150,9 +154,9 @@ impl Drawer {
         let py = size.py();
         let Some(arguments) = Arguments::of(given) else { return Ok(None) };
         arguments.with_parameters(|parameters| match self.wants_one(&arguments.all, size, out) {
-            true => one(py, |out| self.fill_wholes(py, law, parameters, out)),
+            true => one(py, |out| self.fill_wholes(py, method, parameters, out)),
             false => self.filled(&arguments.all, size, out, |out| {
-                self.fill_wholes(py, law, parameters, out)
+                self.fill_wholes(py, method, parameters, out)
             }),
         })
     }
@@ -303,39 +307,39 @@ impl Drawer {
     fn real<'py>(
         &self,
         owner: &Object<'py>,
-        law: &Bound<'py, PyString>,
+        method: &Bound<'py, PyString>,
         parameters: &Bound<'py, PyTuple>,
         size: &Object<'py>,
         dtype: &Object<'py>,
         out: &Object<'py>,
     ) -> PyResult<Object<'py>> {
         let py = owner.py();
-        match self.try_real(law.to_str()?, parameters, size, dtype, out) {
+        match self.try_real(method.to_str()?, parameters, size, dtype, out) {
             Ok(Some(values)) => Ok(values),
             Err(error) if !error.is_instance_of::<Refused>(py) => Err(error),
             Err(refusal) if out.is_none() && dtype.is(&Numpy::get(py)?.float64) => {
-                owner.call_method1(intern!(py, "_by_numpy"), (law, refusal, parameters, size))
+                owner.call_method1(intern!(py, "_by_numpy"), (method, refusal, parameters, size))
             }
-            _ => owner.call_method1(intern!(py, "_real"), (law, parameters, size, dtype, out)),
+            _ => owner.call_method1(intern!(py, "_real"), (method, parameters, size, dtype, out)),
         }
     }
 
     fn whole<'py>(
         &self,
         owner: &Object<'py>,
-        law: &Bound<'py, PyString>,
+        method: &Bound<'py, PyString>,
         parameters: &Bound<'py, PyTuple>,
         size: &Object<'py>,
         out: &Object<'py>,
     ) -> PyResult<Object<'py>> {
         let py = owner.py();
-        match self.try_whole(law.to_str()?, parameters, size, out) {
+        match self.try_whole(method.to_str()?, parameters, size, out) {
             Ok(Some(values)) => Ok(values),
             Err(error) if !error.is_instance_of::<Refused>(py) => Err(error),
             Err(refusal) if out.is_none() => {
-                owner.call_method1(intern!(py, "_by_numpy"), (law, refusal, parameters, size))
+                owner.call_method1(intern!(py, "_by_numpy"), (method, refusal, parameters, size))
             }
-            _ => owner.call_method1(intern!(py, "_whole"), (law, parameters, size, out)),
+            _ => owner.call_method1(intern!(py, "_whole"), (method, parameters, size, out)),
         }
     }
 
@@ -450,17 +454,17 @@ impl Drawer {
         unless_refused(size.py(), crate::vectors::multivariate_normal(self, mean, cov, size))
     }
 
-    fn fill(&self, law: &str, parameters: &Bound<PyTuple>, out: &Object) -> PyResult<()> {
+    fn fill(&self, method: &str, parameters: &Bound<PyTuple>, out: &Object) -> PyResult<()> {
         let py = out.py();
         let arguments = Arguments::of(parameters)
             .ok_or_else(|| Refused::new_err("a parameter must be real numbers"))?;
         arguments.with_parameters(|parameters| {
             if let Ok(out) = out.cast::<PyArray1<f64>>() {
-                self.fill_doubles(py, law, parameters, writable(out)?.as_slice_mut()?)
+                self.fill_doubles(py, method, parameters, writable(out)?.as_slice_mut()?)
             } else if let Ok(out) = out.cast::<PyArray1<f32>>() {
-                self.fill_singles(py, law, parameters, writable(out)?.as_slice_mut()?)
+                self.fill_singles(py, method, parameters, writable(out)?.as_slice_mut()?)
             } else if let Ok(out) = out.cast::<PyArray1<i64>>() {
-                self.fill_wholes(py, law, parameters, writable(out)?.as_slice_mut()?)
+                self.fill_wholes(py, method, parameters, writable(out)?.as_slice_mut()?)
             } else {
                 Err(PyTypeError::new_err("out must be a flat array of float64, float32 or int64"))
             }

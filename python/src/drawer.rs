@@ -1,8 +1,8 @@
 //! Draws from an engine into slices, for one generator or bank of the package.
 
 use crate::errors::{PerformanceWarning, refusal, warn};
-use crate::laws::{self, Count, Kernel, Numbers, Scaled};
 use crate::shelf::NEW_TABLES;
+use crate::tabled::{self, Count, Kernel, Numbers, Scaled};
 use crate::target::Target;
 use crate::turns::Turns;
 use crate::{underflow, untabled};
@@ -92,67 +92,70 @@ impl Drawer {
     pub fn fill_doubles(
         &self,
         py: Python,
-        law: &str,
+        method: &str,
         parameters: &[Parameter<f64>],
         out: &mut [f64],
     ) -> PyResult<()> {
         if let Some(numbers) = self.if_few(parameters, out.len()) {
-            self.draw_doubles(py, law, parameters, &numbers, out)?;
+            self.draw_doubles(py, method, parameters, &numbers, out)?;
         } else if self.has_tables {
-            let kernel = laws::double(law, parameters).map_err(refusal)?;
+            let kernel = tabled::double(method, parameters).map_err(refusal)?;
             self.note_tables(py, out.len())?;
             self.run(py, kernel, out)?;
         } else {
-            self.run(py, untabled::double(law, parameters), out)?;
+            self.run(py, untabled::double(method, parameters), out)?;
         }
-        let Some(scale) = underflow::possible(law, parameters) else { return Ok(()) };
-        underflow::check(py, law, out, scale * f64::MIN_POSITIVE)
+        let Some(scale) = underflow::possible(method, parameters) else { return Ok(()) };
+        underflow::check(py, method, out, scale * f64::MIN_POSITIVE)
     }
 
     /// Only single parameters of moderate size have an f32 table. Other values are rounded from f64.
     pub fn fill_singles(
         &self,
         py: Python,
-        law: &str,
+        method: &str,
         parameters: &[Parameter<f64>],
         out: &mut [f32],
     ) -> PyResult<()> {
-        let has_kernel = self.has_tables || law == "random";
-        let Some(kernel) = has_kernel.then(|| laws::single(law, parameters).ok()).flatten() else {
+        let has_kernel = self.has_tables || method == "random";
+        let Some(kernel) = has_kernel.then(|| tabled::single(method, parameters).ok()).flatten()
+        else {
             let mut doubles = untabled::reserved(out.len()).map_err(refusal)?;
             doubles.resize(out.len(), 0.0);
-            self.fill_doubles(py, law, parameters, &mut doubles)?;
+            self.fill_doubles(py, method, parameters, &mut doubles)?;
             out.iter_mut().zip(doubles).for_each(|(single, double)| *single = double as f32);
             return Ok(());
         };
         self.note_tables(py, out.len())?;
         self.run(py, kernel, out)?;
-        if underflow::possible(law, parameters).is_none() {
+        if underflow::possible(method, parameters).is_none() {
             return Ok(());
         }
-        underflow::check(py, law, out, f32::MIN_POSITIVE.into())
+        underflow::check(py, method, out, f32::MIN_POSITIVE.into())
     }
 
     /// Draws the values of a fill one by one. `numbers` are the parameters, which are all single.
     fn draw_doubles(
         &self,
         py: Python,
-        law: &str,
+        method: &str,
         parameters: &[Parameter<f64>],
         numbers: &[f64],
         out: &mut [f64],
     ) -> PyResult<()> {
-        if law == "random" {
+        if method == "random" {
             return self.draw_each(py, out, |stream| Ok(stream.next_f64()));
         }
         if self.has_tables
             && let Some(Scaled { table, location: Same(location), scale: Same(scale) }) =
-                laws::scaled(law, parameters).map_err(refusal)?
+                tabled::scaled(method, parameters).map_err(refusal)?
         {
             self.note_tables(py, out.len())?;
             return self.draw_each(py, out, |stream| table.draw_scaled(stream, location, scale));
         }
-        self.with_stream(py, out.len(), |stream| untabled::draw_doubles(stream, law, numbers, out))
+        self.with_stream(py, out.len(), |stream| {
+            untabled::draw_doubles(stream, method, numbers, out)
+        })
     }
 
     fn draw_each<T: Send>(
@@ -167,29 +170,29 @@ impl Drawer {
     pub fn fill_wholes(
         &self,
         py: Python,
-        law: &str,
+        method: &str,
         parameters: &[Parameter<f64>],
         out: &mut [i64],
     ) -> PyResult<()> {
         if !self.has_tables {
             if let Some(numbers) = self.if_few(parameters, out.len()) {
                 return self.with_stream(py, out.len(), |stream| {
-                    untabled::draw_wholes(stream, law, &numbers, out)
+                    untabled::draw_wholes(stream, method, &numbers, out)
                 });
             }
-            return self.run(py, untabled::whole(law, parameters), out);
+            return self.run(py, untabled::whole(method, parameters), out);
         }
         if self.row.is_none()
-            && let Some(count) = Count::if_quicker(law, parameters, out.len())
+            && let Some(count) = Count::if_quicker(method, parameters, out.len())
         {
             return self.draw_each(py, out, |stream| count.draw(stream));
         }
         if self.if_few(parameters, out.len()).is_some() {
-            let sampler = laws::counts(law, parameters).map_err(refusal)?;
+            let sampler = tabled::counts(method, parameters).map_err(refusal)?;
             self.note_tables(py, out.len())?;
             return self.draw_each(py, out, |stream| Ok(sampler.draw(stream)));
         }
-        let kernel = laws::whole(law, parameters).map_err(refusal)?;
+        let kernel = tabled::whole(method, parameters).map_err(refusal)?;
         self.note_tables(py, out.len())?;
         self.run(py, kernel, out)
     }

@@ -34,7 +34,7 @@ pub fn choose(
 ) -> PyResult<()> {
     let py = out.py();
     let mut out = writable(out)?;
-    let choices = Choices {
+    let choices = KeyedChoice {
         key: Key::from_value(key),
         ids: ids.as_slice()?,
         alternatives: alternatives.as_slice()?,
@@ -50,14 +50,14 @@ pub fn choose(
     }
 }
 
-struct Choices<'a> {
+struct KeyedChoice<'a> {
     key: Key,
     ids: &'a [u64],
     alternatives: &'a [u32],
     threads: Option<usize>,
 }
 
-impl Choices<'_> {
+impl KeyedChoice<'_> {
     fn make(self, py: Python, utilities: &[impl Weight], out: &mut [i64]) -> PyResult<()> {
         let Self { key, ids, alternatives, threads } = self;
         py.detach(|| match threads_for(ids.len().saturating_mul(alternatives.len()), threads) {

@@ -3,7 +3,7 @@
 //! That code holds a light stream as [`STREAM_BYTES`] of memory. It passes a name as UTF-8 with its length.
 #![allow(unsafe_code)]
 
-use crate::laws::MOST_PARAMETERS;
+use crate::tabled::MOST_PARAMETERS;
 use crate::untabled;
 use leapstream::varying::Draw;
 use leapstream::{Key, LightStream};
@@ -48,29 +48,30 @@ extern "C" fn integer(stream: &mut LightStream, low: i64, last: i64) -> i64 {
 
 unsafe extern "C" fn real(
     stream: &mut LightStream,
-    law: *const u8,
+    method: *const u8,
     len: usize,
     numbers: &[f64; MOST_PARAMETERS],
     count: usize,
 ) -> f64 {
     // SAFETY: the name is a constant of the generated code.
-    let law = unsafe { text(law, len) };
+    let method = unsafe { text(method, len) };
     let mut value = [0.0];
-    untabled::draw_doubles(stream, law, &numbers[..count], &mut value)
+    untabled::draw_doubles(stream, method, &numbers[..count], &mut value)
         .map_or(f64::NAN, |()| value[0])
 }
 
 unsafe extern "C" fn whole(
     stream: &mut LightStream,
-    law: *const u8,
+    method: *const u8,
     len: usize,
     numbers: &[f64; MOST_PARAMETERS],
     count: usize,
 ) -> i64 {
     // SAFETY: the name is a constant of the generated code.
-    let law = unsafe { text(law, len) };
+    let method = unsafe { text(method, len) };
     let mut value = [0];
-    untabled::draw_wholes(stream, law, &numbers[..count], &mut value).map_or(REFUSED, |()| value[0])
+    untabled::draw_wholes(stream, method, &numbers[..count], &mut value)
+        .map_or(REFUSED, |()| value[0])
 }
 
 unsafe extern "C" fn choice(stream: &mut LightStream, weights: *const f64, len: usize) -> i64 {

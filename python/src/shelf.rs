@@ -1,6 +1,6 @@
 //! The samplers that were used lately, so that a table is fitted once.
 
-use crate::laws::{MOST_PARAMETERS, distribution};
+use crate::tabled::{MOST_PARAMETERS, distribution};
 use crate::turns::lock;
 use leapstream::{Distribution, Result, Sampler, Variate};
 use rustc_hash::FxHashMap;
@@ -23,7 +23,7 @@ thread_local! {
     pub static NEW_TABLES: Cell<u64> = const { Cell::new(0) };
 }
 
-/// The start of a law's name, which tells it from all others, and the bits of its parameters.
+/// The start of a method's name, which tells it from all others, and the bits of its parameters.
 type Label = ([u8; 16], [u64; MOST_PARAMETERS]);
 
 fn label(name: &str, parameters: &[f64]) -> Label {

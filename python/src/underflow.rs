@@ -22,10 +22,10 @@ fn extreme(parameter: Parameter<f64>, pick: fn(f64, f64) -> f64) -> f64 {
 
 /// If these parameters let a variate underflow, the greatest factor by which it may then be scaled.
 #[inline]
-pub fn possible(law: &str, parameters: &[Parameter<f64>]) -> Option<f64> {
+pub fn possible(method: &str, parameters: &[Parameter<f64>]) -> Option<f64> {
     let least = |parameter| extreme(parameter, f64::min);
     let greatest = |parameter| extreme(parameter, f64::max);
-    match (law, parameters) {
+    match (method, parameters) {
         ("gamma", &[shape, scale]) => {
             (least(shape) < SMALL_SHAPE).then(|| greatest(scale).max(1.0))
         }
@@ -39,12 +39,17 @@ pub fn possible(law: &str, parameters: &[Parameter<f64>]) -> Option<f64> {
 }
 
 /// Warns if some of the values are positive and no more than `floor`.
-pub fn check<T: Copy + Into<f64>>(py: Python, law: &str, values: &[T], floor: f64) -> PyResult<()> {
+pub fn check<T: Copy + Into<f64>>(
+    py: Python,
+    method: &str,
+    values: &[T],
+    floor: f64,
+) -> PyResult<()> {
     if !values.iter().any(|&value| value.into() > 0.0 && value.into() <= floor) {
         return Ok(());
     }
     let message = format!(
-        "some {law} variates underflowed, and all became the same tiny number, so their ratios and \
+        "some {method} variates underflowed, and all became the same tiny number, so their ratios and \
          logarithms mean nothing; work with logarithms from the start, or use dirichlet to normalise gammas"
     );
     warn::<DrawWarning>(py, &message)

@@ -1,13 +1,13 @@
 //! NumPy's distributions, by the names of its methods, as the methods of `leapstream::varying`.
 
-use crate::laws::{Kernel, no_kernel, trials};
+use crate::tabled::{Kernel, no_kernel, trials};
 use leapstream::varying::Parameter::{self, Each, Same};
 use leapstream::varying::{Draw, Fill};
 use leapstream::{Error, Parallel, Result};
 
-/// Defines a function that draws values of a law one by one, and one that fills a slice. Each line gives a name, its
+/// Defines a function that draws values one by one, and one that fills a slice. Each line gives NumPy's name, its
 /// parameters, the two methods, and their arguments.
-macro_rules! laws {
+macro_rules! methods {
     ($draw_any:ident, $fill_any:ident -> $value:ty {
         $($name:literal [$($key:ident),*] => $draw:ident, $fill:ident($($argument:expr),+);)+
     }) => {
@@ -27,7 +27,7 @@ macro_rules! laws {
     };
 }
 
-laws!(draw_doubles, fill_real -> f64 {
+methods!(draw_doubles, fill_real -> f64 {
     "normal" [mean, sd] => normal, fill_normal(mean, sd);
     "uniform" [low, high] => uniform, fill_uniform(low, high);
     "exponential" [mean] => exponential, fill_exponential(mean);
@@ -53,7 +53,7 @@ laws!(draw_doubles, fill_real -> f64 {
     "vonmises" [mu, kappa] => von_mises, fill_von_mises(mu, kappa);
 });
 
-laws!(draw_counts, fill_count -> i64 {
+methods!(draw_counts, fill_count -> i64 {
     "poisson" [mean] => poisson, fill_poisson(mean);
     "geometric" [p] => geometric, fill_geometric(p);
     "negative_binomial" [n, p] => negative_binomial, fill_negative_binomial(n, p);

@@ -111,8 +111,8 @@ pub fn multivariate_normal<'py>(
         return Ok(None);
     }
     let rows: Vec<&[f64]> = cov.as_slice()?.chunks(len).collect();
-    let law = MultivariateNormal::new(mean.as_slice()?, &rows).map_err(refusal)?;
-    vectors(size.py(), drawer, shape, len, |stream, out| law.fill(stream, out))
+    let method = MultivariateNormal::new(mean.as_slice()?, &rows).map_err(refusal)?;
+    vectors(size.py(), drawer, shape, len, |stream, out| method.fill(stream, out))
 }
 
 pub fn choose_weighted<'py>(

@@ -136,12 +136,12 @@ impl Twin for GroupedColumns {
 }
 
 /// One sequence, as a bank of its pieces whose rows are turned into columns.
-struct Pieces {
+struct MrgPieces {
     columns: GroupedColumns,
     to_next_block: &'static [u64],
 }
 
-impl Pieces {
+impl MrgPieces {
     /// Makes eight rows at a time, and transposes them in squares of eight pieces.
     #[inline(always)]
     fn block<S: Simd>(&mut self, simd: S, out: &mut [u32; PIECES * PIECE_LEN]) {
@@ -162,7 +162,7 @@ impl Pieces {
     }
 }
 
-impl Twin for Pieces {
+impl Twin for MrgPieces {
     fn fill(&mut self, level: Level, out: RawMut) {
         for block in out.cast().as_chunks_mut().0 {
             dispatch!(level, simd => self.block(simd, block));
@@ -186,7 +186,7 @@ pub(super) fn twin(family: &Mrg32k3a, states: &[&[u64]]) -> Box<dyn Twin> {
         starts.copy_within(6 * (piece - 1)..6 * piece, 6 * piece);
         family.apply(to_next_piece, &mut starts[6 * piece..][..6]);
     }
-    Box::new(Pieces {
+    Box::new(MrgPieces {
         columns: GroupedColumns::new(&starts.chunks(6).collect::<Vec<_>>()),
         to_next_block,
     })

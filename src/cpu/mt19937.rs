@@ -13,13 +13,13 @@ use fearless_simd::{Level, dispatch};
 const LANES: usize = 16;
 
 #[repr(align(64))]
-struct Block {
+struct TwisterBlock {
     /// The words, and then room for the first of the next block, which the last ones need.
     words: [u32; WORDS + LANES],
     used: usize,
 }
 
-impl Block {
+impl TwisterBlock {
     #[inline(always)]
     fn renew(&mut self) {
         let words = &mut self.words;
@@ -54,7 +54,7 @@ impl Block {
     }
 }
 
-impl Twin for Block {
+impl Twin for TwisterBlock {
     fn fill(&mut self, level: Level, out: RawMut) {
         let out = out.cast();
         dispatch!(level, _ => self.write(out));
@@ -66,5 +66,5 @@ pub(super) fn twin(states: &[&[u64]]) -> Option<Box<dyn Twin>> {
     let [state] = states else { return None };
     let mut words = [0; WORDS + LANES];
     words[..WORDS].copy_from_slice(&upcoming(state));
-    Some(Box::new(Block { words, used: 0 }))
+    Some(Box::new(TwisterBlock { words, used: 0 }))
 }

@@ -12,7 +12,7 @@ use fearless_simd::{Level, dispatch};
 const LANES: usize = 4;
 
 /// The states that give the next row of values, and the step from one row to the next.
-struct Rows {
+struct RowStates {
     states: Vec<u128>,
     step: Step,
 }
@@ -27,7 +27,7 @@ fn write_rows(states: &mut [u128], step: Step, out: &mut [u64]) {
     }
 }
 
-impl Twin for Rows {
+impl Twin for RowStates {
     fn fill(&mut self, level: Level, out: RawMut) {
         let out = out.cast();
         match <[u128; LANES]>::try_from(&self.states[..]) {
@@ -49,9 +49,9 @@ pub(super) fn twin(states: &[&[u64]]) -> Box<dyn Twin> {
     let step = Step::new(increment);
     if states.len() > 1 {
         let states = states.iter().map(|state| step.of(numbers(state)[0])).collect();
-        return Box::new(Rows { states, step });
+        return Box::new(RowStates { states, step });
     }
-    let mut rows = Rows { states: vec![step.of(first)], step };
+    let mut rows = RowStates { states: vec![step.of(first)], step };
     for _ in 1..LANES {
         rows.step = rows.step.then(step);
         rows.states.push(rows.step.of(first));

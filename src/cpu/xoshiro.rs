@@ -106,18 +106,18 @@ impl Twin for GroupedColumns {
 }
 
 /// One sequence, as a bank of its pieces whose rows are turned into columns.
-struct Pieces {
+struct XoshiroPieces {
     /// Word by word, a lane for each piece.
     states: [[u64; PIECES]; 4],
     /// The jump of one block: a bit for each state that it may sum.
     to_next_block: [u64; 4],
 }
 
-impl Pieces {
+impl XoshiroPieces {
     /// Makes a block, and jumps every piece to its place in the next. A jump is the sum of some of the
     /// next 256 states. The pieces pass through those anyway, so it costs next to nothing.
     #[inline(always)]
-    fn block<S: Simd, T: Stored>(&mut self, simd: S, out: &mut [T; PIECES * PIECE_LEN]) {
+    fn block<S: Simd, T: LaneValue>(&mut self, simd: S, out: &mut [T; PIECES * PIECE_LEN]) {
         let mut words = [u64x4::splat(simd, 0); 4];
         let mut jumped = words;
         for (vector, lanes) in words.iter_mut().zip(self.states) {
@@ -147,13 +147,13 @@ impl Pieces {
 }
 
 /// A whole value, its upper half, or its f64 uniform.
-trait Stored: Sized {
+trait LaneValue: Sized {
     /// Writes four successive values of each piece. Whole halves of vectors move, as single lanes are
     /// slow to cross.
     fn store_columns<S: Simd>(simd: S, rows: [u64x4<S>; 4], out: &mut [Self]);
 }
 
-impl Stored for u64 {
+impl LaneValue for u64 {
     #[inline(always)]
     fn store_columns<S: Simd>(simd: S, [a, b, c, d]: [u64x4<S>; 4], out: &mut [u64]) {
         let early = zip_in_halves(simd, a, b);
@@ -167,7 +167,7 @@ impl Stored for u64 {
     }
 }
 
-impl Stored for f64 {
+impl LaneValue for f64 {
     #[inline(always)]
     fn store_columns<S: Simd>(simd: S, mut rows: [u64x4<S>; 4], out: &mut [f64]) {
         for row in &mut rows {
@@ -177,7 +177,7 @@ impl Stored for f64 {
     }
 }
 
-impl Stored for u32 {
+impl LaneValue for u32 {
     #[inline(always)]
     fn store_columns<S: Simd>(simd: S, [a, b, c, d]: [u64x4<S>; 4], out: &mut [u32]) {
         let early = a >> 32 | b & !LOW_HALF;
@@ -190,7 +190,7 @@ impl Stored for u32 {
     }
 }
 
-impl Twin for Pieces {
+impl Twin for XoshiroPieces {
     fn fill(&mut self, level: Level, out: RawMut) {
         for block in out.cast().as_chunks_mut().0 {
             dispatch!(level, simd => self.block::<_, u64>(simd, block));
@@ -229,5 +229,5 @@ pub(super) fn twin(generator: &Generator, states: &[&[u64]]) -> Box<dyn Twin> {
         Xoshiro.apply(to_next_piece, &mut states[piece]);
     }
     let states = std::array::from_fn(|word| states.map(|state| state[word]));
-    Box::new(Pieces { states, to_next_block: four(to_next_block) })
+    Box::new(XoshiroPieces { states, to_next_block: four(to_next_block) })
 }

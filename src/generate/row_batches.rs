@@ -45,13 +45,13 @@ impl RowBatch {
 }
 
 /// How the CPU's threads share a batch.
-pub(super) struct Shares {
+pub(super) struct BatchShares {
     pub threads: usize,
     /// The rows of each.
     pub rows: u64,
 }
 
-impl Shares {
+impl BatchShares {
     pub fn new(total_rows: u64, row_bytes: u64) -> Self {
         let total_bytes = total_rows.saturating_mul(row_bytes);
         let threads = if total_bytes <= LONE_BYTES {
@@ -89,7 +89,7 @@ impl CpuRows {
         total_rows: u64,
     ) -> Result<Self> {
         let row_bytes = columns.count() * kind.element(source).size() as u64;
-        let Shares { threads, rows: share } = Shares::new(total_rows, row_bytes);
+        let BatchShares { threads, rows: share } = BatchShares::new(total_rows, row_bytes);
         let shares_rows = columns.count() <= WIDEST_BY_ROWS && source.generator().jumps_quickly();
         let bank_count = if shares_rows { threads } else { 1 };
         let banks = (0..bank_count).map(|_| Ok(source.bank(columns)?.on(cpu)));

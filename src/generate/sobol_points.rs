@@ -4,7 +4,7 @@
 use super::device_rows::DeviceRows;
 use super::digest::Digest;
 use super::encode::{Encoder, Format};
-use super::row_batches::{RowBatches, Shares};
+use super::row_batches::{BatchShares, RowBatches};
 use super::row_source::RowSource;
 use super::value_kind::Element;
 use super::writer::Writer;
@@ -145,7 +145,7 @@ impl SobolPoints {
             Backend::Cpu(cpu) => Box::new(CpuPoints {
                 sobol: sobol.on(*cpu),
                 first,
-                shares: Shares::new(rows, row_bytes),
+                shares: BatchShares::new(rows, row_bytes),
             }),
             #[cfg(feature = "gpu")]
             Backend::Gpu(gpu) => {
@@ -162,7 +162,7 @@ struct CpuPoints {
     sobol: Sobol,
     /// The index of the point in row 0.
     first: u64,
-    shares: Shares,
+    shares: BatchShares,
 }
 
 impl RowSource for CpuPoints {

@@ -35,10 +35,10 @@ const SOFTWARE_BATCH_LEN: u64 = 1 << 22;
 /// ```
 #[derive(Clone)]
 pub struct Gpu {
-    shared: Arc<Shared>,
+    shared: Arc<SharedDevice>,
 }
 
-struct Shared {
+struct SharedDevice {
     device: wgpu::Device,
     queue: wgpu::Queue,
     limits: wgpu::Limits,
@@ -71,7 +71,7 @@ impl Gpu {
     }
 
     fn with_batch_len(device: wgpu::Device, queue: wgpu::Queue, batch_len: u64) -> Self {
-        let shared = Shared {
+        let shared = SharedDevice {
             limits: device.limits(),
             adapter: AdapterSummary::of(device.adapter_info()),
             batch_len,

@@ -63,14 +63,14 @@ struct Variant {
 }
 
 /// The rows of one submission, and where they go.
-struct Target<'a> {
+struct Destination<'a> {
     buffer: &'a Buffer,
     first_byte: u64,
     rows: u64,
     in_vectors: bool,
 }
 
-impl Target<'_> {
+impl Destination<'_> {
     /// The binding starts at the aligned offset before the rows, and the kernel skips these bytes.
     fn lead(&self) -> u64 {
         self.first_byte % ALIGNMENT
@@ -155,8 +155,12 @@ impl DeviceBank {
         while done < rows {
             submit_any(&self.gpu, &mut dispatches)?;
             let count = rows_at_once.min(rows - done);
-            let mut target =
-                Target { buffer, first_byte: done * row_bytes, rows: count, in_vectors: false };
+            let mut target = Destination {
+                buffer,
+                first_byte: done * row_bytes,
+                rows: count,
+                in_vectors: false,
+            };
             let is_sequence = self.columns.count() == 1 && !self.is_flags;
             if is_sequence && count >= FEWEST_ROWS_IN_VECTORS && target.lead() == 0 {
                 target.in_vectors = true;
@@ -188,7 +192,7 @@ impl DeviceBank {
         Ok(if rows >= ALIGNMENT { rows - rows % ALIGNMENT } else { rows.max(1) })
     }
 
-    fn dispatches(&mut self, target: &Target) -> Result<Vec<Dispatch>> {
+    fn dispatches(&mut self, target: &Destination) -> Result<Vec<Dispatch>> {
         let kernel = self.kernel(target)?;
         let row_bytes = self.row_bytes();
         let columns = self.columns.count();
@@ -231,7 +235,7 @@ impl DeviceBank {
     }
 
     /// The kernel for the next rows. It is compiled when it is first needed.
-    fn kernel(&mut self, target: &Target) -> Result<Kernel> {
+    fn kernel(&mut self, target: &Destination) -> Result<Kernel> {
         let writes_vectors = target.in_vectors;
         let is_aligned = match &self.drawing {
             Drawing::Counted(counted) => {

@@ -7,7 +7,7 @@
 
 use super::counted::Counted;
 use super::generators::{FAST_STATE_WORDS, state_len};
-use super::lanes::{Lanes, Pieces};
+use super::lanes::{ColumnPieces, Lanes};
 use super::shader::{Origin, Shader, halves, wgsl};
 use super::{DeviceBank, Dispatch, Gpu, Output};
 use crate::error::{Error, Result};
@@ -209,7 +209,8 @@ impl Items {
             let items_each = shape.items_each(STEPPED_LANE_DRAWS, state_words, INLINE_ITEMS);
             let count = shape.batch_len.div_ceil(items_each).min(most_bytes / 4 / state_words);
             shape.batch_len = count * items_each;
-            let pieces = Pieces { columns: 0..1, count, draws_each: items_each * shape.draws };
+            let pieces =
+                ColumnPieces { columns: 0..1, count, draws_each: items_each * shape.draws };
             let lanes = Lanes::new(gpu, source, columns, pieces)?;
             let route = Route::Stepped { lanes, items_each };
             (route, ItemShader::inline(shader, window, shape, items_each))

@@ -22,7 +22,7 @@ pub(super) const LANES_IN_GROUP: u32 = 64;
 const RADIX: u64 = 256;
 
 /// How some columns of a bank are cut up.
-pub(super) struct Pieces {
+pub(super) struct ColumnPieces {
     pub columns: Range<u64>,
     /// The most pieces of one column.
     pub count: u64,
@@ -46,7 +46,7 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub fn new(gpu: &Gpu, source: &Source, bank: Columns, pieces: Pieces) -> Result<Self> {
+    pub fn new(gpu: &Gpu, source: &Source, bank: Columns, pieces: ColumnPieces) -> Result<Self> {
         let generator = source.generator();
         let (mut shader, leap) = Shader::drawing(source)?;
         let width = pieces.columns.end - pieces.columns.start;

@@ -4,7 +4,7 @@ use super::shader::{Shader, halves, pair};
 use crate::error::{Result, invalid};
 use crate::setting::TABULATED;
 use crate::stream::Source;
-use crate::variate::discrete_table::{DiscreteTable, Rule};
+use crate::variate::discrete_table::{ClassRule, DiscreteTable};
 use crate::variate::method::{Method, Precision};
 use crate::variate::table::PlacedTable;
 use crate::variate::{Sampler, Variate};
@@ -197,13 +197,13 @@ impl Shader {
     /// An expression that finds the class of `bits` in a table, and then the value of that class.
     fn discrete_variate(&mut self, table: &DiscreteTable, precision: Precision) -> String {
         let class = match &table.rule {
-            Rule::Range { count } => format!("leap_mul64_high(bits, {})", pair(*count)),
-            Rule::Table { last_words, guide, shift } => {
+            ClassRule::Range { count } => format!("leap_mul64_high(bits, {})", pair(*count)),
+            ClassRule::Table { last_words, guide, shift } => {
                 let last_words = self.store(last_words.iter().copied());
                 let guide = self.store(guide.iter().copied());
                 format!("leap_table_class({last_words}u, {guide}u, {shift}u, bits.y)")
             }
-            Rule::Failures { powers } => {
+            ClassRule::Failures { powers } => {
                 let at = self.store(powers.iter().copied().flat_map(halves));
                 format!("leap_failures({at}u, {}u, bits)", powers.len())
             }

@@ -1,7 +1,7 @@
 //! The lanes of a [`DeviceBank`](super::DeviceBank) whose generator must be stepped.
 
 use super::generators::FAST_STATE_WORDS;
-use super::lanes::{Lanes, Pieces};
+use super::lanes::{ColumnPieces, Lanes};
 use super::{Gpu, Output};
 use crate::error::Result;
 use crate::stream::{Columns, Source};
@@ -69,7 +69,7 @@ impl Stepped {
         let mut sections = Vec::new();
         for first in (0..bank.count()).step_by(width as usize) {
             let columns = first..bank.count().min(first + width);
-            let pieces = Pieces { columns, count: pieces, draws_each: piece_draws };
+            let pieces = ColumnPieces { columns, count: pieces, draws_each: piece_draws };
             sections.push(Lanes::new(gpu, source, bank, pieces)?);
         }
         self.sections = sections;

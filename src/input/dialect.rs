@@ -41,7 +41,7 @@ pub(super) struct Dialect {
 impl Dialect {
     /// `lines` are the complete lines at the start of the input.
     pub fn detect(input: &Input, lines: &[&str], expects_uniforms: bool) -> Result<Self> {
-        let sample = Sample::new(input, lines, expects_uniforms)?;
+        let sample = FirstLines::new(input, lines, expects_uniforms)?;
         let thousands_mark = sample.bare_thousands_mark();
         let delimiter =
             if thousands_mark.is_some() { Some(UNUSED_DELIMITER) } else { sample.delimiter()? };
@@ -93,17 +93,17 @@ impl Dialect {
 }
 
 /// A field that will be read as a number.
-struct Cell<'a> {
+struct NumberField<'a> {
     line: usize,
     text: &'a str,
 }
 
-fn wanted_cells<'a>(rows: &'a [Row], column: Option<Column>) -> Vec<Cell<'a>> {
+fn wanted_cells<'a>(rows: &'a [Row], column: Option<Column>) -> Vec<NumberField<'a>> {
     let mut cells = Vec::new();
     for row in rows {
         for (index, text) in row.fields.iter().enumerate() {
             if column.is_none_or(|column| column.index == index) {
-                cells.push(Cell { line: row.line, text });
+                cells.push(NumberField { line: row.line, text });
             }
         }
     }
@@ -111,7 +111,7 @@ fn wanted_cells<'a>(rows: &'a [Row], column: Option<Column>) -> Vec<Cell<'a>> {
 }
 
 /// The first lines of an input.
-struct Sample<'a> {
+struct FirstLines<'a> {
     input: &'a Input,
     lines: &'a [&'a str],
     /// The lines that are surely data.
@@ -121,7 +121,7 @@ struct Sample<'a> {
     expects_uniforms: bool,
 }
 
-impl<'a> Sample<'a> {
+impl<'a> FirstLines<'a> {
     fn new(input: &'a Input, lines: &'a [&'a str], expects_uniforms: bool) -> Result<Self> {
         let mut data_lines: Vec<&str> =
             lines.iter().copied().filter(|line| is_all_data(line)).collect();
@@ -245,8 +245,8 @@ impl<'a> Sample<'a> {
     }
 
     /// The decimal mark that most of the cells have.
-    fn decimal(&self, cells: &[Cell], delimiter: Option<u8>) -> Result<Decimal> {
-        let with_comma: Vec<&Cell> =
+    fn decimal(&self, cells: &[NumberField], delimiter: Option<u8>) -> Result<Decimal> {
+        let with_comma: Vec<&NumberField> =
             cells.iter().filter(|cell| has_decimal_comma(cell.text)).collect();
         // Uniforms have no thousands, and semicolons go with decimal commas.
         let may_have_thousands = !self.expects_uniforms && delimiter != Some(b';');
@@ -266,10 +266,10 @@ impl<'a> Sample<'a> {
     }
 
     /// Warns of a column like `987` and `1.024`, whose decimal marks may all stand for thousands.
-    fn note_on_decimal(&self, cells: &[Cell], decimal: Decimal) -> Option<String> {
-        let is_marked = |cell: &&Cell| cell.text.contains(decimal.mark());
+    fn note_on_decimal(&self, cells: &[NumberField], decimal: Decimal) -> Option<String> {
+        let is_marked = |cell: &&NumberField| cell.text.contains(decimal.mark());
         let marked = cells.iter().find(is_marked)?;
-        let is_hundreds = |cell: &Cell| matches!(cell.text.parse::<i32>(), Ok(100..=999));
+        let is_hundreds = |cell: &NumberField| matches!(cell.text.parse::<i32>(), Ok(100..=999));
         let is_doubtful = cells.iter().filter(is_marked).all(|cell| is_ambiguous(cell.text))
             && cells.iter().any(is_hundreds);
         is_doubtful.then(|| {

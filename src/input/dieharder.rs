@@ -20,14 +20,14 @@ impl DieharderHeader {
         let mut entries = numbered.filter(|(_, text)| !text.is_empty() && !text.starts_with('#'));
         let mut entry = |key: &str| {
             let (line, text) = entries.next()?;
-            Some(Entry { line, value: text.strip_prefix(key)?.trim() })
+            Some(HeaderEntry { line, value: text.strip_prefix(key)?.trim() })
         };
         let (Some(kind), Some(count), Some(bits)) =
             (entry("type:"), entry("count:"), entry("numbit:"))
         else {
             return Ok(None);
         };
-        let refuse = |entry: &Entry, wanted: &str| {
+        let refuse = |entry: &HeaderEntry, wanted: &str| {
             invalid!(
                 "{input}, line {}: dieharder's header has '{}', where it needs {wanted}",
                 entry.line,
@@ -47,7 +47,7 @@ impl DieharderHeader {
     }
 }
 
-struct Entry<'a> {
+struct HeaderEntry<'a> {
     /// Its line, from 1.
     line: usize,
     value: &'a str,

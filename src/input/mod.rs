@@ -46,7 +46,7 @@ use serde::{Deserialize, Serialize};
 use std::io::{BufReader, Cursor, Read};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
-use text::Text;
+use text::TextNumbers;
 
 /// The layout of an input is worked out from this many of its first bytes.
 const SAMPLE_BYTES: u64 = 1 << 16;
@@ -186,7 +186,7 @@ impl Input {
         if is_packed {
             bytes = gzip::with_line_limit(bytes);
         }
-        Ok(Box::new(Text::open(self, &sample, bytes, expects_uniforms)?))
+        Ok(Box::new(TextNumbers::open(self, &sample, bytes, expects_uniforms)?))
     }
 
     fn bytes(&self) -> Result<Bytes> {

@@ -21,7 +21,7 @@ const FEW_LINES: usize = 4;
 const EXACT_WORDS: f64 = (1u64 << 53) as f64;
 
 /// Reads the numbers of a text input, field by field.
-pub(super) struct Text<'a> {
+pub(super) struct TextNumbers<'a> {
     input: &'a Input,
     fields: Fields<BufReader<Bytes>>,
     dialect: Dialect,
@@ -53,7 +53,7 @@ struct RowSoFar {
     has_gap: bool,
 }
 
-impl<'a> Text<'a> {
+impl<'a> TextNumbers<'a> {
     /// `sample` is a copy of the first bytes.
     pub fn open(
         input: &'a Input,
@@ -240,7 +240,7 @@ impl<'a> Text<'a> {
     }
 }
 
-impl Numbers for Text<'_> {
+impl Numbers for TextNumbers<'_> {
     fn modulus(&self) -> Modulus {
         let of_decimals = const { Modulus::new(SCALE as u128).unwrap() };
         self.words.as_ref().map_or(of_decimals, Words::modulus)

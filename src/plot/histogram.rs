@@ -97,7 +97,7 @@ impl Bins {
         }
         // A discrete value on the first edge would be counted in the bin but not in its probability.
         let margin = if matches!(distribution.law, Law::Discrete(_)) {
-            // A law with a single value, even 0, still needs some width.
+            // A distribution with a single value, even 0, still needs some width.
             let range = (high - low).max(1e-3 * high.abs()).max(1e-200);
             DISCRETE_MARGIN * range
         } else {

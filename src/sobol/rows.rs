@@ -26,7 +26,7 @@ struct DigitLanes {
 struct ScrambleLanes([[u32; LANES]; KEY_WORDS]);
 
 /// Each `Vec` of lanes covers a tile. The last vector may have lanes to spare.
-pub(super) struct Rows {
+pub(super) struct PointRows {
     dimensions: usize,
     points_in_tile: usize,
     scrambles: Vec<ScrambleLanes>,
@@ -35,7 +35,7 @@ pub(super) struct Rows {
     steps: Vec<Vec<DigitLanes>>,
 }
 
-impl Rows {
+impl PointRows {
     pub fn new(coordinates: &[(&Directions, Scramble)]) -> Self {
         let dimensions = coordinates.len();
         let points_in_tile = LEAST_TILE_VALUES.div_ceil(dimensions).next_power_of_two();

@@ -4,7 +4,7 @@
 //! that filled the cells of a grid evenly still do so, and each point is uniform.
 //!
 //! With the digits reversed, sums and products do the same, because a carry only moves upwards. One
-//! random affine map already gives every pair of points the law that Owen's scramble would, and so
+//! random affine map already gives every pair of points the distribution that Owen's scramble would, and so
 //! gives an estimate the same variance. Its error would be nearly always tiny and now and then huge,
 //! though. The further rounds make that error close to normal, as an interval needs.
 //!

@@ -2,7 +2,7 @@
 
 use super::columns::SobolColumn;
 use super::directions::{DIGITS, Directions};
-use super::rows::Rows;
+use super::rows::PointRows;
 use super::scramble::Scramble;
 use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
@@ -38,7 +38,7 @@ pub struct Sobol {
     randomisation: u32,
     cpu: Cpu,
     /// Built when rows are first asked for.
-    rows: OnceLock<Arc<Rows>>,
+    rows: OnceLock<Arc<PointRows>>,
 }
 
 impl Sobol {
@@ -119,7 +119,7 @@ impl Sobol {
         } else if !out.is_empty() {
             let rows = self.rows.get_or_init(|| {
                 let coordinate = |j: usize| (self.directions(j), self.scramble(j));
-                Arc::new(Rows::new(&(0..dimensions).map(coordinate).collect::<Vec<_>>()))
+                Arc::new(PointRows::new(&(0..dimensions).map(coordinate).collect::<Vec<_>>()))
             });
             dispatch!(self.cpu.level_or_baseline(), simd => rows.fill(simd, self.lift(), first, out));
         }

@@ -15,7 +15,7 @@ const GROUPS_PER_THREAD: u64 = 16;
 const HEADER_LEN: usize = 3;
 
 /// Some replications, which go through the roads of a study one after the other.
-pub(super) struct Batch {
+pub(super) struct RingBatch {
     pub count: usize,
     /// The distances of the roads that are done, road by road.
     pub distances: Vec<u64>,
@@ -30,7 +30,7 @@ pub(super) struct RingProgress {
     pub rings: Rings,
 }
 
-impl Batch {
+impl RingBatch {
     /// As many of the remaining replications as suit the back end. `road` has the most vehicles.
     pub fn fresh(sweep: &Sweep, road: Road) -> Self {
         let left = sweep.remaining().end - sweep.remaining().start;

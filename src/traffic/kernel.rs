@@ -16,13 +16,13 @@ const VEHICLES_AT_ONCE: usize = 512;
 type VehicleLanes = [u32; LANES];
 
 #[derive(Clone, Copy)]
-pub(super) struct Rule {
+pub(super) struct DrivingRule {
     vmax: u32,
     /// The greatest upper 31 bits of a word with which a vehicle dawdles.
     last_dawdling: i32,
 }
 
-impl Rule {
+impl DrivingRule {
     pub fn of(road: Road) -> Self {
         Self { vmax: road.vmax as u32, last_dawdling: road.threshold().wrapping_sub(1) as i32 }
     }
@@ -38,7 +38,7 @@ impl Rule {
 }
 
 /// A bank's words, made a cache's worth at a time.
-pub(super) struct Words {
+pub(super) struct BankWords {
     bank: Bank,
     /// The offset of step 0.
     origin: u128,
@@ -47,7 +47,7 @@ pub(super) struct Words {
     next: usize,
 }
 
-impl Words {
+impl BankWords {
     const FRESH: std::ops::Range<usize> = VEHICLES_AT_ONCE..VEHICLES_AT_ONCE + WORDS_AT_ONCE;
 
     /// The bank stands at the first draw of step 0.
@@ -77,7 +77,7 @@ impl Words {
 }
 
 /// Neighbouring vehicles: a stretch of one ring, or all of [`LANES`] interleaved rings.
-pub(super) struct Stretch {
+pub(super) struct RoadStretch {
     /// How many vehicles there are.
     len: usize,
     /// Padded to whole vectors.
@@ -86,7 +86,7 @@ pub(super) struct Stretch {
     speeds: Vec<u32>,
 }
 
-impl Stretch {
+impl RoadStretch {
     pub fn new(mut gaps: Vec<u32>, mut speeds: Vec<u32>) -> Self {
         let len = gaps.len();
         let padded = len.next_multiple_of(LANES);
@@ -116,8 +116,8 @@ impl Stretch {
     #[inline(always)]
     pub fn step<const WIDTH: usize>(
         &mut self,
-        rule: Rule,
-        words: &mut Words,
+        rule: DrivingRule,
+        words: &mut BankWords,
         ahead: [u32; WIDTH],
     ) -> Result<[u32; WIDTH]> {
         self.speeds[self.len..][..WIDTH].copy_from_slice(&ahead);
@@ -142,7 +142,7 @@ impl Stretch {
 /// Steps a vector of vehicles for each vector of words.
 #[inline(always)]
 fn step_vectors<const WIDTH: usize>(
-    rule: Rule,
+    rule: DrivingRule,
     gaps: &mut [VehicleLanes],
     speeds: &mut [u32],
     words: &[VehicleLanes],

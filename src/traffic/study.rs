@@ -4,7 +4,7 @@
 //! every road before its flows enter the tally. A pause in between saves the batch in the sweep's
 //! carry, so a checkpoint can fall inside a replication.
 
-use super::batch::{Batch, RingProgress, launch};
+use super::batch::{RingBatch, RingProgress, launch};
 use super::rings::{Rings, dawdling};
 use super::{Comparison, Flow, Outcome, Road, Traffic};
 use crate::job::{Estimate, Moments, Outline, Plan, Sweep, Tally};
@@ -53,17 +53,17 @@ impl<'a> Study<'a> {
     }
 
     /// The batch that was paused, or else a fresh one.
-    fn next_batch(&self, sweep: &mut Sweep) -> Result<Batch> {
+    fn next_batch(&self, sweep: &mut Sweep) -> Result<RingBatch> {
         let saved = std::mem::take(sweep.carry());
         if saved.is_empty() {
-            return Ok(Batch::fresh(sweep, self.fullest));
+            return Ok(RingBatch::fresh(sweep, self.fullest));
         }
         let left = sweep.remaining().end - sweep.remaining().start;
-        Batch::from_words(&saved, &self.roads, left)
+        RingBatch::from_words(&saved, &self.roads, left)
     }
 
     /// Takes a batch through its next road. If the sweep pauses first, the batch keeps the state.
-    fn run_road(&self, sweep: &Sweep, batch: &mut Batch) -> Result<()> {
+    fn run_road(&self, sweep: &Sweep, batch: &mut RingBatch) -> Result<()> {
         let road = self.roads[batch.roads_done()];
         let is_last_road = batch.roads_done() + 1 == self.roads.len();
         let first = self.job.source.shifted(sweep.remaining().start, 0, 0)?;
@@ -96,13 +96,13 @@ impl<'a> Study<'a> {
     }
 
     /// The work that a batch has done at this step of its current road, in replications.
-    fn replications_worth(&self, batch: &Batch, step: u64) -> f64 {
+    fn replications_worth(&self, batch: &RingBatch, step: u64) -> f64 {
         let roads_done = batch.roads_done() as f64 + step as f64 / self.total_steps() as f64;
         batch.count as f64 * roads_done / self.roads.len() as f64
     }
 
     /// Adds the flows of a finished batch to the tally.
-    fn record(&self, batch: &Batch, tally: &mut Tally) -> Result<()> {
+    fn record(&self, batch: &RingBatch, tally: &mut Tally) -> Result<()> {
         for replication in 0..batch.count {
             let flow = |road: usize| {
                 let cell_steps = self.roads[road].cells * self.job.steps;

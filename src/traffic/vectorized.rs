@@ -5,7 +5,7 @@
 //! otherwise idle or it is too long for the cache.
 
 use super::Road;
-use super::kernel::{LANES, Rule, Stretch, Words};
+use super::kernel::{BankWords, DrivingRule, LANES, RoadStretch};
 use super::rings::{Rings, RunningRings, dawdling, transposed};
 use crate::{Columns, Cpu, Result, Source};
 use rayon::prelude::*;
@@ -27,7 +27,7 @@ pub(super) fn group_width(road: Road, count: u64) -> usize {
 /// One ring, or [`LANES`] interleaved ones.
 struct VectorGroup {
     /// The stretches in order, each with its own supply of words. Interleaved rings have one.
-    stretches: Vec<(Stretch, Words)>,
+    stretches: Vec<(RoadStretch, BankWords)>,
     /// One for each ring.
     distances: Vec<u64>,
 }
@@ -37,7 +37,7 @@ impl VectorGroup {
     #[inline(always)]
     fn run_whole<const WIDTH: usize>(
         &mut self,
-        rule: Rule,
+        rule: DrivingRule,
         steps: Range<u64>,
         measured: bool,
     ) -> Result<()> {
@@ -61,11 +61,11 @@ impl VectorGroup {
     ///
     /// Each stretch takes all the steps at once, while it is in the cache. It learns the speeds ahead
     /// of it from its own copy of the next stretch's head, so no thread waits for another.
-    fn run_stretches(&mut self, cpu: Cpu, rule: Rule, steps: Range<u64>) -> Result<u64> {
+    fn run_stretches(&mut self, cpu: Cpu, rule: DrivingRule, steps: Range<u64>) -> Result<u64> {
         let lens: Vec<usize> =
             self.stretches.iter().map(|(stretch, _)| stretch.gaps().len()).collect();
         let vehicles = lens.iter().sum::<usize>() as u128;
-        let mut heads: Vec<Stretch> =
+        let mut heads: Vec<RoadStretch> =
             self.stretches.iter().map(|(stretch, _)| stretch.head()).collect();
         heads.rotate_left(1);
         let stretches = self.stretches.par_iter_mut().zip(heads).enumerate();
@@ -91,7 +91,13 @@ impl VectorGroup {
         moved.sum()
     }
 
-    fn run(&mut self, cpu: Cpu, rule: Rule, steps: Range<u64>, measured: bool) -> Result<()> {
+    fn run(
+        &mut self,
+        cpu: Cpu,
+        rule: DrivingRule,
+        steps: Range<u64>,
+        measured: bool,
+    ) -> Result<()> {
         if self.stretches.len() > 1 {
             for start in steps.clone().step_by(LANES) {
                 let moved =
@@ -127,7 +133,7 @@ fn take_tail(values: &mut Vec<u32>, start: usize) -> Vec<u32> {
 
 pub(super) struct Vectorized {
     cpu: Cpu,
-    rule: Rule,
+    rule: DrivingRule,
     groups: Vec<VectorGroup>,
 }
 
@@ -154,16 +160,17 @@ impl Vectorized {
                 VectorGroup { stretches: Vec::new(), distances: rings.distances.split_off(start) };
             for at in (0..vehicles).step_by(vehicles.div_ceil(stretches)).rev() {
                 let bank = dawdling(first, start, 0)?.bank(Columns::Streams(width as u64))?;
-                let mut words = Words::new(bank.on(cpu));
+                let mut words = BankWords::new(bank.on(cpu));
                 words.seek(u128::from(step) * vehicles as u128)?;
-                let stretch = Stretch::new(take_tail(&mut gaps, at), take_tail(&mut speeds, at));
+                let stretch =
+                    RoadStretch::new(take_tail(&mut gaps, at), take_tail(&mut speeds, at));
                 group.stretches.insert(0, (stretch, words));
             }
             groups.push(group);
             end = start;
         }
         groups.reverse();
-        Ok(Self { cpu, rule: Rule::of(road), groups })
+        Ok(Self { cpu, rule: DrivingRule::of(road), groups })
     }
 }
 

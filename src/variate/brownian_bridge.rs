@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 /// Builds Brownian paths from standard normals, the end first and then the midpoints.
 ///
-/// The paths have the same law as sums of steps would. But the first few normals now decide most of a
+/// The paths have the same distribution as sums of steps would. But the first few normals now decide most of a
 /// path, and the first coordinates are where [`Sobol`](crate::Sobol) points are most even.
 ///
 /// ```

@@ -30,7 +30,7 @@ pub(crate) trait Continuous: Send + Sync {
     /// The lower and the upper end of the values.
     fn support(&self) -> (f64, f64);
 
-    /// The law whose table can serve this one, if there is one.
+    /// The distribution whose table can serve this one, if there is one.
     fn standard_form(&self) -> Option<StandardForm> {
         None
     }

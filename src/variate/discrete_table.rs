@@ -9,7 +9,7 @@ use crate::math::mul_high;
 pub(super) const NARROW_RANGE: u64 = 1 << 16;
 
 /// How bits choose a class, counted from 0.
-pub(crate) enum Rule {
+pub(crate) enum ClassRule {
     /// floor(count u).
     Range { count: u64 },
     /// The first class whose last word is not below the word. `guide[word >> shift]` and the entry
@@ -22,7 +22,7 @@ pub(crate) enum Rule {
 
 /// Turns random bits into a class, and the class into a value.
 pub struct DiscreteTable {
-    pub(crate) rule: Rule,
+    pub(crate) rule: ClassRule,
     /// The value of class 0, where the classes are successive integers.
     pub(crate) first: i64,
     /// The values of the classes otherwise.
@@ -34,7 +34,9 @@ impl DiscreteTable {
         let counted = |first, rule| Self { rule, first, values: Vec::new() };
         let (first, cumulative) = match (law, law.cumulative_of_count()) {
             (_, Some(table)) => table,
-            (&Discrete::Integers { low, count }, _) => return counted(low, Rule::Range { count }),
+            (&Discrete::Integers { low, count }, _) => {
+                return counted(low, ClassRule::Range { count });
+            }
             (&Discrete::Geometric { p }, _) => return counted(1, failures(p)),
             (Discrete::Classes { values, cumulative }, _) => {
                 let rule = guide_table(cumulative);
@@ -57,11 +59,11 @@ impl DiscreteTable {
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.values[..])
             + match &self.rule {
-                Rule::Range { .. } => 0,
-                Rule::Table { last_words, guide, .. } => {
+                ClassRule::Range { .. } => 0,
+                ClassRule::Table { last_words, guide, .. } => {
                     size_of_val(&last_words[..]) + size_of_val(&guide[..])
                 }
-                Rule::Failures { powers } => size_of_val(&powers[..]),
+                ClassRule::Failures { powers } => size_of_val(&powers[..]),
             }
     }
 
@@ -69,9 +71,9 @@ impl DiscreteTable {
     #[inline]
     pub(crate) fn takes_u64(&self) -> bool {
         match self.rule {
-            Rule::Range { count } => count > NARROW_RANGE,
-            Rule::Table { .. } => false,
-            Rule::Failures { .. } => true,
+            ClassRule::Range { count } => count > NARROW_RANGE,
+            ClassRule::Table { .. } => false,
+            ClassRule::Failures { .. } => true,
         }
     }
 
@@ -79,11 +81,11 @@ impl DiscreteTable {
     #[inline]
     pub(crate) fn class(&self, bits: u64) -> u64 {
         match &self.rule {
-            Rule::Range { count } => mul_high(bits, *count),
-            Rule::Table { last_words, guide, shift } => {
+            ClassRule::Range { count } => mul_high(bits, *count),
+            ClassRule::Table { last_words, guide, shift } => {
                 look_up(last_words, guide, *shift, (bits >> 32) as u32).into()
             }
-            Rule::Failures { powers } => {
+            ClassRule::Failures { powers } => {
                 let mut count = 0;
                 let mut left = u64::MAX;
                 for &power in powers {
@@ -112,14 +114,14 @@ impl DiscreteTable {
     pub(crate) fn classes(&self, cpu: Cpu, words: &[u32], out: &mut [i64]) {
         let first = self.first;
         match &self.rule {
-            Rule::Range { count } if cpu.level().is_some() => {
+            ClassRule::Range { count } if cpu.level().is_some() => {
                 let count = u64::from(*count as u32);
                 vectorized!(
                     cpu,
                     map(words, out, |word| first + ((u64::from(word) * count) >> 32) as i64)
                 );
             }
-            Rule::Table { last_words, guide, shift } if cpu.level().is_some() => {
+            ClassRule::Table { last_words, guide, shift } if cpu.level().is_some() => {
                 let shift = *shift;
                 vectorized!(
                     cpu,
@@ -128,7 +130,7 @@ impl DiscreteTable {
                 );
             }
             // The reference searches the whole table, and so checks the guide.
-            Rule::Table { last_words, .. } => {
+            ClassRule::Table { last_words, .. } => {
                 map(words, out, |word| {
                     first + last_words.partition_point(|&last| last < word) as i64
                 });
@@ -151,7 +153,7 @@ fn look_up(last_words: &[u32], guide: &[u32], shift: u32, word: u32) -> u32 {
 }
 
 /// Chen and Asau's guide table: the leading bits of a word index a cell, which says where to search.
-fn guide_table(cumulative: &[f64]) -> Rule {
+fn guide_table(cumulative: &[f64]) -> ClassRule {
     // The conversion saturates, so the table ends with the greatest word.
     let mut last_words: Vec<u32> =
         cumulative.iter().map(|cdf| (cdf * TIE_SLACK * (1u64 << 32) as f64) as u32).collect();
@@ -168,11 +170,11 @@ fn guide_table(cumulative: &[f64]) -> Rule {
         }
         guide.push(class as u32);
     }
-    Rule::Table { guide, last_words, shift }
+    ClassRule::Table { guide, last_words, shift }
 }
 
 /// The rule of a geometric distribution with a small p.
-fn failures(p: f64) -> Rule {
+fn failures(p: f64) -> ClassRule {
     let log = libm::log1p(-p);
     let mut powers = Vec::new();
     for bit in 0.. {
@@ -182,7 +184,7 @@ fn failures(p: f64) -> Rule {
         }
     }
     powers.reverse();
-    Rule::Failures { powers }
+    ClassRule::Failures { powers }
 }
 
 /// e to a negative power, in units of 2^-64. Near 1, its distance from 1 has the digits.

@@ -1,6 +1,6 @@
 //! Distributions, and their variates by inversion.
 //!
-//! A [`Distribution`] checks its parameters and holds their mathematics: a [`Continuous`] law or a
+//! A [`Distribution`] checks its parameters and holds their mathematics: a [`Continuous`] one or a
 //! [`discrete`] one. A [`Sampler`] picks a [`method`] for it and a type: [`direct`] or a [`table`] for
 //! f64, [`cubics`] for f32, and a [`discrete_table`] for discrete values.
 

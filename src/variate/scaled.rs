@@ -34,7 +34,7 @@ impl Sampler<f64> {
         scale: impl Into<Parameter<'a, f64>>,
         out: &mut [f64],
     ) -> Result<()> {
-        let placement = Placement::new(self, location.into(), scale.into(), out.len())?;
+        let placement = Placements::new(self, location.into(), scale.into(), out.len())?;
         source.as_dyn().fill_with(out, |draws, first, out| {
             let len = pass_len(draws, self.method.draws_each(&draws.converter().mapping));
             for (first, out) in (first..).step_by(len).zip(out.chunks_mut(len)) {
@@ -51,18 +51,18 @@ impl Sampler<f64> {
     /// If the scale is negative.
     #[inline]
     pub fn draw_scaled(&self, stream: &mut Stream, location: f64, scale: f64) -> Result<f64> {
-        let Placement { least, .. } = Placement::new(self, location.into(), scale.into(), 1)?;
+        let Placements { least, .. } = Placements::new(self, location.into(), scale.into(), 1)?;
         Ok(moved(self.draw(stream), location, scale, least))
     }
 }
 
-struct Placement<'a> {
+struct Placements<'a> {
     location: Parameter<'a, f64>,
     scale: Parameter<'a, f64>,
     least: f64,
 }
 
-impl<'a> Placement<'a> {
+impl<'a> Placements<'a> {
     #[inline]
     fn new(
         sampler: &Sampler<f64>,

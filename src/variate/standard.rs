@@ -25,7 +25,7 @@ pub(super) static LAPLACE: Lazy<Table> = Lazy::new(|| unmoved_table_of(Laplace))
 
 pub(super) static LOGISTIC: Lazy<Table> = Lazy::new(|| unmoved_table_of(Logistic));
 
-/// The very table of a sampler of this law.
+/// The very table of a sampler of this distribution.
 fn unmoved_table_of(standard: impl Formula) -> Table {
     table_of(LocationScale { location: 0.0, scale: 1.0, standard })
 }

@@ -19,12 +19,12 @@ const TOLERANCE_SLACK: f64 = 0.1;
 
 /// The sizes against which the figures of one quantity are judged.
 #[derive(Clone, Copy, Default)]
-struct Scale {
+struct RoundingScale {
     tolerance: f64,
     sd: f64,
 }
 
-impl Scale {
+impl RoundingScale {
     fn of(quantity: &Value) -> Self {
         let number = |key: &str| quantity[key].as_f64().unwrap_or_default();
         let sd = number("sd");
@@ -35,8 +35,8 @@ impl Scale {
 /// The path of the first figure that differs by more than rounding, and both its values.
 pub(super) fn rounded_difference(mut claimed: Value, mut found: Value) -> Option<Difference> {
     let quantities = found["quantities"].as_array().into_iter().flatten();
-    let scales: Vec<Scale> = quantities.map(Scale::of).collect();
-    for (index, &Scale { tolerance, .. }) in scales.iter().enumerate() {
+    let scales: Vec<RoundingScale> = quantities.map(RoundingScale::of).collect();
+    for (index, &RoundingScale { tolerance, .. }) in scales.iter().enumerate() {
         if let Some(stated) = claimed["quantities"][index]["tolerance"].as_f64()
             && (stated - tolerance).abs() > TOLERANCE_SLACK * tolerance
         {
@@ -62,7 +62,7 @@ fn forget_precision(result: &mut Value) {
 }
 
 /// How far a claim may be from the figure that was found at a path such as `quantities.2.sd`.
-fn slack(path: &str, found: f64, scales: &[Scale]) -> f64 {
+fn slack(path: &str, found: f64, scales: &[RoundingScale]) -> f64 {
     // The numbers in a path say which quantity the figure belongs to. A covariance has two.
     let mut indices = path.split('.').filter_map(|part| part.parse::<usize>().ok());
     let mut next_scale = || scales.get(indices.next().unwrap_or(0)).copied().unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use super::block_counter::BlockCounter;
 use super::layout::{Entry, TallyLayout, VALUES_SEEN, add_products};
-use super::measure::{Items, Measure, RUN_LENGTHS};
+use super::measure::{BlockItems, Measure, RUN_LENGTHS};
 use super::{fast, reference};
 use crate::cpu::convert::Converter;
 use crate::cpu::raw::{Raw, Scratch, either_width};
@@ -54,7 +54,7 @@ impl BlockCounter for CpuCounter<'_> {
         }
 
         for &Entry { measure, at } in &self.layout.entries {
-            let Items { first, count } = measure.items(start, len, raw.len());
+            let BlockItems { first, count } = measure.items(start, len, raw.len());
             if count == 0 {
                 continue;
             }

@@ -27,7 +27,7 @@ pub(crate) struct ProductSums<T = i128> {
 }
 
 /// The items of a measure that start in one block of values.
-pub(crate) struct Items {
+pub(crate) struct BlockItems {
     /// Where in the block the first one starts.
     pub first: usize,
     pub count: usize,
@@ -45,17 +45,20 @@ impl Measure {
 
     /// The items that start among the `len` values from index `start`, when `available` values can
     /// be read from there.
-    pub fn items(self, start: u64, len: usize, available: usize) -> Items {
+    pub fn items(self, start: u64, len: usize, available: usize) -> BlockItems {
         let with_lookahead = len.min(available.saturating_sub(self.lookahead() as usize));
         match self {
             Self::Histogram { dim, .. } => {
                 // Tuples do not overlap, so they start at the multiples of their length.
                 let first = (start.next_multiple_of(dim.into()) - start) as usize;
-                Items { first, count: with_lookahead.saturating_sub(first).div_ceil(dim as usize) }
+                BlockItems {
+                    first,
+                    count: with_lookahead.saturating_sub(first).div_ceil(dim as usize),
+                }
             }
             // A run that the end of the values cuts short still counts.
-            Self::Steps { .. } => Items { first: 0, count: len },
-            Self::Products { .. } => Items { first: 0, count: with_lookahead },
+            Self::Steps { .. } => BlockItems { first: 0, count: len },
+            Self::Products { .. } => BlockItems { first: 0, count: with_lookahead },
         }
     }
 }

@@ -6,7 +6,7 @@
 use super::expectation::Expectation;
 use super::rounding::Rounding;
 use super::shares::{LEAST_VALUES, MOST_KEPT};
-use super::tallies::{Counted, DataTallies};
+use super::tallies::{DataCounts, DataTallies};
 use crate::battery::counting::layout::VALUES_SEEN;
 use crate::battery::judging::ks::KsCritical;
 use crate::battery::judging::suite::Suite;
@@ -39,8 +39,8 @@ pub(crate) struct DataPlan<'a> {
 
 /// What one pass over the input gave.
 struct Reading {
-    written: Counted,
-    spread: Option<(Rounding, Counted)>,
+    written: DataCounts,
+    spread: Option<(Rounding, DataCounts)>,
     notes: Vec<String>,
 }
 
@@ -186,8 +186,8 @@ impl<'a> DataPlan<'a> {
     }
 
     /// The findings on one version of the data.
-    fn evaluate(&self, counted: &Counted, warnings: &mut Vec<String>) -> Result<Vec<Finding>> {
-        let Counted { tally, shares } = counted;
+    fn evaluate(&self, counted: &DataCounts, warnings: &mut Vec<String>) -> Result<Vec<Finding>> {
+        let DataCounts { tally, shares } = counted;
         if self.fit_tests.is_empty() {
             return self.suite.evaluate(tally, KsCritical::Find, warnings);
         }
@@ -218,7 +218,7 @@ impl<'a> DataPlan<'a> {
         &self,
         findings: &mut [Finding],
         rounding: &Rounding,
-        spread: &Counted,
+        spread: &DataCounts,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
         let n = spread.tally.counts[VALUES_SEEN];

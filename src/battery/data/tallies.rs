@@ -16,7 +16,7 @@ use crate::variate::{Distribution, Law};
 const LEAST_END_CELL: f64 = 1e-6;
 
 /// The counts of one version of the data: as it was written, or spread over its rounding.
-pub(crate) struct Counted {
+pub(crate) struct DataCounts {
     pub tally: Tally,
     /// Empty unless a test needs them.
     pub shares: Shares,
@@ -28,9 +28,9 @@ struct Counting<'a> {
 }
 
 impl Counting<'_> {
-    fn finish(mut self) -> Result<Counted> {
+    fn finish(mut self) -> Result<DataCounts> {
         self.shares.close();
-        Ok(Counted { tally: self.queue.finish()?, shares: self.shares })
+        Ok(DataCounts { tally: self.queue.finish()?, shares: self.shares })
     }
 }
 
@@ -136,7 +136,7 @@ impl<'a> DataTallies<'a> {
     }
 
     /// The counts of the data as written and, if it is rounded, as spread.
-    pub fn finish(self) -> Result<(Counted, Option<Counted>)> {
+    pub fn finish(self) -> Result<(DataCounts, Option<DataCounts>)> {
         let spread = self.spread.map(|(_, spread)| spread.finish()).transpose()?;
         Ok((self.written.finish()?, spread))
     }

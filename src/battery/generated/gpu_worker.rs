@@ -19,7 +19,7 @@ const FIT_COST: u64 = 4;
 const F64_FIT_COST: u64 = 32;
 
 /// Makes a generator's values on the device and tallies them there.
-pub(crate) struct GpuWorker {
+pub(crate) struct GpuTester {
     items: Items,
     counter: GpuCounter,
     lookahead: u64,
@@ -34,7 +34,7 @@ pub(crate) struct Fit<'a> {
     pub cells: &'a FitCells,
 }
 
-impl GpuWorker {
+impl GpuTester {
     /// Without a fit, uniforms are tested.
     pub fn new(
         gpu: &Gpu,
@@ -101,7 +101,7 @@ fn ordered_key(edge: f64, precision: Precision) -> u64 {
     }
 }
 
-impl Worker for GpuWorker {
+impl Worker for GpuTester {
     fn run(&mut self, indices: Range<u64>, tally: &mut Tally) -> Result<()> {
         tally.counts[VALUES_SEEN] += indices.end - indices.start;
         for start in indices.clone().step_by(MOST_HELD as usize) {

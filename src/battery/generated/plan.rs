@@ -17,7 +17,7 @@ use crate::variate::{Distribution, Sampler, Variate};
 use std::ops::Range;
 #[cfg(feature = "gpu")]
 use {
-    super::gpu_worker::{Fit, GpuWorker},
+    super::gpu_worker::{Fit, GpuTester},
     crate::gpu::Gpu,
     crate::variate::method::Precision,
 };
@@ -115,7 +115,7 @@ impl<'a> BatteryPlan<'a> {
     }
 
     #[cfg(feature = "gpu")]
-    fn gpu_worker(&self, gpu: &Gpu, source: &Source) -> Result<GpuWorker> {
+    fn gpu_worker(&self, gpu: &Gpu, source: &Source) -> Result<GpuTester> {
         let variates = match &self.sampler {
             Some(FitSampler::F32(sampler)) => Some((sampler.into(), Precision::Single)),
             Some(FitSampler::I64(sampler)) => Some((sampler.into(), Precision::Whole)),
@@ -124,7 +124,7 @@ impl<'a> BatteryPlan<'a> {
         };
         let fit = variates.zip(self.suite.fit_cells.as_ref());
         let fit = fit.map(|((output, precision), cells)| Fit { output, precision, cells });
-        GpuWorker::new(gpu, &self.suite.layout, source, self.columns, self.battery.n, fit)
+        GpuTester::new(gpu, &self.suite.layout, source, self.columns, self.battery.n, fit)
     }
 
     fn uniform_worker(&self, bank: Bank, cpu: Cpu, source: &Source) -> impl Worker + use<'_> {

@@ -5,7 +5,7 @@ use crate::variate::{Distribution, Law};
 use std::ops::Range;
 
 pub(crate) const DEFAULT_BINS: u64 = 100;
-/// A discrete law's rare values would all share the outer cells. By default its tails get more edges,
+/// A discrete distribution's rare values would all share the outer cells. By default its tails get more edges,
 /// at 2^-k for these k. The first is just inside the outer hundredth.
 const TAIL_EXPONENTS: Range<i32> = 7..24;
 

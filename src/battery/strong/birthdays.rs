@@ -3,7 +3,7 @@
 //! The fields of some words make a day of a very long year. A sample of days is sorted, and the spacings between
 //! them are compared. Points on a lattice have far too many equal spacings.
 
-use super::block::{BLOCK_LEN, Block, Field};
+use super::block::{BLOCK_LEN, Field, WordBlock};
 use super::chance::Chance;
 use super::probe::{Probe, Room};
 use crate::battery::Test;
@@ -61,7 +61,7 @@ impl Probe for Birthdays {
         2
     }
 
-    fn count(&self, block: Block, Room { numbers, sorter }: &mut Room, counts: &mut [u64]) {
+    fn count(&self, block: WordBlock, Room { numbers, sorter }: &mut Room, counts: &mut [u64]) {
         if self.turn.is_some_and(|turn| block.index % BLOCKS_FOR_LARGE_SAMPLE != turn) {
             return;
         }

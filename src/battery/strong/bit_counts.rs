@@ -1,6 +1,6 @@
 //! The share of ones in each place of a word.
 
-use super::block::Block;
+use super::block::WordBlock;
 use super::chance::Chance;
 use super::probe::{Probe, Room};
 use crate::battery::Test;
@@ -28,7 +28,7 @@ impl Probe for BitCounts {
     }
 
     /// One sum counts a bit of each byte, in that byte.
-    fn count(&self, block: Block, _: &mut Room, counts: &mut [u64]) {
+    fn count(&self, block: WordBlock, _: &mut Room, counts: &mut [u64]) {
         counts[WORDS] += block.words.len() as u64;
         vectorized!(
             block.cpu,

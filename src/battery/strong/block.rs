@@ -7,7 +7,7 @@ use std::fmt;
 pub(super) const BLOCK_LEN: usize = 1 << 22;
 
 #[derive(Clone, Copy)]
-pub(super) struct Block<'a> {
+pub(super) struct WordBlock<'a> {
     /// Which of the job's blocks this is.
     pub index: u64,
     pub words: &'a [u64],

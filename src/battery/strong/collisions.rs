@@ -3,7 +3,7 @@
 //! A generator whose output is its whole state never repeats a word. Only words that start with four zeros are
 //! compared, which finds as many pairs in a long block for a sixteenth of the sorting.
 
-use super::block::{BLOCK_LEN, Block, End, Field};
+use super::block::{BLOCK_LEN, End, Field, WordBlock};
 use super::chance::Chance;
 use super::probe::{Probe, Room};
 use crate::battery::Test;
@@ -41,7 +41,7 @@ impl Probe for Collisions {
         2
     }
 
-    fn count(&self, block: Block, Room { numbers, sorter }: &mut Room, counts: &mut [u64]) {
+    fn count(&self, block: WordBlock, Room { numbers, sorter }: &mut Room, counts: &mut [u64]) {
         let field = self.field(block.width);
         for sample in block.words.chunks(BLOCK_LEN.min(1 << (field.bits - SPARSENESS_BITS))) {
             // Each value is written, and kept only if it counts, so that there is no branch to mispredict.

@@ -3,7 +3,7 @@
 //! Where a value is the sum or the difference of two earlier ones, two small ones make a third. That bunches them,
 //! and lengthens the longest waits. Each five bits of a word are a sequence of their own, and their gaps are pooled.
 
-use super::block::Block;
+use super::block::WordBlock;
 use super::chance::{Chance, chi_square};
 use super::probe::{Probe, Room};
 use crate::battery::Test;
@@ -60,7 +60,7 @@ impl Probe for Gaps {
         CLASS_STARTS.len()
     }
 
-    fn count(&self, block: Block, _: &mut Room, counts: &mut [u64]) {
+    fn count(&self, block: WordBlock, _: &mut Room, counts: &mut [u64]) {
         let mut lengths = [0; LONG + 1];
         let mask_of = |field: u32| ((1u64 << FIELD_BITS) - 1) << (block.width - field * FIELD_BITS);
         let masks: Vec<u64> = (1..=block.width / FIELD_BITS).map(mask_of).collect();

@@ -3,7 +3,7 @@
 //! A group of words has few, about half, or many ones. Four successive groups give one of 81 patterns. A generator that
 //! mixes slowly follows few ones with few ones. The patterns do not overlap, so their counts are multinomial.
 
-use super::block::Block;
+use super::block::WordBlock;
 use super::chance::{Chance, chi_square};
 use super::probe::{Probe, Room};
 use crate::battery::Test;
@@ -45,7 +45,7 @@ impl<const WORDS: usize> Probe for Hamming<WORDS> {
         PATTERNS
     }
 
-    fn count(&self, block: Block, _: &mut Room, counts: &mut [u64]) {
+    fn count(&self, block: WordBlock, _: &mut Room, counts: &mut [u64]) {
         let bits = WORDS as u32 * block.width;
         let (most_of_few, _) = few(bits);
         let class =

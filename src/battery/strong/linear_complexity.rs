@@ -2,7 +2,7 @@
 //!
 //! For a random sequence that is very nearly half its length. A sequence shows a recurrence once it is twice as long.
 
-use super::block::Block;
+use super::block::WordBlock;
 use super::chance::Chance;
 use super::probe::{Probe, Room};
 use crate::battery::Test;
@@ -87,7 +87,7 @@ impl Probe for LinearComplexity {
         2
     }
 
-    fn count(&self, block: Block, _: &mut Room, counts: &mut [u64]) {
+    fn count(&self, block: WordBlock, _: &mut Room, counts: &mut [u64]) {
         let wanted = USUAL_LEN << ((block.index + 1).trailing_zeros() / 3).min(3);
         let (groups, _) = block.words[..wanted.min(block.words.len())].as_chunks::<64>();
         let len = 64 * groups.len();

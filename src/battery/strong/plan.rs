@@ -1,9 +1,9 @@
 //! Running a [`StrongBattery`]. One thread reads or makes some blocks, and then all the threads probe them.
 
-use super::block::{BLOCK_LEN, Block};
+use super::block::{BLOCK_LEN, WordBlock};
 use super::job::StrongBattery;
 use super::probe::{Room, probes};
-use super::reading::{InputBlocks, LEAST_WIDTH, Words};
+use super::reading::{InputBlocks, LEAST_WIDTH, WordForm};
 use crate::battery::choice::settings::check_alpha;
 use crate::battery::{Finding, Findings, Verdict};
 use crate::cpu::Cpu;
@@ -41,7 +41,7 @@ pub(super) struct StrongPlan<'a> {
 }
 
 #[derive(Default)]
-struct Worker {
+struct BlockWorker {
     words: Vec<u64>,
     room: Room,
 }
@@ -50,18 +50,18 @@ fn empty_tally() -> Tally {
     Tally::new(FIRST_OF_PROBES + probes().map(|(probe, _)| probe.counters()).sum::<usize>(), &[])
 }
 
-fn new_workers() -> Vec<Worker> {
-    (0..rayon::current_num_threads().min(MOST_WORKERS)).map(|_| Worker::default()).collect()
+fn new_workers() -> Vec<BlockWorker> {
+    (0..rayon::current_num_threads().min(MOST_WORKERS)).map(|_| BlockWorker::default()).collect()
 }
 
 /// Probes the workers' blocks, which are those from `first` on.
-fn probe_all(workers: &mut [Worker], first: u64, width: u32, cpu: Cpu, total: &mut Tally) {
-    let tallies = parallel::map((first..).zip(workers), |(index, Worker { words, room })| {
+fn probe_all(workers: &mut [BlockWorker], first: u64, width: u32, cpu: Cpu, total: &mut Tally) {
+    let tallies = parallel::map((first..).zip(workers), |(index, BlockWorker { words, room })| {
         let mut tally = empty_tally();
         tally.counts[WORDS_SEEN] = words.len() as u64;
         for (probe, places) in probes().filter(|(probe, _)| probe.suits(width)) {
             let counts = &mut tally.counts[FIRST_OF_PROBES..][places];
-            probe.count(Block { index, words, width, cpu }, room, counts);
+            probe.count(WordBlock { index, words, width, cpu }, room, counts);
         }
         tally
     });
@@ -80,7 +80,7 @@ impl<'a> StrongPlan<'a> {
         if job.input.is_none() || job.columns.is_some() {
             let source = job.generated()?;
             ensure!(
-                Words::of_modulus(source.mapping().m).width >= LEAST_WIDTH,
+                WordForm::of_modulus(source.mapping().m).width >= LEAST_WIDTH,
                 "the modulus of {} is too small for the strong battery; analyze shows its faults",
                 source.generator()
             );
@@ -96,7 +96,7 @@ impl<'a> StrongPlan<'a> {
 
     fn advance_generator(&self, source: &Source, sweep: &mut Sweep) -> Result<()> {
         let cpu = sweep.cpu();
-        let words = Words::of_modulus(source.mapping().m);
+        let words = WordForm::of_modulus(source.mapping().m);
         let mut window = Window::new(source.bank(self.columns)?.on(cpu));
         let mut workers = new_workers();
         loop {
@@ -127,7 +127,7 @@ impl<'a> StrongPlan<'a> {
         let mut tally = empty_tally();
         for first in (0..).step_by(workers.len()) {
             workers.iter_mut().try_for_each(|worker| blocks.read(sweep, &mut worker.words))?;
-            let (Some(Words { width, .. }), false) = (blocks.words, workers[0].words.is_empty())
+            let (Some(WordForm { width, .. }), false) = (blocks.words, workers[0].words.is_empty())
             else {
                 break;
             };
@@ -137,7 +137,7 @@ impl<'a> StrongPlan<'a> {
         }
         let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
         notes.extend(blocks.notes());
-        self.width_is_guessed.store(blocks.words.is_some_and(Words::is_guessed), Relaxed);
+        self.width_is_guessed.store(blocks.words.is_some_and(WordForm::is_guessed), Relaxed);
         let (seen, n) = (tally.counts[WORDS_SEEN], self.job.n);
         if seen < n && n != StrongBattery::DEFAULT_WORDS {
             notes.push(format!("{input} ended after {seen} of the {n} values that were asked for"));
@@ -179,7 +179,7 @@ impl Plan for StrongPlan<'_> {
         warnings.append(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner));
         let width = match &self.job.input {
             Some(_) => tally.counts[INPUT_WIDTH].clamp(LEAST_WIDTH.into(), 64) as u32,
-            None => Words::of_modulus(self.job.generated()?.mapping().m).width,
+            None => WordForm::of_modulus(self.job.generated()?.mapping().m).width,
         };
         let alpha = self.job.alpha;
         let mut tests = Vec::new();

@@ -1,6 +1,6 @@
 //! One statistic of the strong battery, and the list of them all.
 
-use super::block::{Block, End, Field};
+use super::block::{End, Field, WordBlock};
 use super::chance::Chance;
 use super::linear_complexity::{Bit, LinearComplexity};
 use super::sorting::Sorter;
@@ -28,7 +28,7 @@ pub(super) trait Probe: Sync {
 
     fn counters(&self) -> usize;
 
-    fn count(&self, block: Block, room: &mut Room, counts: &mut [u64]);
+    fn count(&self, block: WordBlock, room: &mut Room, counts: &mut [u64]);
 
     /// The statistic and its distribution, unless there were too few words.
     fn statistic(&self, counts: &[u64], width: u32) -> Option<(f64, Chance)>;

@@ -3,7 +3,7 @@
 //! A row of a square matrix is all the bits of some successive words. A relation among them costs the matrix a rank
 //! for each place in the row where it holds, and a random matrix seldom lacks even three.
 
-use super::block::Block;
+use super::block::WordBlock;
 use super::chance::Chance;
 use super::probe::{Probe, Room};
 use crate::battery::Test;
@@ -76,7 +76,7 @@ impl Probe for Rank {
         2
     }
 
-    fn count(&self, block: Block, _: &mut Room, counts: &mut [u64]) {
+    fn count(&self, block: WordBlock, _: &mut Room, counts: &mut [u64]) {
         let row_len = SIZE.div_ceil(block.width as usize);
         for words in block.words.chunks_exact(SIZE * row_len).take(MOST_MATRICES) {
             let mut rows: Vec<Row> =

@@ -43,7 +43,7 @@ impl Scaling {
 }
 
 #[derive(Clone, Copy)]
-enum Rule {
+enum WordRule {
     /// A word is the raw value.
     Raw,
     /// It is the first bits of the raw value's share of the modulus.
@@ -54,20 +54,20 @@ enum Rule {
 
 /// How raw values become words.
 #[derive(Clone, Copy)]
-pub(super) struct Words {
+pub(super) struct WordForm {
     pub width: u32,
-    rule: Rule,
+    rule: WordRule,
 }
 
-impl Words {
+impl WordForm {
     /// A modulus that is a power of two, or a hair below one, gives all its bits. Any other gives the leading ones.
     pub fn of_modulus(modulus: Modulus) -> Self {
         let bits = u64::BITS - modulus.max().leading_zeros();
         let missing = (1u128 << bits) - modulus.get();
         if missing << 22 <= modulus.get() {
-            return Self { width: bits, rule: Rule::Raw };
+            return Self { width: bits, rule: WordRule::Raw };
         }
-        Self { width: bits.saturating_sub(1 + SPARE_BITS), rule: Rule::Leading(modulus) }
+        Self { width: bits.saturating_sub(1 + SPARE_BITS), rule: WordRule::Leading(modulus) }
     }
 
     /// A generator's words lose the top bits that they never set. A stream that is stuck keeps them, and fails.
@@ -83,7 +83,7 @@ impl Words {
     fn of_fractions(modulus: Modulus, values: &[f64]) -> Self {
         for width in LEAST_WIDTH..32 {
             if let Some(scaling) = Scaling::of(values, width) {
-                return Self { width, rule: Rule::Unscaled(modulus, scaling) };
+                return Self { width, rule: WordRule::Unscaled(modulus, scaling) };
             }
         }
         let are_multiples = |scale: f64| {
@@ -94,16 +94,16 @@ impl Words {
             decimal.map_or(32, |digits| 10u64.pow(digits).ilog2().saturating_sub(SPARE_BITS));
         // Rounding to the nearest f32 leaves each cell of 2^-24 a little of its neighbour's share.
         let of_type = if are_f32(values) { 24 - SPARE_BITS } else { 32 };
-        Self { width: printed.min(of_type), rule: Rule::Leading(modulus) }
+        Self { width: printed.min(of_type), rule: WordRule::Leading(modulus) }
     }
 
     pub fn convert(self, values: &mut [u64]) {
         match self.rule {
-            Rule::Raw => {}
-            Rule::Leading(modulus) => {
+            WordRule::Raw => {}
+            WordRule::Leading(modulus) => {
                 map_in_place(values, |raw| ((u128::from(raw) << self.width) / modulus.get()) as u64)
             }
-            Rule::Unscaled(modulus, scaling) => {
+            WordRule::Unscaled(modulus, scaling) => {
                 let modulus = modulus.get() as f64;
                 let greatest = (1 << self.width) - 1;
                 map_in_place(values, |raw| {
@@ -116,9 +116,9 @@ impl Words {
     /// Whether the width of an input's words is a guess, which could fail a sound generator.
     pub fn is_guessed(self) -> bool {
         match self.rule {
-            Rule::Raw => !self.width.is_power_of_two(),
-            Rule::Leading(_) => true,
-            Rule::Unscaled(..) => false,
+            WordRule::Raw => !self.width.is_power_of_two(),
+            WordRule::Leading(_) => true,
+            WordRule::Unscaled(..) => false,
         }
     }
 }
@@ -139,7 +139,7 @@ pub(super) struct InputBlocks<'a> {
     numbers: Box<dyn Numbers + 'a>,
     left: u64,
     /// It is known once the first block is read.
-    pub words: Option<Words>,
+    pub words: Option<WordForm>,
 }
 
 impl<'a> InputBlocks<'a> {
@@ -190,14 +190,14 @@ impl<'a> InputBlocks<'a> {
         self.left -= (block.len() - before) as u64;
     }
 
-    fn first_words(&self, raw: &[u64], telling: &[f64]) -> Result<Words> {
+    fn first_words(&self, raw: &[u64], telling: &[f64]) -> Result<WordForm> {
         ensure!(!raw.is_empty(), "{} holds no numbers", self.input);
         let modulus = self.numbers.modulus();
         let are_words = raw.iter().zip(telling).all(|(&raw, &value)| raw as f64 == value);
         let words = if are_words && modulus.power_of_two().is_some() {
-            Words::of_whole_numbers(modulus, raw)
+            WordForm::of_whole_numbers(modulus, raw)
         } else {
-            Words::of_fractions(modulus, telling)
+            WordForm::of_fractions(modulus, telling)
         };
         ensure!(
             words.width >= LEAST_WIDTH,
@@ -231,6 +231,6 @@ mod tests {
         let mut uniforms = vec![0.0f32; TELLING_VALUES];
         crate::Stream::new("philox4x32", 0).unwrap().fill(&mut uniforms);
         let printed: Vec<f64> = uniforms.iter().map(|u| u.to_string().parse().unwrap()).collect();
-        assert_eq!(Words::of_fractions(Modulus::TWO_TO_64, &printed).width, 14);
+        assert_eq!(WordForm::of_fractions(Modulus::TWO_TO_64, &printed).width, 14);
     }
 }

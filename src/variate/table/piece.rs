@@ -27,7 +27,7 @@ pub(super) struct Tolerance {
 impl Tolerance {
     /// The promised error, as a share of the greater of |x| and the interquartile range.
     const PROMISED: f64 = 1e-11;
-    /// The promised error of a positive law, as a share of x.
+    /// The promised error of a positive distribution, as a share of x.
     const PROMISED_RELATIVE: f64 = 1e-9;
     /// Around a kink, the error between the checks can be a few times that at them.
     const MARGIN: f64 = 0.25;

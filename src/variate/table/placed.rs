@@ -20,7 +20,7 @@ pub struct PlacedTable {
 pub(crate) struct Placement {
     pub location: f64,
     pub scale: f64,
-    /// Scaling could take a value of a positive law below this.
+    /// Scaling could take a value of a positive distribution below this.
     pub least: f64,
 }
 

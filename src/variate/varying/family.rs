@@ -175,7 +175,7 @@ pub(super) fn within(value: f64, least: f64, greatest: f64) -> bool {
     (least <= value) & (value <= greatest)
 }
 
-/// A variate of a positive law that has underflowed becomes the least normal number.
+/// A variate of a positive distribution that has underflowed becomes the least normal number.
 #[inline(always)]
 pub(super) fn kept_positive(value: f64) -> f64 {
     if value > f64::MIN_POSITIVE { value } else { f64::MIN_POSITIVE }

@@ -11,7 +11,7 @@ use crate::stream::passes::{Cell, Passes};
 use std::ops::Range;
 
 /// A parameter that can be read as slices of `T`, up to a [`PASS`] long.
-pub(super) trait Column<T>: Sync {
+pub(super) trait ParameterSlices<T>: Sync {
     /// The length of the slice that was given, if one was.
     fn listed_len(&self) -> Option<usize>;
 
@@ -21,7 +21,7 @@ pub(super) trait Column<T>: Sync {
     fn get<'a>(&'a self, cpu: Cpu, indices: Range<usize>, room: &'a mut [T]) -> &'a [T];
 }
 
-impl<T: Copy + Default + Sync> Column<T> for Parameter<'_, T> {
+impl<T: Copy + Default + Sync> ParameterSlices<T> for Parameter<'_, T> {
     fn listed_len(&self) -> Option<usize> {
         if let Self::Each(values) = self { Some(values.len()) } else { None }
     }
@@ -36,13 +36,13 @@ impl<T: Copy + Default + Sync> Column<T> for Parameter<'_, T> {
 }
 
 /// No family allows a count that an f64 would round.
-impl Column<f64> for Parameter<'_, u64> {
+impl ParameterSlices<f64> for Parameter<'_, u64> {
     fn listed_len(&self) -> Option<usize> {
-        Column::<u64>::listed_len(self)
+        ParameterSlices::<u64>::listed_len(self)
     }
 
     fn repeated(&self) -> f64 {
-        Column::<u64>::repeated(self) as f64
+        ParameterSlices::<u64>::repeated(self) as f64
     }
 
     fn get<'a>(&'a self, cpu: Cpu, indices: Range<usize>, room: &'a mut [f64]) -> &'a [f64] {
@@ -59,7 +59,7 @@ type PassWork<'a, T, const N: usize> = dyn FnMut(Range<usize>, [&[T]; N]) + 'a;
 /// Shows `work` each pass of some indices, and the parameters there.
 fn for_each_pass<T: Copy, const N: usize>(
     cpu: Cpu,
-    columns: [&dyn Column<T>; N],
+    columns: [&dyn ParameterSlices<T>; N],
     indices: Range<usize>,
     work: &mut PassWork<T, N>,
 ) {
@@ -76,11 +76,11 @@ fn for_each_pass<T: Copy, const N: usize>(
 
 fn check_parameters<F: Family<N>, const N: usize>(
     cpu: Cpu,
-    columns: [&dyn Column<F::Number>; N],
+    columns: [&dyn ParameterSlices<F::Number>; N],
     len: usize,
 ) -> Result<()> {
     if columns.iter().all(|column| column.listed_len().is_none()) {
-        let parameters = columns.map(Column::repeated);
+        let parameters = columns.map(ParameterSlices::repeated);
         return if F::allows(parameters) { Ok(()) } else { Err(refusal::<F, N>(parameters, None)) };
     }
     for (key, column) in F::KEYS.iter().zip(columns) {
@@ -109,7 +109,7 @@ fn check_parameters<F: Family<N>, const N: usize>(
 
 pub(super) fn fill<F: Family<N, Value: Cell>, const N: usize>(
     source: &mut dyn Passes,
-    columns: [&dyn Column<F::Number>; N],
+    columns: [&dyn ParameterSlices<F::Number>; N],
     out: &mut [F::Value],
 ) -> Result<()> {
     let cpu = source.cpu();
@@ -126,7 +126,7 @@ type Values<T, I, V, const N: usize> = fn(Cpu, [&[T]; N], &mut [I], &mut [V]);
 /// This knows no family, so those with the same types share its code.
 fn fill_checked<T: Copy, I: Input, V: Cell, const N: usize>(
     source: &mut dyn Passes,
-    columns: [&dyn Column<T>; N],
+    columns: [&dyn ParameterSlices<T>; N],
     out: &mut [V],
     values: Values<T, I, V, N>,
 ) -> Result<()> {

@@ -12,13 +12,13 @@ const LEAST_SHARE: f64 = 1e-4;
 const LEAST_MASS: f64 = 1e-280;
 
 /// The standard normal's probabilities around an interval, each with all its digits.
-struct Masses {
+struct IntervalMasses {
     below: f64,
     inside: f64,
     above: f64,
 }
 
-impl Masses {
+impl IntervalMasses {
     /// `None` for an interval that is too narrow or too far out.
     fn of([mean, sd, low, high]: [f64; 4]) -> Option<Self> {
         let start = (low - mean) / sd;
@@ -46,7 +46,7 @@ impl Masses {
     }
 }
 
-fn invert([mean, sd, low, high]: [f64; 4], masses: Option<&Masses>, u: f64) -> f64 {
+fn invert([mean, sd, low, high]: [f64; 4], masses: Option<&IntervalMasses>, u: f64) -> f64 {
     let value = match masses {
         Some(masses) => mean + sd * masses.quantile(u),
         None => TruncatedNormal::new(mean, sd, low, high).quantile(u),
@@ -76,7 +76,7 @@ impl Family<4> for Truncated {
 
     fn value([mean, sd, low, high]: [f64; 4], u: f64) -> f64 {
         let parameters = [mean, sd, low, high];
-        invert(parameters, Masses::of(parameters).as_ref(), u)
+        invert(parameters, IntervalMasses::of(parameters).as_ref(), u)
     }
 
     /// Neighbours with the same parameters share their masses.
@@ -87,7 +87,7 @@ impl Family<4> for Truncated {
             let own = parameters.map(|slice| slice[index]);
             if own != known {
                 known = own;
-                masses = Masses::of(own);
+                masses = IntervalMasses::of(own);
             }
             *out = invert(own, masses.as_ref(), u);
         }

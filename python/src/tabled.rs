@@ -1,8 +1,8 @@
 //! NumPy's distributions, by the names of its methods, for a generator that has tables.
 //!
-//! Where every shape is a single number, a law comes from a table, as in the program. Some laws take an array of
-//! shapes, without one. Anything else is refused, and the package then leaves it to NumPy, which also words the
-//! errors. Which law goes which way is part of its numbers.
+//! Where every shape is a single number, the values come from a table, as in the program. Some methods take an array
+//! of shapes, without one. Anything else is refused, and the package then leaves it to NumPy, which also words the
+//! errors. Which method goes which way is part of its numbers.
 
 use crate::shelf::{DOUBLES, SINGLES, WHOLES};
 use crate::untabled;
@@ -10,12 +10,12 @@ use leapstream::varying::Parameter::{self, Each, Same};
 use leapstream::{Distribution, Error, Parallel, Result, Sampler, Stream};
 use std::f64::consts::SQRT_2;
 
-/// No law has more.
+/// No distribution has more.
 pub const MOST_PARAMETERS: usize = 4;
 /// Past this shape, taking 1 from a Pareto variate would cancel over four of its digits.
 const STEEP_PARETO: f64 = 1e4;
 
-/// The laws that are one of the library's distributions.
+/// The library's distribution for a method that has one.
 pub fn distribution(name: &str, parameters: &[f64]) -> Result<Distribution> {
     match (name, parameters) {
         ("uniform", &[low, high]) => Distribution::uniform(low, high),
@@ -50,7 +50,7 @@ pub fn no_kernel(name: &str) -> Error {
     ))
 }
 
-/// The parameters of a law, where each is a single number.
+/// The parameters of a distribution, where each is a single number.
 pub struct Numbers([f64; MOST_PARAMETERS], usize);
 
 impl Numbers {
@@ -82,7 +82,7 @@ pub struct Scaled<'a> {
     pub scale: Parameter<'a, f64>,
 }
 
-/// `None` if the law has no table for these parameters.
+/// `None` if the distribution has no table for these parameters.
 pub fn scaled<'a>(name: &str, parameters: &[Parameter<'a, f64>]) -> Result<Option<Scaled<'a>>> {
     let of = |name, shapes: &[f64], location, scale| {
         Ok(Some(Scaled { table: DOUBLES.get(name, shapes, Sampler::tabulated)?, location, scale }))
