@@ -2,6 +2,7 @@
 //!
 //! A function that returns `None` has met an unusual argument. The package then takes the call, with NumPy's rules.
 
+use crate::reentry::call;
 use leapstream::varying::Parameter;
 use numpy::prelude::*;
 use numpy::{
@@ -69,15 +70,19 @@ pub fn shape_of(size: &Bound<PyAny>) -> Option<Vec<usize>> {
     }
 }
 
-pub fn new_array<'py, T: Element>(
+/// An array whose values are yet to be written.
+#[expect(unsafe_code)]
+pub fn new_array<'py, T: Element + bytemuck::Pod>(
     py: Python<'py>,
     shape: &[usize],
 ) -> PyResult<Bound<'py, PyArrayDyn<T>>> {
     let len = shape.iter().try_fold(1usize, |len, &axis| len.checked_mul(axis));
     if len.is_some_and(|len| (1..=LONGEST_SMALL_ARRAY).contains(&len)) && shape.len() <= MOST_AXES {
-        return Ok(PyArrayDyn::zeros(py, shape, false));
+        // SAFETY: as from `numpy.empty`, the memory holds some bits, and all bits are valid values. Asking for
+        // zeros would release the GIL, which only `reentry` may do.
+        return Ok(unsafe { PyArrayDyn::new(py, shape, false) });
     }
-    Ok(Numpy::get(py)?.empty.bind(py).call1((shape, T::get_dtype(py)))?.cast_into()?)
+    Ok(call(Numpy::get(py)?.empty.bind(py), (shape, T::get_dtype(py)))?.cast_into()?)
 }
 
 /// A type that parameters are converted to.
@@ -150,7 +155,7 @@ pub fn array_of<'py, T: Number>(item: &Bound<'py, PyAny>) -> Option<PyReadonlyAr
     let numpy = Numpy::get(py).ok()?;
     let is_sequence =
         item.is_exact_instance_of::<PyList>() || item.is_exact_instance_of::<PyTuple>();
-    let item = if is_sequence { numpy.asarray.bind(py).call1((item,)).ok()? } else { item.clone() };
+    let item = if is_sequence { call(numpy.asarray.bind(py), (item,)).ok()? } else { item.clone() };
     let untyped = item.cast::<PyUntypedArray>().ok()?;
     let dtype = untyped.dtype();
     if untyped.ndim() == 0 || !T::takes(dtype.kind(), dtype.itemsize()) {
@@ -158,10 +163,7 @@ pub fn array_of<'py, T: Number>(item: &Bound<'py, PyAny>) -> Option<PyReadonlyAr
     }
     let array = match item.cast::<PyArrayDyn<T>>() {
         Ok(array) if array.is_c_contiguous() => array.clone(),
-        _ => numpy
-            .ascontiguousarray
-            .bind(py)
-            .call1((&item, T::get_dtype(py)))
+        _ => call(numpy.ascontiguousarray.bind(py), (&item, T::get_dtype(py)))
             .ok()?
             .cast_into()
             .ok()?,

@@ -6,6 +6,7 @@
 use crate::arrays::{Argument, Number, Numpy, array_of, new_array, shape_of, writable};
 use crate::drawer::{Drawer, FEW};
 use crate::errors::{OrRaise, Refused};
+use crate::reentry::call;
 use crate::tabled::MOST_PARAMETERS;
 use crate::untabled::reserved;
 use leapstream::WideIntegers;
@@ -85,7 +86,7 @@ impl Drawer {
     }
 
     /// Has `fill` write `out`, or a new array.
-    fn filled<'py, T: Element + Copy + Default, P: Number>(
+    fn filled<'py, T: Element + bytemuck::Pod + Default, P: Number>(
         &self,
         arguments: &[Argument<P>],
         size: &Object<'py>,
@@ -318,9 +319,11 @@ impl Drawer {
             Ok(Some(values)) => Ok(values),
             Err(error) if !error.is_instance_of::<Refused>(py) => Err(error),
             Err(refusal) if out.is_none() && dtype.is(&Numpy::get(py)?.float64) => {
-                owner.call_method1(intern!(py, "_by_numpy"), (method, refusal, parameters, size))
+                call(&owner.getattr(intern!(py, "_by_numpy"))?, (method, refusal, parameters, size))
             }
-            _ => owner.call_method1(intern!(py, "_real"), (method, parameters, size, dtype, out)),
+            _ => {
+                call(&owner.getattr(intern!(py, "_real"))?, (method, parameters, size, dtype, out))
+            }
         }
     }
 
@@ -337,9 +340,9 @@ impl Drawer {
             Ok(Some(values)) => Ok(values),
             Err(error) if !error.is_instance_of::<Refused>(py) => Err(error),
             Err(refusal) if out.is_none() => {
-                owner.call_method1(intern!(py, "_by_numpy"), (method, refusal, parameters, size))
+                call(&owner.getattr(intern!(py, "_by_numpy"))?, (method, refusal, parameters, size))
             }
-            _ => owner.call_method1(intern!(py, "_whole"), (method, parameters, size, out)),
+            _ => call(&owner.getattr(intern!(py, "_whole"))?, (method, parameters, size, out)),
         }
     }
 
@@ -368,7 +371,7 @@ impl Drawer {
             return Ok(None);
         }
         let wide = self.try_integers(bounds, excluded, size, out)?;
-        wide.map(|wide| wide.call_method1(intern!(py, "astype"), (dtype,))).transpose()
+        wide.map(|wide| call(&wide.getattr(intern!(py, "astype"))?, (dtype,))).transpose()
     }
 
     /// Indices below `population`, with replacement: one as an int, or an array.

@@ -1,5 +1,6 @@
 //! The library's errors as Python's exceptions.
 
+use crate::reentry::call;
 use leapstream::Error;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
@@ -30,7 +31,7 @@ create_exception!(
 /// Warns at the user's own line.
 pub fn warn<Category: PyTypeInfo>(py: Python, message: &str) -> PyResult<()> {
     let warn = py.import("leapstream._warnings")?.getattr("warn")?;
-    warn.call1((message, py.get_type::<Category>())).map(drop)
+    call(&warn, (message, py.get_type::<Category>())).map(drop)
 }
 
 pub fn exception(error: Error) -> PyErr {

@@ -3,6 +3,7 @@
 use crate::engine::{Engine, seeded_source};
 use crate::errors::OrRaise;
 use crate::pool::{cores, thread_pool};
+use crate::reentry::call;
 use crate::running::{Caller, Running, Watch};
 use leapstream::analysis::Analyze;
 use leapstream::battery::{
@@ -71,7 +72,7 @@ fn block_function(
             variables.iter().map(|variable| variable[..values.len()].to_vec()).collect();
         let returned = caller.ask(move |py| {
             let arrays = points.into_iter().map(|variable| PyArray1::from_vec(py, variable));
-            let returned = function.bind(py).call1(PyTuple::new(py, arrays)?)?;
+            let returned = call(function.bind(py), PyTuple::new(py, arrays)?)?;
             Ok(returned.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec())
         });
         match returned {

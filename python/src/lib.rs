@@ -14,6 +14,7 @@ mod loan;
 mod memory;
 mod numba;
 mod pool;
+mod reentry;
 mod running;
 mod shelf;
 mod tabled;

@@ -16,7 +16,7 @@ fn leading_shape(size: &Object) -> Option<Vec<usize>> {
 }
 
 /// A new array of vectors of `len` values, which `fill` has written.
-fn vectors<'py, T: Element + Send>(
+fn vectors<'py, T: Element + bytemuck::Pod + Send>(
     py: Python<'py>,
     drawer: &Drawer,
     mut shape: Vec<usize>,

@@ -135,6 +135,36 @@ def test_a_child_that_is_forked_during_a_fit_does_not_hang():
     """)
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        "rng.normal(size=300)",
+        "rng.geometric(np.full(10**5, 0.3))",
+        "rng.normal(np.zeros((10**4, 1)), [1, 2])",
+        "rng.gamma(1e-3, size=9)",
+        "leapstream.integrate(lambda x: time.sleep(0.001) or x, [(0, 1)], n=1e12)",
+    ],
+)
+def test_a_daemon_thread_that_is_drawing_does_not_abort_the_exit(call):
+    run_python(f"""
+        import sys, threading, time, leapstream, numpy as np
+
+        def draw(rng):
+            while True:
+                {call}
+
+        class SlowToGo:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.05)
+
+        # This lets the threads ask for the GIL while the interpreter shuts down.
+        sys.modules["slow"] = SlowToGo()
+        for seed in range(4):
+            threading.Thread(target=draw, args=[leapstream.default_rng(seed)], daemon=True).start()
+        time.sleep(0.1)
+    """)
+
+
 @on_linux
 @pytest.mark.parametrize(
     "call",
