@@ -1,7 +1,7 @@
 //! The C functions through which NumPy and Numba draw from an engine.
 #![allow(unsafe_code)]
 
-use crate::loan::{Buffer, stack_place};
+use crate::loan::{LentBits, stack_place};
 use crate::turns::Turns;
 use leapstream::Stream;
 use pyo3::exceptions::PyTypeError;
@@ -34,9 +34,9 @@ macro_rules! drawing_function {
     };
 }
 
-drawing_function!(next_uint64, next_u64, Buffer::next_u64, u64);
-drawing_function!(next_uint32, next_u32, Buffer::next_u32, u32);
-drawing_function!(next_double, next_f64, Buffer::next_f64, f64);
+drawing_function!(next_uint64, next_u64, LentBits::next_u64, u64);
+drawing_function!(next_uint32, next_u32, LentBits::next_u32, u32);
+drawing_function!(next_double, next_f64, LentBits::next_f64, f64);
 
 unsafe extern "C" fn next_raw(state: *const c_void) -> u64 {
     // SAFETY: as for the others.

@@ -2,12 +2,16 @@
 //!
 //! A loan is a buffer of the stream's next bits, which one thread reads with plain loads and stores. Every other use
 //! of the stream first takes back what is unread, so the numbers are the same as without it.
+//!
+//! Another thread may do that in the middle of a draw. So a draw ends by looking whether the loan still stands, and if
+//! it does not, asks whether its value was taken back.
 
 use leapstream::{Stream, Unit};
 use std::sync::OnceLock;
 use std::sync::atomic::{
     AtomicU64, AtomicUsize,
     Ordering::{Relaxed, SeqCst},
+    compiler_fence,
 };
 use std::thread::{self, ThreadId};
 use std::time::Duration;
@@ -19,8 +23,9 @@ const END: usize = 2 * WORDS;
 const LEAST_STREAK: usize = 256;
 /// The stacks of two threads lie farther apart than this.
 const STACK_REACH: usize = 8 << 10;
-/// Time for a draw that another thread has begun to end. It takes nanoseconds.
-const LAST_DRAW: Duration = Duration::from_micros(200);
+/// Time for the borrower's last store to reach other cores, which takes nanoseconds. Waiting for it here spares
+/// every draw a fence.
+const LAST_STORE: Duration = Duration::from_micros(200);
 
 /// How a generator's values follow from its `u64`s.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,11 +49,13 @@ impl Form {
     }
 }
 
-pub struct Buffer {
+pub struct LentBits {
     /// A place on the borrower's stack, which tells that thread far sooner than its id would. 0 for nobody.
     borrower: AtomicUsize,
     next: AtomicUsize,
     form: Form,
+    /// The place from which another thread took the loan back. No loan follows that.
+    cut_at: OnceLock<usize>,
     words: [AtomicU64; WORDS],
 }
 
@@ -58,7 +65,18 @@ pub fn stack_place() -> usize {
     std::ptr::from_ref(&local).addr()
 }
 
-impl Buffer {
+impl LentBits {
+    fn empty(form: Form) -> Box<Self> {
+        let words = [const { AtomicU64::new(0) }; WORDS];
+        Box::new(Self {
+            borrower: 0.into(),
+            next: END.into(),
+            form,
+            cut_at: OnceLock::new(),
+            words,
+        })
+    }
+
     /// The place of the next value, if this thread is the borrower.
     #[inline(always)]
     fn place(&self) -> Option<usize> {
@@ -66,6 +84,20 @@ impl Buffer {
             stack_place().wrapping_sub(self.borrower.load(Relaxed)).wrapping_add(STACK_REACH)
                 < 2 * STACK_REACH;
         is_borrower.then(|| self.next.load(Relaxed))
+    }
+
+    /// Ends a draw at a place. Returns whether its bits are this thread's to keep.
+    #[inline(always)]
+    fn keep_up_to(&self, end: usize) -> bool {
+        self.next.store(end, Relaxed);
+        compiler_fence(SeqCst);
+        self.borrower.load(Relaxed) != 0 || self.was_before_cut(end)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn was_before_cut(&self, end: usize) -> bool {
+        end <= *self.cut_at.wait()
     }
 
     #[inline(always)]
@@ -76,16 +108,15 @@ impl Buffer {
             std::hint::cold_path();
             bits = bits << 32 | self.words.get(place / 2 + 1)?.load(Relaxed) >> 32;
         }
-        self.next.store(place + 2, Relaxed);
-        Some(bits)
+        self.keep_up_to(place + 2).then_some(bits)
     }
 
     #[inline(always)]
     pub fn next_u32(&self) -> Option<u32> {
         let place = self.place()?;
         let bits = self.words.get(place / 2)?.load(Relaxed);
-        self.next.store(place + self.form.draw_len, Relaxed);
-        Some(if place % 2 == 1 { bits } else { bits >> 32 } as u32)
+        let half = if place % 2 == 1 { bits } else { bits >> 32 };
+        self.keep_up_to(place + self.form.draw_len).then_some(half as u32)
     }
 
     #[inline(always)]
@@ -97,7 +128,7 @@ impl Buffer {
 }
 
 /// The buffer is made at the first loan, and is never moved or freed while the engine lives.
-pub type Loan = OnceLock<Box<Buffer>>;
+pub type Loan = OnceLock<Box<LentBits>>;
 
 /// The stream's side of a loan. It is used under the stream's mutex.
 #[derive(Default)]
@@ -137,9 +168,7 @@ impl Lender {
         if self.streak == LEAST_STREAK
             && let Some(form) = Form::of(stream)
         {
-            let words = [const { AtomicU64::new(0) }; WORDS];
-            let make = || Box::new(Buffer { borrower: 0.into(), next: END.into(), form, words });
-            self.is_suited = loan.get_or_init(make).form == form;
+            self.is_suited = loan.get_or_init(|| LentBits::empty(form)).form == form;
         }
         if let Some(buffer) = loan.get().filter(|_| self.is_suited && !self.is_shared) {
             let mut words = [0u64; WORDS];
@@ -157,11 +186,14 @@ impl Lender {
     fn take_back(&mut self, loan: &Loan, stream: &mut Stream) -> usize {
         let (Some(borrower), Some(buffer)) = (self.borrower.take(), loan.get()) else { return 0 };
         buffer.borrower.store(0, SeqCst);
-        if borrower != thread::current().id() {
+        let next = if borrower == thread::current().id() {
+            buffer.next.load(Relaxed)
+        } else {
             self.is_shared = true;
-            thread::sleep(LAST_DRAW);
-        }
-        let unread = (END - buffer.next.load(SeqCst)) / buffer.form.draw_len;
+            thread::sleep(LAST_STORE);
+            *buffer.cut_at.get_or_init(|| buffer.next.load(SeqCst))
+        };
+        let unread = (END - next) / buffer.form.draw_len;
         if unread > 0 {
             stream.seek(stream.offset() - unread as u128).expect("the stream has been there");
         }

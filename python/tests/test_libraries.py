@@ -2,6 +2,7 @@
 
 import concurrent.futures
 import pickle
+import time
 
 import dask.array
 import leapstream
@@ -39,6 +40,26 @@ def test_threads_that_take_turns_in_compiled_code_miss_no_draw():
     with concurrent.futures.ThreadPoolExecutor(1) as pool:
         second = pool.submit(mixed_draws, rng, 500).result()
     assert (np.concatenate([first, second]) == mixed_draws(leapstream.default_rng(1), 1000)).all()
+
+
+@numba.njit(nogil=True)
+def fill_uniforms(rng, out):
+    for index in range(len(out)):
+        out[index] = rng.random()
+
+
+def test_threads_that_meet_in_compiled_code_get_each_draw_once():
+    """A thread that wakes often takes the core of the one that is drawing, in the middle of a draw."""
+    fill_uniforms(leapstream.default_rng(), np.empty(1))
+    values = np.empty(300_001)
+    with concurrent.futures.ThreadPoolExecutor(1) as pool:
+        for seed in range(300):
+            rng = leapstream.default_rng(seed)
+            filling = pool.submit(fill_uniforms, rng, values[1:])
+            time.sleep(0.0003)
+            values[0] = rng.random()
+            filling.result()
+            assert (np.sort(values) == np.sort(leapstream.default_rng(seed).random(len(values)))).all()
 
 
 @pytest.mark.parametrize(("generator", "kind"), [("pcg64", np.random.PCG64), ("mt19937", np.random.MT19937)])
