@@ -27,6 +27,8 @@ class Bank(Distributions, RareDistributions):
     """
 
     def __init__(self, first: Engine, streams: int, threads: int | None, tables: bool = True) -> None:
+        if np.ndim(streams):
+            raise TypeError("streams must be a whole number; for a bank of ids, use leapstream.Key(seed).bank(ids)")
         count = whole("streams", streams)
         self._adopt(first.bank(count), (count,), threads, tables)
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arguments import Running, optional_whole, whole
+from ._bit_generator import BitGenerator
 from ._result import Result, reported
 from ._seeding import DEFAULT_GENERATOR, printed
 from ._source import JobSeed, engine_for
@@ -104,6 +105,8 @@ def test(
     if isinstance(data, str):
         generator = data
     elif isinstance(data, np.random.Generator | np.random.BitGenerator):
+        if not isinstance(getattr(data, "bit_generator", data), BitGenerator):
+            raise TypeError("for a generator of NumPy's, pass its words: rng.integers(2**32, size=n, dtype='u4')")
         seed = data  # type: ignore[assignment]
     elif isinstance(data, os.PathLike):
         path = data

@@ -9,14 +9,17 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import thread_count, whole
+from ._arguments import Shape, Size, shape_of, thread_count, whole
 from ._bank import Bank
 from ._bit_generator import BitGenerator
 from ._filler import Filler
 from ._generator import Generator
-from ._native import Engine, choose, key_of_name, key_of_number, key_of_seed
+from ._native import DrawWarning, Engine, choose, key_of_name, key_of_number, key_of_seed
 from ._tables import in_parts, table_of
+from ._warnings import warn
 
+# With fewer ids, a size that equals their number is likely to be meant.
+FEWEST_IDS_FOR_SLIP = 50
 NO_NEIGHBOURS = (
     "the streams and substreams beside a keyed stream belong to other ids; "
     "for another source of randomness, take a child of the key, as in key.child('service')"
@@ -96,7 +99,8 @@ class Key:
         width = table.shape[-1]
         numbers = np.arange(width, dtype=np.uint32) if alternatives is None else _steps("an alternative", alternatives)
         if numbers.shape != (width,):
-            raise ValueError(f"alternatives has the shape {numbers.shape}, but there are {width} utilities in a row")
+            hint = "" if numbers.ndim else "; for a new choice at each step, use key.child(step).choose"
+            raise ValueError(f"alternatives has the shape {numbers.shape}, but a row has {width} utilities{hint}")
         most_threads = thread_count(threads)
         indices = np.empty(words.shape, np.int64)
         flat_ids = _contiguous(words).reshape(-1)
@@ -164,6 +168,15 @@ class KeyedBank(Bank):
     ) -> None:
         self._key = key
         self._adopt(Engine.keyed_bank(key, _contiguous(ids), _contiguous(steps), offset), ids.shape, threads, tables)
+
+    def _shape(self, size: Size, parameters: list[NDArray[Any]]) -> Shape:
+        if size is not None and len(self) >= FEWEST_IDS_FOR_SLIP and shape_of(size) == self._row:
+            warn(
+                f"size counts rows, so this gives {len(self)} values for each of the {len(self)} ids; "
+                "leave size out for one value each",
+                DrawWarning,
+            )
+        return super()._shape(size, parameters)
 
     def _fill_choice(self, weights: NDArray[Any], indices: NDArray[np.int64]) -> None:
         if indices.shape != self._row:

@@ -113,6 +113,29 @@ def _state(context: Any, builder: Any, stream: Any) -> Any:
     return context.nrt.meminfo_data(builder, builder.extract_value(stream, 0))
 
 
+def _refusal(message: str) -> Callable[[], None]:
+    """A function that raises ValueError in compiled code. Numba may lose that under prange, so it is also printed."""
+
+    @intrinsic
+    def report(_typing: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            _call(builder, "report", ir.VoidType(), *_text(context, builder, message))
+            return context.get_dummy_value()
+
+        return types.void(), build
+
+    def refuse() -> None:
+        report()
+        raise ValueError(message)
+
+    return register_jitable(refuse)  # type: ignore[no-any-return]
+
+
+_refuse_step = _refusal("step must be from 0 to 2^32-1")
+_refuse_bounds = _refusal("low must be below high, and both must fit int64")
+_refuse_weights = _refusal("p must hold a weight for each of a items; none may be negative or NaN, and one positive")
+
+
 @intrinsic
 def _value(_typing: Any, key: Any) -> Any:
     return types.uint64(KEY), lambda context, builder, signature, arguments: arguments[0]
@@ -197,7 +220,7 @@ def _stream(key: Any, id: Any, step: Any = 0) -> Any:
 
     def stream(key: Any, id: Any, step: Any = 0) -> Any:
         if not 0 <= step < 2**32:
-            raise ValueError("step must be from 0 to 2^32-1")
+            _refuse_step()
         return _open(key, np.int64(id), np.int64(step))
 
     return stream
@@ -232,7 +255,7 @@ def _integers(stream: Any, low: Any, high: Any = None, endpoint: Any = False) ->
         first = np.int64(low)
         end = np.int64(high)
         if first > end or first == end and not endpoint:
-            raise ValueError("low must be below high, and both must fit int64")
+            _refuse_bounds()
         return _integer(stream, first, end if endpoint else end - 1)
 
     if not isinstance(endpoint, bool | types.Boolean | types.Omitted):
@@ -248,7 +271,7 @@ def _stream_choice(stream: Any, a: Any, p: Any = None) -> Any:
         weights = np.ascontiguousarray(np.asarray(p, np.float64))
         index = _choice(stream, weights) if weights.shape == (a,) else -1
         if index < 0:
-            raise ValueError("p must hold a weight for each of a items; none may be negative or NaN, and one positive")
+            _refuse_weights()
         return index
 
     def even(stream: Any, a: Any, p: Any = None) -> Any:
@@ -262,7 +285,7 @@ def _add_method(name: str, is_whole: bool) -> None:
     outside = list(inspect.signature(getattr(Bank, name)).parameters.values())
     count = [parameter.name for parameter in outside].index("size") - 1
     parameters = [parameter.replace(annotation=parameter.empty) for parameter in outside[: count + 1]]
-    message = f"a parameter of {name} is not valid, or is past its limits"
+    refuse = _refusal(f"a parameter of {name} is not valid, or is past its limits")
 
     @intrinsic
     def call(_typing: Any, stream: Any, numbers: Any) -> Any:
@@ -279,7 +302,7 @@ def _add_method(name: str, is_whole: bool) -> None:
     def checked(stream: Any, a: float, b: float, c: float, d: float) -> Any:
         value = call(stream, (float(a), float(b), float(c), float(d)))
         if value < 0 if is_whole else math.isnan(value):
-            raise ValueError(message)
+            refuse()
         return value
 
     draw = register_jitable(checked)

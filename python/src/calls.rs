@@ -77,7 +77,8 @@ impl Drawer {
         let shape = if size.is_none() {
             shapes.next().unwrap_or(row).to_vec()
         } else {
-            let mut shape = shape_of(size)?;
+            // The package warns of a size that repeats a bank's shape.
+            let mut shape = shape_of(size).filter(|shape| shape != row)?;
             shape.extend(row);
             shape
         };

@@ -8,6 +8,8 @@ use crate::untabled;
 use leapstream::varying::Draw;
 use leapstream::{Key, LightStream};
 use pyo3::prelude::*;
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const STREAM_BYTES: usize = size_of::<LightStream>();
 /// Stands for a refused count. A refused real value is NaN.
@@ -34,6 +36,19 @@ unsafe extern "C" fn open(room: *mut LightStream, key: u64, id: u64, step: u64) 
     // SAFETY: the generated code has just allocated `STREAM_BYTES`, aligned to at least 8. A light stream owns no
     // memory, so it need never be dropped.
     unsafe { room.write(Key::from_value(key).stream(id, step as u32)) };
+}
+
+/// Prints the first error of the process. The thread need not be one of Python's, so it cannot warn.
+unsafe extern "C" fn report(message: *const u8, len: usize) {
+    static HAS_REPORTED: AtomicBool = AtomicBool::new(false);
+    // SAFETY: the message is a constant of the generated code.
+    let message = unsafe { text(message, len) };
+    if !HAS_REPORTED.swap(true, Relaxed) {
+        _ = writeln!(
+            std::io::stderr(),
+            "leapstream: {message}. Under prange, Numba may lose this error and leave the rest of the loop undone."
+        );
+    }
 }
 
 // Each of these takes a stream that `open` wrote, and that the calling thread alone uses.
@@ -87,6 +102,7 @@ pub fn numba_functions() -> Vec<(&'static str, usize)> {
         ("child_of_number", child_of_number as *const ()),
         ("child_of_name", child_of_name as *const ()),
         ("open", open as *const ()),
+        ("report", report as *const ()),
         ("random", random as *const ()),
         ("integer", integer as *const ()),
         ("real", real as *const ()),

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from laws import LAWS
-from leapstream import Key
+from leapstream import DrawWarning, Key, default_rng
 
 KEY = Key(42).child("mode choice", 7)
 IDS = np.random.default_rng(1).integers(-(2**63), 2**63, 2000)
@@ -164,6 +164,36 @@ def test_numba_caches_parallel_code_and_is_not_imported_by_us(tmp_path):
     (tmp_path / "model.py").write_text(CACHED)
     command = [sys.executable, "-W", "error", tmp_path / "model.py"]
     assert [subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout for _ in range(2)] == [b"0\n", b"1\n"]
+
+
+LOST_ERROR = """
+import contextlib, leapstream, numba, numpy as np
+
+@numba.njit(parallel=True)
+def speeds(key, sds):
+    out = np.zeros(len(sds))
+    for i in numba.prange(len(sds)):
+        out[i] = key.stream(i).normal(50, sds[i])
+    return out
+
+with contextlib.suppress(ValueError, SystemError):
+    speeds(leapstream.Key(1), 900.0 - np.arange(1000))
+"""
+
+
+def test_an_error_that_prange_may_lose_is_printed_once():
+    printed = subprocess.run([sys.executable, "-c", LOST_ERROR], check=True, capture_output=True, text=True).stderr
+    assert printed.count("a parameter of normal is not valid") == 1
+
+
+def test_the_slips_of_a_new_user_are_pointed_out():
+    with pytest.warns(DrawWarning, match="leave size out"):
+        square = KEY.bank(IDS[:100]).normal(size=100)
+    assert (square[:99] == KEY.bank(IDS[:100]).normal(size=99)).all()
+    with pytest.raises(ValueError, match=r"child\(step\)"):
+        KEY.choose(IDS, [0.0, 1.0], 3)
+    with pytest.raises(TypeError, match="Key"):
+        default_rng(1).bank(IDS)
 
 
 @pytest.mark.parametrize("method", ["stream", "substream", "bank"])
