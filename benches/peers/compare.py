@@ -1,6 +1,7 @@
 """Times leapstream against its peers, and writes the tables in docs/performance.md.
 
-With the names of tables as arguments, it measures and writes those alone.
+With the names of tables as arguments, it measures and writes those alone. A processor without AVX-512 leaves the
+table for that level as it is.
 """
 
 import math
@@ -25,6 +26,7 @@ import timers
 
 ROUNDS, SECONDS = 15, 0.05
 PAGE = timers.ROOT / "docs" / "performance.md"
+CPU_INFO = Path("/proc/cpuinfo").read_text()
 
 
 class Outcome(NamedTuple):
@@ -82,6 +84,12 @@ def fastest_table(track: Track) -> Iterator[str]:
         default = track.race(f"philox4x32/{work}", peer.case)
         rates = f"{best.ours:,.0f} | {peer.label} | {best.theirs:,.0f}"
         yield f"| {label} | {rates} | {best.ratio:.2f} | {default.ratio:.2f} |"
+
+
+def avx512_table(track: Track) -> Iterator[str]:
+    yield from fastest_table(track)
+    yield ""
+    yield f"That table is at AVX-512, on an {processor()}."
 
 
 def varying_table(track: Track) -> Iterator[str]:
@@ -183,17 +191,22 @@ def two_digits(ratios: list[float]) -> str:
     return " | ".join(f"{float(f'{ratio:.2g}'):,.10g}" for ratio in ratios)
 
 
+def processor() -> str:
+    fields = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", CPU_INFO, re.M))
+    return "{model name} (family {cpu family}, model {model})".format_map(fields)
+
+
 def machine(_: Track) -> Iterator[str]:
-    fields = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.M))
-    processor = "{model name} (family {cpu family}, model {model})".format_map(fields)
     rust = subprocess.run(["rustc", "-V"], check=True, capture_output=True, text=True).stdout.split()[1]
-    yield f"The machine is an {processor} under {platform.system()}, with Rust {rust},"
+    level = "AVX-512" if "avx512f" in CPU_INFO else "AVX2"
+    yield f"Every table but the first is from an {processor()} with {level},"
+    yield f"under {platform.system()}, with Rust {rust},"
     yield f"randompack {version('randompack')}, oneMKL {version('mkl')}, NumPy {version('numpy')},"
     yield f"SciPy {version('scipy')} and vegas {version('vegas')}."
 
 
 TABLES: dict[str, Callable[[Track], Iterator[str]]] = {
-    "fastest": fastest_table,
+    "fastest": avx512_table,
     "fastest-avx2": lambda _: fastest_table(Track(only_avx2=True)),
     "header": lambda track: pair_table(track, rows.HEADER),
     "first-value": first_value_table,
@@ -217,6 +230,8 @@ def main() -> None:
     names = sys.argv[1:] or list(TABLES)
     if not set(names) <= set(TABLES):
         sys.exit(f"the tables are {', '.join(TABLES)}")
+    if "avx512f" not in CPU_INFO:
+        names = [name for name in names if name != "fastest"]
     track = Track()
     for name in names:
         lines = []
