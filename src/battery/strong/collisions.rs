@@ -24,6 +24,22 @@ impl Collisions {
     }
 }
 
+/// Replaces `numbers` with the words' fields that start with zeros.
+fn keep_small_values(words: &[u64], field: Field, width: u32, numbers: &mut Vec<u64>) {
+    const PASS: usize = 4096;
+    let mut kept = 0;
+    for words in words.chunks(PASS) {
+        numbers.resize(kept + PASS, 0);
+        // Each value is written, and kept only if it counts, so that there is no branch to mispredict.
+        for &word in words {
+            let value = field.of(word, width);
+            numbers[kept] = value;
+            kept += usize::from(value >> (field.bits - ZERO_BITS) == 0);
+        }
+    }
+    numbers.truncate(kept);
+}
+
 impl Probe for Collisions {
     fn test(&self) -> Test {
         Test::Collisions
@@ -44,16 +60,8 @@ impl Probe for Collisions {
     fn count(&self, block: WordBlock, Room { numbers, sorter }: &mut Room, counts: &mut [u64]) {
         let field = self.field(block.width);
         for sample in block.words.chunks(BLOCK_LEN.min(1 << (field.bits - SPARSENESS_BITS))) {
-            // Each value is written, and kept only if it counts, so that there is no branch to mispredict.
-            numbers.resize(sample.len(), 0);
-            let mut kept = 0;
-            for &word in sample {
-                let value = field.of(word, block.width);
-                numbers[kept] = value;
-                kept += usize::from(value >> (field.bits - ZERO_BITS) == 0);
-            }
-            numbers.truncate(kept);
-            let kept = kept as u64;
+            keep_small_values(sample, field, block.width, numbers);
+            let kept = numbers.len() as u64;
             counts[PAIRS] = counts[PAIRS].saturating_add(kept * kept.saturating_sub(1) / 2);
             counts[EQUAL_PAIRS] = counts[EQUAL_PAIRS].saturating_add(sorter.equal_pairs(numbers));
         }
