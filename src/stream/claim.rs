@@ -3,13 +3,17 @@
 //! Replications that share numbers are not independent, and their intervals come out too narrow. So a
 //! thread that runs replications holds a claim. Streams and banks of the job's seed tell it where they
 //! have been, as they are opened and dropped on that thread.
+//!
+//! A model may use rayon itself, and a thread that waits in one replication then does work of another.
+//! So opening another's stream counts only after this replication has picked a stream by its number.
 
 use super::{Columns, Source};
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 thread_local! {
-    static HELD: RefCell<Option<Rc<Claim>>> = const { RefCell::new(None) };
+    static HELD: RefCell<Option<Arc<Claim>>> = const { RefCell::new(None) };
 }
 
 /// What a replication has done that it should not.
@@ -21,20 +25,21 @@ pub(crate) struct Trespasses {
     pub overran: bool,
 }
 
-/// One thread's view of the replications of a job.
+/// One thread's view of the replications of a job. It is atomic since a model may share its replication among threads.
 pub(super) struct Claim {
     /// The replications are these columns, from this source on.
     first: Source,
     replications: Columns,
     substream_length: u128,
     /// The replication that is running.
-    pub current: Cell<u64>,
-    strayed: Cell<bool>,
-    overran: Cell<bool>,
+    current: AtomicU64,
+    has_picked_stream: AtomicBool,
+    strayed: AtomicBool,
+    overran: AtomicBool,
 }
 
 /// While this lives, its thread holds a claim. It then gives back the one that the thread held before.
-pub(crate) struct Holding(Option<Rc<Claim>>);
+pub(crate) struct Holding(Option<Arc<Claim>>);
 
 impl Drop for Holding {
     fn drop(&mut self) {
@@ -43,25 +48,32 @@ impl Drop for Holding {
 }
 
 impl Claim {
-    pub fn new(first: Source, replications: Columns, substream_length: u128) -> Rc<Self> {
-        let clear = Cell::new(false);
-        Rc::new(Self {
+    pub fn new(first: Source, replications: Columns, substream_length: u128) -> Arc<Self> {
+        Arc::new(Self {
             first,
             replications,
             substream_length,
-            current: Cell::new(0),
-            strayed: clear.clone(),
-            overran: clear,
+            current: 0.into(),
+            has_picked_stream: false.into(),
+            strayed: false.into(),
+            overran: false.into(),
         })
     }
 
-    pub fn hold(self: &Rc<Self>) -> Holding {
+    pub fn hold(self: &Arc<Self>) -> Holding {
         Holding(HELD.replace(Some(self.clone())))
+    }
+
+    pub fn begin(&self, replication: u64) {
+        self.current.store(replication, Relaxed);
+        self.has_picked_stream.store(false, Relaxed);
     }
 
     /// What has been noted since the last call.
     pub fn take_trespasses(&self) -> Trespasses {
-        Trespasses { strayed: self.strayed.take(), overran: self.overran.take() }
+        // A swap is slow, and seldom needed.
+        let take = |flag: &AtomicBool| flag.load(Relaxed) && flag.swap(false, Relaxed);
+        Trespasses { strayed: take(&self.strayed), overran: take(&self.overran) }
     }
 
     /// Whether some of these columns are those of another replication.
@@ -71,13 +83,16 @@ impl Claim {
         let streams = stream..=stream.saturating_add(more_streams);
         let (first_stream, first_substream, _) = self.first.address();
         let (opened, first) = match self.replications {
+            Columns::Streams(_) if more_streams == 0 && !self.has_picked_stream.load(Relaxed) => {
+                return false;
+            }
             Columns::Streams(_) => (streams, first_stream),
             Columns::Substreams(_) if streams.contains(&first_stream) => {
                 (substream..=substream.saturating_add(more_substreams), first_substream)
             }
             Columns::Substreams(_) => return false,
         };
-        let own = first + self.current.get();
+        let own = first + self.current.load(Relaxed);
         let last = first + (self.replications.count() - 1);
         let in_job = first.max(*opened.start())..=last.min(*opened.end());
         !in_job.is_empty() && in_job != (own..=own)
@@ -90,11 +105,15 @@ fn with_held(note: impl FnOnce(&Claim)) {
     _ = HELD.try_with(|held| held.borrow().as_deref().map(note));
 }
 
+pub(super) fn note_picked_stream() {
+    with_held(|claim| claim.has_picked_stream.store(true, Relaxed));
+}
+
 /// Notes that these columns were opened, the first of them at the source's address.
 pub(super) fn note_opened(source: &Source, columns: Columns) {
     with_held(|claim| {
         if claim.is_strayed_into(source, columns) && claim.first.has_sequence_of(source) {
-            claim.strayed.set(true);
+            claim.strayed.store(true, Relaxed);
         }
     });
 }
@@ -104,7 +123,7 @@ pub(super) fn note_opened(source: &Source, columns: Columns) {
 pub(super) fn note_reached(source: &Source, offset: u128) {
     with_held(|claim| {
         if offset > claim.substream_length && claim.first.has_sequence_of(source) {
-            claim.overran.set(true);
+            claim.overran.store(true, Relaxed);
         }
     });
 }

@@ -8,14 +8,14 @@ use crate::cpu::Cpu;
 use crate::cpu::convert::Converter;
 use crate::error::Result;
 use crate::generator::layout::{Distance, Layout};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// One thread's way through the replications of a job, which are streams or substreams.
 pub(crate) struct Replications {
     /// The source of replication 0.
     first: Source,
     columns: Columns,
-    claim: Rc<Claim>,
+    claim: Arc<Claim>,
     layout: Layout,
     converter: Converter,
     /// The jump from one replication to the next.
@@ -64,7 +64,7 @@ impl Replications {
                 .advance(&mut self.origin, spacing(&self.layout, self.columns).times(ahead)),
         }
         self.current = replication;
-        self.claim.current.set(replication);
+        self.claim.begin(replication);
         Ok(())
     }
 

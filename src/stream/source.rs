@@ -58,6 +58,7 @@ impl Source {
 
     /// Picks the stream, from 0.
     pub fn stream(self, stream: u64) -> Self {
+        super::claim::note_picked_stream();
         Self { stream: Some(Text(stream)), ..self }
     }
 

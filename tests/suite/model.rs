@@ -3,10 +3,11 @@
 use crate::common::*;
 use leapstream::generate::Format;
 use leapstream::job::{Job, Merger, Runner, Shard};
-use leapstream::model::{Model, Results};
+use leapstream::model::{Block, Model, Replication, Results};
 use leapstream::montecarlo::{Integral, Simulation};
 use leapstream::varying::{Draw, Fill};
 use leapstream::{Arrivals, Columns, Result, Source, Stream, portable};
+use rayon::prelude::*;
 
 fn with_outputs(model: Model) -> Model {
     model
@@ -329,6 +330,25 @@ fn sharing_numbers_between_replications_is_warned_of() {
         Ok([values[0]])
     });
     assert!(warnings(&greedy).contains("50 replications read past"));
+}
+
+#[test]
+fn a_replication_can_share_its_agents_among_threads() {
+    fn is_shareable<T: Send + Sync>() {}
+    is_shareable::<Replication>();
+    is_shareable::<Block>();
+
+    let crowd = Model::new(Source::default(), 200, ["gap"], |run| {
+        let gap_of = |agent| {
+            let by_source = run.source().substream(agent).open()?.next_f64();
+            Ok(by_source - run.substream(agent)?.next_f64())
+        };
+        Ok([(0..200u64).into_par_iter().map(gap_of).sum::<Result<f64>>()?])
+    });
+    let report = Runner::new().threads(8).run(&crowd).unwrap();
+    assert_eq!(report.result.mean("gap").unwrap().estimate, 0.0);
+    let warnings = report.run.warnings.concat();
+    assert!(!warnings.contains("stream of another"), "{warnings}");
 }
 
 #[test]
