@@ -27,6 +27,7 @@ import timers
 ROUNDS, SECONDS = 15, 0.05
 PAGE = timers.ROOT / "docs" / "performance.md"
 CPU_INFO = Path("/proc/cpuinfo").read_text()
+HAS_AVX512 = "avx512f" in CPU_INFO
 
 
 class Outcome(NamedTuple):
@@ -198,7 +199,7 @@ def processor() -> str:
 
 def machine(_: Track) -> Iterator[str]:
     rust = subprocess.run(["rustc", "-V"], check=True, capture_output=True, text=True).stdout.split()[1]
-    level = "AVX-512" if "avx512f" in CPU_INFO else "AVX2"
+    level = "AVX-512" if HAS_AVX512 else "AVX2"
     yield f"Every table but the first is from an {processor()} with {level},"
     yield f"under {platform.system()}, with Rust {rust},"
     yield f"randompack {version('randompack')}, oneMKL {version('mkl')}, NumPy {version('numpy')},"
@@ -230,7 +231,7 @@ def main() -> None:
     names = sys.argv[1:] or list(TABLES)
     if not set(names) <= set(TABLES):
         sys.exit(f"the tables are {', '.join(TABLES)}")
-    if "avx512f" not in CPU_INFO:
+    if not HAS_AVX512:
         names = [name for name in names if name != "fastest"]
     track = Track()
     for name in names:

@@ -4,8 +4,9 @@
 //! thread that runs replications holds a claim. Streams and banks of the job's seed tell it where they
 //! have been, as they are opened and dropped on that thread.
 //!
-//! A model may use rayon itself, and a thread that waits in one replication then does work of another.
-//! So opening another's stream counts only after this replication has picked a stream by its number.
+//! A model may use rayon itself. A thread that waits in one replication then takes tasks of another, and
+//! rightly opens that one's stream. So opening a single stream counts as straying only if the running
+//! replication has also picked a stream by its number, with [`Source::stream`].
 
 use super::{Columns, Source};
 use std::cell::RefCell;
@@ -25,7 +26,8 @@ pub(crate) struct Trespasses {
     pub overran: bool,
 }
 
-/// One thread's view of the replications of a job. It is atomic since a model may share its replication among threads.
+/// One thread's view of the replications of a job. Its fields are atomic so that a model can share its
+/// `Replication` among threads.
 pub(super) struct Claim {
     /// The replications are these columns, from this source on.
     first: Source,
@@ -105,6 +107,7 @@ fn with_held(note: impl FnOnce(&Claim)) {
     _ = HELD.try_with(|held| held.borrow().as_deref().map(note));
 }
 
+/// Notes that a source was moved to a stream by its number.
 pub(super) fn note_picked_stream() {
     with_held(|claim| claim.has_picked_stream.store(true, Relaxed));
 }

@@ -26,6 +26,7 @@ impl Collisions {
 
 /// Replaces `numbers` with the words' fields that start with zeros.
 fn keep_small_values(words: &[u64], field: Field, width: u32, numbers: &mut Vec<u64>) {
+    /// Few values are kept, so `numbers` grows by this many at a time. Room for all would be slow to clear.
     const PASS: usize = 4096;
     let mut kept = 0;
     for words in words.chunks(PASS) {
