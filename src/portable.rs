@@ -14,11 +14,15 @@
 //! assert_eq!(prices[1], portable::exp(0.1));
 //! ```
 //!
-//! [`exp`], [`ln`] and [`pow`] have no branches, so they also vectorise in a loop of your own under
-//! [`Cpu::vectorize`]. `f64::sqrt` and plain arithmetic are portable as they are.
+//! [`exp_f32`] and [`ln_f32`] are within 3 ULP. A GPU repeats them, as `leap_f32_exp` and `leap_f32_ln` in the WGSL and
+//! the C of [`export`](crate::export).
+//!
+//! Those two, [`exp`], [`ln`] and [`pow`] have no branches, so they also vectorise in a loop of your own under
+//! [`Cpu::vectorize`]. `sqrt` and plain arithmetic are portable as they are.
 
+use crate::cpu::slices::map_in_place;
 use crate::cpu::{Cpu, vectorized};
-use crate::math::elementary;
+use crate::math::{elementary, float32};
 
 /// e to the power of `x`.
 #[inline(always)]
@@ -30,6 +34,18 @@ pub fn exp(x: f64) -> f64 {
 #[inline(always)]
 pub fn ln(x: f64) -> f64 {
     elementary::ln(x)
+}
+
+/// e to the power of `x`, in f32.
+#[inline(always)]
+pub fn exp_f32(x: f32) -> f32 {
+    float32::exp(x)
+}
+
+/// The natural logarithm, in f32. It is minus infinity at 0, and NaN below.
+#[inline(always)]
+pub fn ln_f32(x: f32) -> f32 {
+    float32::ln(x)
 }
 
 /// `x` to the power of `y`. A negative `x` needs a whole `y`, or the result is NaN.
@@ -65,6 +81,16 @@ pub fn ln_all(values: &mut [f64]) {
             *value = ln(*value);
         }
     );
+}
+
+/// Replaces each value by its [`exp_f32`].
+pub fn exp_f32_all(values: &mut [f32]) {
+    vectorized!(Cpu::default(), map_in_place(values, exp_f32));
+}
+
+/// Replaces each value by its [`ln_f32`].
+pub fn ln_f32_all(values: &mut [f32]) {
+    vectorized!(Cpu::default(), map_in_place(values, ln_f32));
 }
 
 /// Raises each value to the power of `y`, as [`pow`] does.

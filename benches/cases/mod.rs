@@ -1,5 +1,6 @@
 //! Everything that is timed, by name: our own cases, and those of the rand crates and plain loops.
 
+mod float32;
 mod keyed;
 mod models;
 mod ours;
@@ -22,6 +23,7 @@ pub fn all() -> Vec<Case> {
     let mut cases = ours::cases();
     cases.extend(plain::cases());
     cases.extend(varying::cases());
+    cases.extend(float32::cases());
     cases.extend(models::cases());
     cases.extend(keyed::cases());
     cases

@@ -9,7 +9,7 @@ use rand_distr::{Beta, Binomial, Exp, Gamma, LogNormal, Normal, Poisson, Weibull
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// A parameter for each value of the buffer, spread evenly from `low` to `high` in random order.
-fn spread(seed: u64, low: f64, high: f64) -> Vec<f64> {
+pub fn spread(seed: u64, low: f64, high: f64) -> Vec<f64> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     (0..LEN).map(|_| rng.random_range(low..high)).collect()
 }

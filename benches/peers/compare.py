@@ -62,8 +62,9 @@ class Track:
     def rate(self, case: str, side: timers.Timer) -> float:
         return self.others.get(case.split("/")[0], side)(case, SECONDS) / 1e6
 
-    def race(self, ours: str, theirs: str) -> Outcome:
-        rounds = [(self.rate(ours, self.our_side), self.rate(theirs, self.their_side)) for _ in range(ROUNDS)]
+    def race(self, ours: str, theirs: str, at_our_level: bool = False) -> Outcome:
+        their_side = self.our_side if at_our_level else self.their_side
+        rounds = [(self.rate(ours, self.our_side), self.rate(theirs, their_side)) for _ in range(ROUNDS)]
         our_rates, their_rates = zip(*rounds, strict=True)
         return Outcome(median(our_rates), median(their_rates), median(mine / other for mine, other in rounds))
 
@@ -104,6 +105,21 @@ def varying_table(track: Track) -> Iterator[str]:
         ]
         ratios = " | ".join(f"{outcome.ratio:.2f}" for outcome in outcomes)
         yield f"| {label} | {median(outcome.theirs for outcome in outcomes):,.0f} | {ratios} |"
+
+
+def float32_table(track: Track) -> Iterator[str]:
+    levels = {"AVX-512": track, "AVX2": Track(only_avx2=True)} if HAS_AVX512 else {"AVX2": track}
+    columns = [(level, generator) for level in levels for generator in ("philox4x32", "xoshiro256pp")]
+    yield f"| Distribution | Rate | {' | '.join(f'{level}, {generator}' for level, generator in columns)} |"
+    yield "|---|--:|" + "--:|" * len(columns)
+    for name, label in rows.FLOAT32.items():
+        outcomes = []
+        for level, generator in columns:
+            ours, theirs = (f"{generator}/{kind}-{name}-slice" for kind in ("f32", "varying"))
+            outcomes.append(levels[level].race(ours, theirs, at_our_level=True))
+        yield f"| {label} | {outcomes[0].ours:,.0f} | {' | '.join(f'{each.ratio:.2f}' for each in outcomes)} |"
+    yield ""
+    yield f"That table is from an {processor()}."
 
 
 def first_value_table(track: Track) -> Iterator[str]:
@@ -212,6 +228,7 @@ TABLES: dict[str, Callable[[Track], Iterator[str]]] = {
     "header": lambda track: pair_table(track, rows.HEADER),
     "first-value": first_value_table,
     "varying": varying_table,
+    "float32": float32_table,
     "models": model_table,
     "rings": ring_table,
     "generators": lambda track: pair_table(track, rows.SAME_GENERATOR),

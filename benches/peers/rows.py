@@ -77,6 +77,11 @@ VARYING = {
     "large-binomial": "binomial, n 100 to 10,000",
 }
 
+FLOAT32 = {
+    **{name: label for name, label in VARYING.items() if name not in ("weibull", "beta")},
+    "gumbel": "Gumbel",
+}
+
 SAME_GENERATOR = [
     Pair("`philox4x32` u32", "philox4x32/u32", Peer("Random123", "random123/Philox/blocks")),
     Pair("`philox4x32` u32", "philox4x32/u32", Peer("oneMKL", "mkl/Philox/u32")),

@@ -15,7 +15,7 @@ const MANTISSA: u64 = (1 << 52) - 1;
 
 /// A choice between two values that are both worked out, which compiles to a blend.
 #[inline(always)]
-pub(crate) fn select(condition: bool, yes: f64, no: f64) -> f64 {
+pub(crate) fn select<T>(condition: bool, yes: T, no: T) -> T {
     if condition { yes } else { no }
 }
 

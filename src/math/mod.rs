@@ -5,6 +5,7 @@ pub(crate) mod beta;
 pub(crate) mod elementary;
 pub(crate) mod exact_points;
 pub(crate) mod exact_sum;
+pub(crate) mod float32;
 pub(crate) mod gamma;
 pub(crate) mod gf2;
 pub(crate) mod kolmogorov;
@@ -16,6 +17,8 @@ pub(crate) mod scale;
 pub(crate) mod solve;
 pub(crate) mod wide;
 
+use num_traits::Float;
+
 /// The upper half of the product. That is floor(count u) for a count, and the bits of a fraction u.
 #[inline(always)]
 pub(crate) fn mul_high(a: u64, b: u64) -> u64 {
@@ -24,7 +27,7 @@ pub(crate) fn mul_high(a: u64, b: u64) -> u64 {
 
 /// Horner's rule, with the constant term first.
 #[inline(always)]
-pub(crate) fn polynomial<const N: usize>(x: f64, coefficients: [f64; N]) -> f64 {
+pub(crate) fn polynomial<T: Float, const N: usize>(x: T, coefficients: [T; N]) -> T {
     let mut sum = coefficients[N - 1];
     for index in (0..N - 1).rev() {
         sum = sum * x + coefficients[index];

@@ -104,6 +104,11 @@ impl rand::TryRng for Bits {
     }
 }
 
+/// Parameters that run through some values again and again. Lists of other lengths then meet in every pairing.
+pub fn cycled<T: Copy>(values: &[T], len: usize) -> Vec<T> {
+    values.iter().copied().cycle().take(len).collect()
+}
+
 /// The CRC-32 of values, as a golden record of them.
 pub fn checksum(values: &[f64]) -> String {
     let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();

@@ -8,6 +8,7 @@ mod device;
 mod expressions;
 mod familiar;
 mod fit;
+mod float32;
 mod honest;
 mod input;
 mod jobs;

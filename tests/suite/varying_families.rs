@@ -8,15 +8,10 @@ use leapstream::{Cpu, Result};
 
 const LEN: usize = 1300;
 
-/// Parameters that run through some values, each list at its own pace.
-fn cycled<T: Copy>(values: &[T]) -> Vec<T> {
-    values.iter().copied().cycle().take(LEN).collect()
-}
-
 /// Checks a fill against single draws on every path, with ordinary and extreme uniforms. Gives a golden line.
 macro_rules! family {
     ($draw:ident, $fill:ident, $($key:ident = $values:expr),+) => {{
-        $(let $key = cycled(&$values);)+
+        $(let $key = cycled(&$values, LEN);)+
         let mut line = String::new();
         for source in extremes().into_iter().chain([source("philox4x32")]) {
             let mut stream = source.open().unwrap().on(Cpu::REFERENCE);

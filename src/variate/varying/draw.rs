@@ -14,7 +14,7 @@ use super::transforms::{
     Exponential, Gumbel, Laplace, Logistic, Lognormal, Lomax, Normal, Pareto, Rayleigh, Weibull,
 };
 use super::truncated::Truncated;
-use super::vectors;
+use super::{float32, vectors};
 use crate::error::{Error, Result, ensure};
 use crate::generator::mapping::LEAST_UNIFORM;
 use crate::math::mul_high;
@@ -37,6 +37,9 @@ pub trait Uniforms {
     fn next_positive_f64(&mut self) -> f64;
 
     #[doc(hidden)]
+    fn next_word(&mut self) -> u32;
+
+    #[doc(hidden)]
     fn next_bits(&mut self) -> u64;
 
     /// The variate of that uniform in a standard table.
@@ -51,6 +54,11 @@ impl Uniforms for Stream {
     #[inline]
     fn next_positive_f64(&mut self) -> f64 {
         self.reader.next_positive_f64()
+    }
+
+    #[inline]
+    fn next_word(&mut self) -> u32 {
+        self.next_u32()
     }
 
     #[inline]
@@ -82,6 +90,11 @@ impl Uniforms for LightStream {
     #[inline]
     fn next_positive_f64(&mut self) -> f64 {
         self.next_f64().max(LEAST_UNIFORM)
+    }
+
+    #[inline]
+    fn next_word(&mut self) -> u32 {
+        self.next_u32()
     }
 
     #[inline]
@@ -348,6 +361,75 @@ pub trait Draw: Uniforms {
         ///
         /// If `mu` is not from -1e9 to 1e9, or `kappa` is not from 0 to 1e150.
         von_mises(mu: f64, kappa: f64) -> f64: VonMises;
+
+        /// An [f32 draw](super#f32-draws) of whether an event happens. Its probability is within 2^-32 of `p`.
+        ///
+        /// # Errors
+        ///
+        /// If `p` is not from 0 to 1.
+        bernoulli_f32(p: f32) -> bool: float32::Bernoulli;
+
+        /// An [f32 draw](super#f32-draws) of an index below `n`. It is [`Self::integer`] from 0 to `n` - 1.
+        ///
+        /// # Errors
+        ///
+        /// If `n` is 0.
+        index_f32(n: u32) -> u32: float32::Index;
+
+        /// An [f32 draw](super#f32-draws) from `low` up to, but never reaching, `high`. If they are equal, it is `low`.
+        ///
+        /// # Errors
+        ///
+        /// If `low` is above `high`, or either is not from -1e37 to 1e37.
+        uniform_f32(low: f32, high: f32) -> f32: float32::Uniform;
+
+        /// An [f32 draw](super#f32-draws) of a normal variate.
+        ///
+        /// # Errors
+        ///
+        /// If `mean` is not from -1e37 to 1e37, or `sd` is not from 0 to 1e37.
+        normal_f32(mean: f32, sd: f32) -> f32: float32::Normal;
+
+        /// An [f32 draw](super#f32-draws) whose logarithm is normal, with mean `mu` and standard deviation `sigma`.
+        ///
+        /// # Errors
+        ///
+        /// If `sigma` is negative, or |`mu`| + 6.5 `sigma` is not at most 87.
+        lognormal_f32(mu: f32, sigma: f32) -> f32: float32::Lognormal;
+
+        /// An [f32 draw](super#f32-draws) of an exponential variate.
+        ///
+        /// # Errors
+        ///
+        /// If `mean` is not from 0 to 1e37.
+        exponential_f32(mean: f32) -> f32: float32::Exponential;
+
+        /// An [f32 draw](super#f32-draws) of a gamma variate, with mean `shape` times `scale`.
+        ///
+        /// # Errors
+        ///
+        /// If `shape` is not 0 or from 1e-4 to 1e9, or `scale` is not 0 or from 1e-28 to 1e28.
+        gamma_f32(shape: f32, scale: f32) -> f32: float32::Gamma;
+
+        /// An [f32 draw](super#f32-draws) of a Poisson count.
+        ///
+        /// # Errors
+        ///
+        /// If `mean` is not from 0 to 8e6.
+        poisson_f32(mean: f32) -> u32: float32::Poisson;
+
+        /// An [f32 draw](super#f32-draws) of the successes in `n` trials, each with probability `p`.
+        ///
+        /// # Errors
+        ///
+        /// If `n` is above 8e6, or `p` is not from 0 to 1.
+        binomial_f32(n: u32, p: f32) -> u32: float32::Binomial;
+    }
+
+    /// An [f32 draw](super#f32-draws) of a standard Gumbel variate, which is the noise of a logit choice.
+    #[inline]
+    fn gumbel_f32(&mut self) -> f32 {
+        float32::Gumbel::draw(self, [])
     }
 
     /// The index of one of the weights, with a probability in proportion to it. A weight of 0 is never chosen.

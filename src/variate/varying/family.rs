@@ -8,6 +8,7 @@ use crate::generator::split_mix::split_mix_word;
 use crate::stream::draws::Draws;
 use crate::stream::uniform::{UniformValue, fill_positive_uniforms};
 use crate::text::join;
+use num_traits::Float;
 use std::fmt::Debug;
 
 /// The most variates that [`Family::values`] is given at a time.
@@ -15,7 +16,7 @@ pub(super) const PASS: usize = 256;
 /// A location or scale up to this leaves room for the farthest standard variate.
 pub(super) const LARGE: f64 = 1e300;
 
-/// What a variate is made from: a positive uniform, or 64 bits.
+/// What a variate is made from: a positive uniform, or 32 or 64 bits.
 pub(super) trait Input: bytemuck::Pod {
     fn next(stream: &mut (impl Uniforms + ?Sized)) -> Self;
 
@@ -30,6 +31,17 @@ impl Input for f64 {
 
     fn fill(draws: &mut dyn Draws, out: &mut [f64]) {
         fill_positive_uniforms(draws, out);
+    }
+}
+
+impl Input for u32 {
+    #[inline(always)]
+    fn next(stream: &mut (impl Uniforms + ?Sized)) -> u32 {
+        stream.next_word()
+    }
+
+    fn fill(draws: &mut dyn Draws, out: &mut [u32]) {
+        u32::fill_from(draws, out);
     }
 }
 
@@ -171,7 +183,7 @@ pub(super) fn private_uniform(seed: u64, place: u64) -> f64 {
 
 /// Whether `value` is from `least` to `greatest`, with no branch. NaN is not.
 #[inline(always)]
-pub(super) fn within(value: f64, least: f64, greatest: f64) -> bool {
+pub(super) fn within<T: Float>(value: T, least: T, greatest: T) -> bool {
     (least <= value) & (value <= greatest)
 }
 
@@ -184,7 +196,7 @@ pub(super) fn kept_positive(value: f64) -> f64 {
 /// Replaces each NaN, which marks a value that the vector code left undecided, by `decide` of its
 /// index. Collecting the marks as bits keeps the search for them in vector code too.
 #[inline(always)]
-pub(super) fn decide_marked(values: &mut [f64], decide: impl Fn(usize) -> f64) {
+pub(super) fn decide_marked<T: Float>(values: &mut [T], decide: impl Fn(usize) -> T) {
     for (group, values) in values.chunks_mut(64).enumerate() {
         let mut marks = 0u64;
         for (bit, value) in values.iter().enumerate() {

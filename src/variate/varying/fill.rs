@@ -13,21 +13,21 @@ use super::transforms::{
     Exponential, Gumbel, Laplace, Logistic, Lognormal, Lomax, Normal, Pareto, Rayleigh, Weibull,
 };
 use super::truncated::Truncated;
-use super::{Parameter, slices};
+use super::{Parameter, float32, slices};
 use crate::error::Result;
 use crate::stream::passes::Passes;
 
 /// Defines a method of [`Fill`] for each family. It is given the name of its twin in `Draw`.
 macro_rules! fills {
-    ($($name:ident = $draw:ident($($key:ident: $type:ty),+) -> $value:ty: $family:ty;)+) => {$(
+    ($($name:ident = $draw:ident($($key:ident: $type:ty),*) -> $value:ty: $family:ty;)+) => {$(
         #[doc = concat!("Fills `out` as [`Draw::", stringify!($draw), "`](super::Draw::", stringify!($draw), ") would.")]
         fn $name<'a>(
             &mut self,
-            $($key: impl Into<Parameter<'a, $type>>,)+
+            $($key: impl Into<Parameter<'a, $type>>,)*
             out: &mut [$value],
         ) -> Result<()> {
-            $(let $key: Parameter<$type> = $key.into();)+
-            slices::fill::<$family, _>(self.as_dyn(), [$(&$key),+], out)
+            $(let $key: Parameter<$type> = $key.into();)*
+            slices::fill::<$family, _>(self.as_dyn(), [$(&$key),*], out)
         }
     )+};
 }
@@ -85,6 +85,17 @@ pub trait Fill: Passes {
         fill_noncentral_f = noncentral_f(dof1: f64, dof2: f64, noncentrality: f64) -> f64: NoncentralF;
         fill_wald = wald(mean: f64, shape: f64) -> f64: Wald;
         fill_von_mises = von_mises(mu: f64, kappa: f64) -> f64: VonMises;
+
+        fill_bernoulli_f32 = bernoulli_f32(p: f32) -> bool: float32::Bernoulli;
+        fill_index_f32 = index_f32(n: u32) -> u32: float32::Index;
+        fill_uniform_f32 = uniform_f32(low: f32, high: f32) -> f32: float32::Uniform;
+        fill_normal_f32 = normal_f32(mean: f32, sd: f32) -> f32: float32::Normal;
+        fill_lognormal_f32 = lognormal_f32(mu: f32, sigma: f32) -> f32: float32::Lognormal;
+        fill_exponential_f32 = exponential_f32(mean: f32) -> f32: float32::Exponential;
+        fill_gamma_f32 = gamma_f32(shape: f32, scale: f32) -> f32: float32::Gamma;
+        fill_gumbel_f32 = gumbel_f32() -> f32: float32::Gumbel;
+        fill_poisson_f32 = poisson_f32(mean: f32) -> u32: float32::Poisson;
+        fill_binomial_f32 = binomial_f32(n: u32, p: f32) -> u32: float32::Binomial;
     }
 
     /// Fills `out` as [`Draw::choice`](super::Draw::choice) would. `weights` holds a row of so many

@@ -31,12 +31,34 @@
 //!
 //! An inverted variate rises with its uniform, as common random numbers and antithetic pairs need.
 //! The others do not always. They have the right distribution, but reduce variance less.
+//!
+//! # f32 draws
+//!
+//! The methods whose names end in `_f32` are those that a GPU kernel can repeat. `normal_f32` here is
+//! `leap_f32_normal` in the WGSL and the C of [`export`](crate::export), with the same bits.
+//!
+//! ```
+//! use leapstream::prelude::*;
+//!
+//! let mut stream = Key::new(42).child("driving").stream(1001, 3);
+//! let wish = stream.normal_f32(30.0, 3.0)?;
+//! let passengers = stream.poisson_f32(0.02 * wish)?;
+//! # Ok::<(), leapstream::Error>(())
+//! ```
+//!
+//! A gamma variate and an index take a `u64`, and the others a `u32`. All rise with their draws, and move smoothly with
+//! their parameters. Apart from the rounding of a value to f32, each CDF is right to 1e-5. They are not the f64
+//! variates rounded, nor the values of a `Sampler<f32>`.
+//!
+//! A GPU may flush subnormal numbers. So a uniform, normal or exponential variate below 2^-96 in size is 0, and a gamma
+//! variate that underflows is the least normal f32.
 
 mod choice;
 mod counts;
 mod draw;
 mod family;
 mod fill;
+mod float32;
 mod formulas;
 mod gamma;
 mod hypergeometric;

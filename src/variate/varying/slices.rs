@@ -35,24 +35,30 @@ impl<T: Copy + Default + Sync> ParameterSlices<T> for Parameter<'_, T> {
     }
 }
 
-/// No family allows a count that an f64 would round.
-impl ParameterSlices<f64> for Parameter<'_, u64> {
-    fn listed_len(&self) -> Option<usize> {
-        ParameterSlices::<u64>::listed_len(self)
-    }
+/// Lets a count stand among parameters that are floats. No family allows a count that its float would round.
+macro_rules! counts_as_floats {
+    ($($count:ty => $float:ty),+) => {$(
+        impl ParameterSlices<$float> for Parameter<'_, $count> {
+            fn listed_len(&self) -> Option<usize> {
+                ParameterSlices::<$count>::listed_len(self)
+            }
 
-    fn repeated(&self) -> f64 {
-        ParameterSlices::<u64>::repeated(self) as f64
-    }
+            fn repeated(&self) -> $float {
+                ParameterSlices::<$count>::repeated(self) as $float
+            }
 
-    fn get<'a>(&'a self, cpu: Cpu, indices: Range<usize>, room: &'a mut [f64]) -> &'a [f64] {
-        let room = &mut room[..indices.len()];
-        if let Self::Each(counts) = self {
-            vectorized!(cpu, map(&counts[indices], room, |count| count as f64));
+            fn get<'a>(&'a self, cpu: Cpu, indices: Range<usize>, room: &'a mut [$float]) -> &'a [$float] {
+                let room = &mut room[..indices.len()];
+                if let Self::Each(counts) = self {
+                    vectorized!(cpu, map(&counts[indices], room, |count| count as $float));
+                }
+                room
+            }
         }
-        room
-    }
+    )+};
 }
+
+counts_as_floats!(u64 => f64, u32 => f32);
 
 type PassWork<'a, T, const N: usize> = dyn FnMut(Range<usize>, [&[T]; N]) + 'a;
 
