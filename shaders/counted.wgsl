@@ -24,7 +24,7 @@ fn counter_plus(counter: vec4<u32>, blocks: u32) -> vec4<u32> {
 fn next_block() -> vec4<u32> {
     let block = leap_philox(next_counter, parameters.origin.key);
     next_counter = counter_plus(next_counter, 1u);
-    return select(block, ~block, LEAP_ANTITHETIC);
+    return select(block, ~block, leap_is_antithetic());
 }
 
 // Goes to the draw that lies 4 times `quads` past the origin, in a column of the bank.

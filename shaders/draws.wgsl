@@ -3,7 +3,7 @@
 // The next raw value, as its low and high words.
 fn leap_next_raw(state: ptr<function, LeapState>) -> vec2<u32> {
     let raw = leap_step(state);
-    return select(raw, leap_sub64(LEAP_MIRROR, raw), LEAP_ANTITHETIC);
+    return select(raw, leap_sub64(LEAP_MIRROR, raw), leap_is_antithetic());
 }
 
 fn leap_next_u32(state: ptr<function, LeapState>) -> u32 {

@@ -1,8 +1,6 @@
 // IEEE f64 arithmetic from integers, rounded to nearest as a CPU does it. An f64 is a vec2 of the low and
 // the high word of its bits. Subnormal numbers are handled, but no operand or result may be infinite.
 
-const LEAP_SIGN = 0x80000000u;
-
 fn leap_is_zero64(a: vec2<u32>) -> bool {
     return (a.x | a.y) == 0u;
 }

@@ -1,5 +1,8 @@
 // Integer helpers. A 64-bit value is a vec2 of its low and high words.
 
+// The top bit of a word, which is the sign of a float.
+const LEAP_SIGN = 0x80000000u;
+
 fn leap_add64(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
     let low = a.x + b.x;
     return vec2(low, a.y + b.y + u32(low < a.x));
@@ -39,14 +42,6 @@ fn leap_nearest_f32(value: u32) -> f32 {
     // Just under half a unit rounds to the nearest. One more, if the kept part is odd, breaks a tie.
     let odd = (value >> dropped) & mask & 1u;
     return f32((value + (mask >> 1u) + odd) & ~mask);
-}
-
-fn leap_data2(at: u32) -> vec2<u32> {
-    return vec2(leap_data[at], leap_data[at + 1u]);
-}
-
-fn leap_data4(at: u32) -> vec4<u32> {
-    return vec4(leap_data2(at), leap_data2(at + 2u));
 }
 
 // The workgroup's number in a dispatch that was folded into two dimensions.

@@ -1,21 +1,17 @@
-// The draws of an id at a step, under the key of the source.
+// The key that the host has put into the table: its low and its high word, and then whether it is antithetic.
 
-// The state that lies `offset` draws into the step. The id is its low and its high word.
+fn leap_key() -> LeapKey {
+    return LeapKey(leap_data[LEAP_KEY_AT], leap_data[LEAP_KEY_AT + 1u]);
+}
+
+fn leap_is_antithetic() -> bool {
+    return leap_data[LEAP_KEY_AT + 2u] != 0u;
+}
+
 fn leap_key_stream_at(id: vec2<u32>, step: u32, offset: u32) -> LeapState {
-    var state: LeapState;
-    state[0] = offset / 4u;
-    state[1] = step;
-    state[2] = id.x;
-    state[3] = id.y;
-    state[LEAP_INDEX] = offset % 4u;
-    state[LEAP_KEY] = leap_data[LEAP_KEY_AT];
-    state[LEAP_KEY + 1u] = leap_data[LEAP_KEY_AT + 1u];
-    if offset % 4u != 0u {
-        leap_philox_encrypt(&state);
-    }
-    return state;
+    return leap_key_open_at(leap_key(), id, step, offset);
 }
 
 fn leap_key_stream(id: vec2<u32>, step: u32) -> LeapState {
-    return leap_key_stream_at(id, step, 0u);
+    return leap_key_open(leap_key(), id, step);
 }

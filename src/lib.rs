@@ -8,6 +8,7 @@
 //! | many variates of one distribution | [`Sampler::tabulated`] for f64, or [`Sampler::new`] for f32 and whole numbers; then [`Sampler::draw`] or [`Sampler::fill`] |
 //! | variates whose parameters keep changing | [`varying::Draw`] for one, [`varying::Fill`] for a slice |
 //! | for an agent at a step, whatever the order or the subset | [`Key::bank`] for many, [`Key::stream`] for one |
+//! | values that a GPU kernel of yours repeats | the [f32 draws](varying#f32-draws), with [`export::wgsl`] |
 //! | on all cores | any fill, on [`Stream::in_parallel`] |
 //! | through the traits of `rand` | a [`Stream`] as it is, or [`rngs`] for `SeedableRng` |
 //!
@@ -33,7 +34,7 @@
 //! | estimate an integral, or run the ring road | [`montecarlo`], [`traffic`] |
 //! | test or compare generators | [`battery`], [`analysis`], [`mod@bench`] |
 //! | run on shards or ranks, with checkpoints | [`job`] |
-//! | draw the same numbers in C, C++, CUDA or OpenCL | [`export`] |
+//! | draw the same numbers in C, C++, CUDA, OpenCL or WGSL | [`export`] |
 //! | read numbers, write values, check a report | [`input`], [`generate`], [`verify`] |
 //!
 //! These features are on by default: `gpu` (the `gpu` module, through wgpu), `plot` (the `plot`
@@ -61,6 +62,8 @@ mod stream;
 mod sobol;
 
 mod variate;
+
+mod wgsl;
 
 #[cfg(feature = "gpu")]
 pub mod gpu;
@@ -119,6 +122,7 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
 #[doc = include_str!("../docs/guide.md")]
 #[doc = include_str!("../docs/from-rand.md")]
 #[doc = include_str!("../docs/keys.md")]
+#[doc = include_str!("../docs/kernels.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/reference/distributions.md")]
 #[doc = include_str!("../docs/reference/gpu.md")]

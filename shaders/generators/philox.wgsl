@@ -1,5 +1,5 @@
 // Philox4x32-10. A state is the counter, the index in its block, the key, and the block, which is
-// valid while the index is not 0. A jump is a counter and an index.
+// valid while the index is not 0.
 
 alias LeapState = array<u32, 11>;
 
@@ -67,9 +67,4 @@ fn leap_step(state: ptr<function, LeapState>) -> vec2<u32> {
     let pair = select(block.xy, block.zw, index >= 2u);
     leap_philox_add(state, vec4(0u), 1u);
     return vec2(select(pair.x, pair.y, (index & 1u) == 1u), 0u);
-}
-
-fn leap_jump(state: ptr<function, LeapState>, at: u32) {
-    leap_philox_add(state, leap_data4(at), leap_data[at + 4u]);
-    leap_philox_encrypt(state);
 }

@@ -6,11 +6,17 @@ struct Parameters {
     count: u32,
     columns: u32,
     step: u32,
+    key: vec2<u32>,
+    is_antithetic: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: Parameters;
 @group(0) @binding(2) var<storage, read> ids: array<vec2<u32>>;
 @group(0) @binding(3) var<storage, read_write> output: array<u32>;
+
+fn leap_is_antithetic() -> bool {
+    return parameters.is_antithetic != 0u;
+}
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(
@@ -24,7 +30,9 @@ fn main(
     }
     let index = parameters.first + invocation;
     let row = index / parameters.columns;
-    var state = leap_key_stream_at(ids[index % parameters.columns], parameters.step, row * DRAWS_EACH);
+    let id = ids[index % parameters.columns];
+    let key = LeapKey(parameters.key.x, parameters.key.y);
+    var state = leap_key_open_at(key, id, parameters.step, row * DRAWS_EACH);
     let value = next_value(&state);
     output[index * VALUE_WORDS] = value.x;
     if VALUE_WORDS == 2u {

@@ -11,7 +11,7 @@ use super::writer::Writer;
 use super::{Generated, description, rows_of};
 use crate::error::{Result, ensure};
 #[cfg(feature = "gpu")]
-use crate::gpu::sobol::DeviceSobol;
+use crate::gpu::{DeviceSobol, Output};
 use crate::job::{Backend, Event, Outline, Report, Runner, Shard, Tally};
 use crate::parallel;
 use crate::sobol::Sobol;
@@ -149,8 +149,12 @@ impl SobolPoints {
             }),
             #[cfg(feature = "gpu")]
             Backend::Gpu(gpu) => {
-                let mut points = DeviceSobol::new(gpu, &sobol, first)?;
-                let fill = Box::new(move |buffer: &_, rows| points.fill(buffer, rows));
+                let points = DeviceSobol::new(gpu, &sobol, &Output::F64)?;
+                let mut next = first;
+                let fill = Box::new(move |buffer: &_, rows| {
+                    next += rows;
+                    points.fill(next - rows, buffer, rows)
+                });
                 Box::new(DeviceRows::new(gpu, fill, width, row_bytes, rows)?)
             }
         };

@@ -2,6 +2,7 @@
 
 use super::counted::Counted;
 use super::generators::state_len;
+use super::kernel::ALIGNMENT;
 use super::lanes::LANES_IN_GROUP;
 use super::shader::{GROUP_SIZE, Shader, wgsl};
 use super::stepped::Stepped;
@@ -9,10 +10,8 @@ use super::{Dispatch, Gpu, Kernel, Output};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::stream::{Columns, Source};
 use std::collections::HashMap;
-use wgpu::Buffer;
+use wgpu::{Buffer, CommandEncoder};
 
-/// The greatest alignment that a device may ask of a binding's offset.
-const ALIGNMENT: u64 = 256;
 /// This many values are a whole number of 16-byte vectors, whatever their type.
 const VECTOR_ROWS: u64 = 4;
 /// A shorter sequence is not worth a second dispatch for the values after its last vector.
@@ -48,6 +47,8 @@ pub struct DeviceBank {
     /// The draws of each column that lie before the next row.
     offset: u128,
 }
+
+type TakeSubmission<'a> = dyn FnMut(Vec<Dispatch>) -> Result<()> + 'a;
 
 enum Drawing {
     Counted(Counted),
@@ -137,12 +138,53 @@ impl DeviceBank {
     /// Fails if the buffer is too short or is not a storage buffer, one row is past the device's
     /// limits, or the device is lost.
     pub fn fill(&mut self, buffer: &Buffer, rows: u64) -> Result<()> {
-        let mut last = self.fill_but_last(buffer, rows)?;
-        submit_any(&self.gpu, &mut last)
+        let last = self.fill_but_last(buffer, rows)?;
+        if last.is_empty() { Ok(()) } else { self.gpu.submit(&last) }
+    }
+
+    /// [`Self::fill`] into an encoder of yours, as [`Gpu::record`] describes. The bank moves on at once.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::fill`]. The bank then stays where it was.
+    pub fn record(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        buffer: &Buffer,
+        rows: u64,
+    ) -> Result<()> {
+        if let Drawing::Stepped(stepped) = &mut self.drawing {
+            stepped.runs_in_order = false;
+        }
+        let start = self.offset;
+        let mut dispatches = Vec::new();
+        let planned = self.each_submission(buffer, rows, &mut |submission| {
+            dispatches.extend(submission);
+            Ok(())
+        });
+        planned
+            .and_then(|()| self.gpu.record(encoder, &dispatches))
+            .inspect_err(|_| self.offset = start)
     }
 
     /// [`Self::fill`] without its last submission. The caller must submit those dispatches next, and may add its own.
     pub(super) fn fill_but_last(&mut self, buffer: &Buffer, rows: u64) -> Result<Vec<Dispatch>> {
+        let gpu = self.gpu.clone();
+        let mut last = Vec::new();
+        self.each_submission(buffer, rows, &mut |submission| {
+            let earlier = std::mem::replace(&mut last, submission);
+            if earlier.is_empty() { Ok(()) } else { gpu.submit(&earlier) }
+        })?;
+        Ok(last)
+    }
+
+    /// Moves on by some rows, and gives `take` their dispatches, as many at a time as a submission should hold.
+    fn each_submission(
+        &mut self,
+        buffer: &Buffer,
+        rows: u64,
+        take: &mut TakeSubmission,
+    ) -> Result<()> {
         let row_bytes = self.row_bytes();
         ensure!(
             rows <= buffer.size() / row_bytes,
@@ -151,9 +193,7 @@ impl DeviceBank {
         );
         let rows_at_once = self.rows_at_once()?;
         let mut done = 0;
-        let mut dispatches = Vec::new();
         while done < rows {
-            submit_any(&self.gpu, &mut dispatches)?;
             let count = rows_at_once.min(rows - done);
             let mut target = Destination {
                 buffer,
@@ -166,11 +206,11 @@ impl DeviceBank {
                 target.in_vectors = true;
                 target.rows -= count % VECTOR_ROWS;
             }
-            dispatches = self.dispatches(&target)?;
+            self.dispatch(&target, take)?;
             self.offset += u128::from(target.rows * self.draws_each);
             done += target.rows;
         }
-        Ok(dispatches)
+        Ok(())
     }
 
     /// The most rows of one submission.
@@ -192,7 +232,7 @@ impl DeviceBank {
         Ok(if rows >= ALIGNMENT { rows - rows % ALIGNMENT } else { rows.max(1) })
     }
 
-    fn dispatches(&mut self, target: &Destination) -> Result<Vec<Dispatch>> {
+    fn dispatch(&mut self, target: &Destination, take: &mut TakeSubmission) -> Result<()> {
         let kernel = self.kernel(target)?;
         let row_bytes = self.row_bytes();
         let columns = self.columns.count();
@@ -205,22 +245,23 @@ impl DeviceBank {
                 let groups = invocations.div_ceil(GROUP_SIZE.into()) as u32;
                 let parameters = [&counted.origin(self.offset)[..], &layout].concat();
                 let buffers = [&self.data, &self.data, target.buffer];
-                Ok(vec![target.bind(kernel.dispatch(&parameters, &buffers, groups), row_bytes)])
+                take(vec![target.bind(kernel.dispatch(&parameters, &buffers, groups), row_bytes)])
             }
             Drawing::Stepped(stepped) => {
                 let pieces = target.rows.div_ceil(stepped.piece_rows);
                 stepped.make_room(&self.gpu, &self.source, self.columns, pieces)?;
-                let is_in_place = pieces == 1 && stepped.stopped_at == Some(self.offset);
+                let is_in_place =
+                    pieces == 1 && stepped.runs_in_order && stepped.stopped_at == Some(self.offset);
                 let end = self.offset + u128::from(target.rows * self.draws_each);
                 stepped.stopped_at = (pieces == 1 && !target.in_vectors).then_some(end);
 
-                let mut dispatches = Vec::new();
+                // A section is as much as one submission may place.
                 for section in &stepped.sections {
-                    // A section is as much as one submission may place.
-                    submit_any(&self.gpu, &mut dispatches)?;
-                    if !is_in_place {
-                        dispatches.extend(section.placing(self.offset, pieces)?);
-                    }
+                    let mut dispatches = if is_in_place {
+                        Vec::new()
+                    } else {
+                        section.placing(self.offset, pieces)?
+                    };
                     let lanes = (section.width() * pieces) as u32;
                     let place = [section.width() as u32, section.columns.start as u32];
                     let parameters = [&[lanes][..], &layout, &place].concat();
@@ -228,8 +269,9 @@ impl DeviceBank {
                     let groups = lanes.div_ceil(LANES_IN_GROUP);
                     let dispatch = kernel.dispatch(&parameters, &buffers, groups);
                     dispatches.push(target.bind(dispatch, row_bytes));
+                    take(dispatches)?;
                 }
-                Ok(dispatches)
+                Ok(())
             }
         }
     }
@@ -255,7 +297,7 @@ impl DeviceBank {
                 .code(if writes_vectors {
                     wgsl!("kernels/fill_counted_vectors")
                 } else {
-                    concat!(wgsl!("store_value"), wgsl!("kernels/fill_counted_values"))
+                    wgsl!("store_value", "kernels/fill_counted_values")
                 })
                 .kernel(&self.gpu, 1)?,
             Drawing::Stepped(stepped) => shader
@@ -266,18 +308,13 @@ impl DeviceBank {
                 .code(if writes_vectors {
                     wgsl!("kernels/fill_stepped_vectors")
                 } else {
-                    concat!(wgsl!("store_value"), wgsl!("kernels/fill_stepped_values"))
+                    wgsl!("store_value", "kernels/fill_stepped_values")
                 })
                 .kernel(&self.gpu, 2)?,
         };
         self.kernels.insert(variant, kernel.clone());
         Ok(kernel)
     }
-}
-
-/// Submits the dispatches, if there are any, and leaves none.
-fn submit_any(gpu: &Gpu, dispatches: &mut Vec<Dispatch>) -> Result<()> {
-    if dispatches.is_empty() { Ok(()) } else { gpu.submit(&std::mem::take(dispatches)) }
 }
 
 impl Gpu {

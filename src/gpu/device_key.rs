@@ -1,27 +1,31 @@
 //! Keyed values for a buffer of ids.
 
-use super::shader::{GROUP_SIZE, Program, Shader, halves, wgsl};
-use super::{Gpu, Output};
+use super::generators::key_words;
+use super::shader::{GROUP_SIZE, Program, Shader, wgsl};
+use super::{Dispatch, Gpu, Output};
 use crate::error::{Result, ensure};
 use crate::stream::Key;
-use wgpu::Buffer;
+use wgpu::{Buffer, CommandEncoder};
 
 /// A [`Key`] on the device. It fills buffers with the values that a [`KeyedBank`](crate::KeyedBank) gives.
 ///
 /// ```no_run
+/// use leapstream::Key;
 /// use leapstream::gpu::{DeviceKey, Gpu, Output};
 ///
 /// let gpu = Gpu::new()?;
-/// let dawdle = DeviceKey::new(&gpu, leapstream::Key::new(1).child("dawdle"), &Output::F32)?;
+/// let mut dawdle = DeviceKey::new(&gpu, Key::new(1), &Output::F32)?;
 /// let ids = gpu.upload(&[7, 0, 1001, 0])?; // The low and the high word of each id.
 /// let uniforms = gpu.zeros(2)?;
-/// for step in 0..10 {
-///     dawdle.fill(&ids, 2, step, &uniforms, 1)?;
+/// for replication in 0..10 {
+///     dawdle.set_key(Key::new(1).child(replication));
+///     dawdle.fill(&ids, 2, 0, &uniforms, 1)?;
 /// }
 /// # Ok::<(), leapstream::Error>(())
 /// ```
 pub struct DeviceKey {
     gpu: Gpu,
+    key: Key,
     program: Program,
     words_each: u64,
     draws_each: u64,
@@ -35,20 +39,25 @@ impl DeviceKey {
     /// Fails if f64 variates are not tabulated, or a sampler's table does not fit the device.
     pub fn new(gpu: &Gpu, key: Key, output: &Output) -> Result<Self> {
         let source = key.source(0, 0);
-        let (mut shader, _) = Shader::drawing(&source)?;
         let draws_each = output.draws_each(&source);
-        shader
+        let program = Shader::of_keys()
             .output(&source, output)?
-            .keyed(key)
             .number("DRAWS_EACH", draws_each)
-            .code(wgsl!("stepped_values"))
-            .code(wgsl!("kernels/fill_keyed"));
+            .code(wgsl!("stepped_values", "kernels/fill_keyed"))
+            .compile(gpu, 1)?;
         Ok(Self {
             gpu: gpu.clone(),
-            program: shader.compile(gpu, 1)?,
+            key,
+            program,
             words_each: output.words(&source).into(),
             draws_each: draws_each.into(),
         })
+    }
+
+    /// Takes another key for the fills that follow. Nothing is compiled or uploaded, and the fills that are already
+    /// queued or recorded keep their key.
+    pub fn set_key(&mut self, key: Key) {
+        self.key = key;
     }
 
     /// Queues `rows` rows to be written to the start of `out`. A row has a value for each of the first `count`
@@ -59,6 +68,36 @@ impl DeviceKey {
     /// Fails if a buffer is too short, is too long for one binding or is not a storage buffer, an id would give
     /// 2^32 draws or more, or the device is lost.
     pub fn fill(&self, ids: &Buffer, count: u64, step: u32, out: &Buffer, rows: u64) -> Result<()> {
+        let batches = self.batches(ids, count, step, out, rows)?;
+        batches.chunks(1).try_for_each(|batch| self.gpu.submit(batch))
+    }
+
+    /// [`Self::fill`] into an encoder of yours, as [`Gpu::record`] describes.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::fill`].
+    pub fn record(
+        &self,
+        encoder: &mut CommandEncoder,
+        ids: &Buffer,
+        count: u64,
+        step: u32,
+        out: &Buffer,
+        rows: u64,
+    ) -> Result<()> {
+        self.gpu.record(encoder, &self.batches(ids, count, step, out, rows)?)
+    }
+
+    /// The dispatches of a fill, each as long as a submission should be.
+    fn batches(
+        &self,
+        ids: &Buffer,
+        count: u64,
+        step: u32,
+        out: &Buffer,
+        rows: u64,
+    ) -> Result<Vec<Dispatch>> {
         ensure!(
             count <= ids.size() / 8,
             "a buffer of {} bytes does not hold {count} ids",
@@ -74,22 +113,15 @@ impl DeviceKey {
             rows <= u64::from(u32::MAX) / self.draws_each,
             "{rows} rows take 2^32 draws of an id or more"
         );
-        let batch = (self.gpu.batch_len() / self.draws_each.max(4)).max(1);
-        for first in (0..len).step_by(batch as usize) {
-            let values = batch.min(len - first) as u32;
-            let parameters = [first as u32, values, count as u32, step];
-            let workgroups = values.div_ceil(GROUP_SIZE);
-            self.gpu.submit(&[self.program.dispatch(&parameters, ids, out, workgroups)])?;
-        }
-        Ok(())
-    }
-}
-
-impl Shader {
-    /// Adds `keyed.wgsl` to a shader of Philox.
-    pub(super) fn keyed(&mut self, key: Key) -> &mut Self {
-        let at = self.store(halves(key.seed()));
-        self.code(wgsl!("keyed")).number("LEAP_KEY_AT", at)
+        ensure!(len == 0 || ids != out, "the ids and their values need a buffer each");
+        let batch_len = (self.gpu.batch_len() / self.draws_each.max(4)).max(1);
+        let batch = |first: u64| {
+            let values = batch_len.min(len - first) as u32;
+            let place = [first as u32, values, count as u32, step];
+            let parameters = [&place[..], &key_words(self.key)].concat();
+            self.program.dispatch(&parameters, ids, out, values.div_ceil(GROUP_SIZE))
+        };
+        Ok((0..len).step_by(batch_len as usize).map(batch).collect())
     }
 }
 

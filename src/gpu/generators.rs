@@ -6,7 +6,7 @@ use crate::error::{Result, ensure};
 use crate::generator::family::Leap;
 use crate::generator::{Generator, Kind};
 use crate::math::modular::Modulus;
-use crate::stream::Source;
+use crate::stream::{Key, Source};
 
 /// A state of more words than this does not stay in registers, and makes each draw slow.
 pub(super) const FAST_STATE_WORDS: u64 = 16;
@@ -41,6 +41,12 @@ pub(super) fn state_words(generator: &Generator, state: &[u64]) -> Vec<u32> {
     }
 }
 
+/// The low and the high word of a key, and whether it is antithetic.
+pub(super) fn key_words(key: Key) -> [u32; 3] {
+    let [low, high] = halves(key.seed());
+    [low, high, key.source(0, 0).is_antithetic().into()]
+}
+
 /// The words of a state on the device.
 pub(super) fn state_len(source: &Source) -> Result<u64> {
     Ok(state_words(source.generator(), &source.unchecked_seed_state()?).len() as u64)
@@ -72,6 +78,20 @@ fn jump_words(generator: &Generator, jump: &[u64]) -> Vec<u32> {
 impl Shader {
     /// [`Self::new`], with the generator itself.
     pub(super) fn drawing(source: &Source) -> Result<(Self, &dyn Leap)> {
+        let (mut shader, leap) = Self::of_generator(source)?;
+        let is_antithetic = source.is_antithetic();
+        shader.code(&format!("fn leap_is_antithetic() -> bool {{ return {is_antithetic}; }}"));
+        Ok((shader, leap))
+    }
+
+    /// Philox and `keys.wgsl`, for any key. The caller adds a `leap_is_antithetic` that reads the key's flag.
+    pub(super) fn of_keys() -> Self {
+        let (mut shader, _) = Self::of_generator(&Source::default()).expect("Philox suits a GPU");
+        shader.code(wgsl!("keys"));
+        shader
+    }
+
+    fn of_generator(source: &Source) -> Result<(Self, &dyn Leap)> {
         let generator = source.generator();
         let mapping = source.mapping();
         let leap = generator.leap_for("the GPU")?;
@@ -87,7 +107,6 @@ impl Shader {
             .code(wgsl!("draws"))
             .constant("LEAP_M", pair(mapping.m.get() as u64))
             .constant("LEAP_MIRROR", pair(mapping.mirror()))
-            .constant("LEAP_ANTITHETIC", source.is_antithetic())
             .number("LEAP_STATE_WORDS", state_len(source)? as u32)
             .number("LEAP_JUMP_WORDS", jump_words(generator, &leap.one_step()).len() as u32);
         shader.add_family(generator);
@@ -97,7 +116,7 @@ impl Shader {
     /// Adds the family's file, and the constants that it expects.
     fn add_family(&mut self, generator: &Generator) {
         match generator.kind() {
-            Kind::Philox => self.code(wgsl!("generators/philox")),
+            Kind::Philox => self.code(wgsl!("generators/philox", "generators/philox_jump")),
             Kind::Mrg32k3a(_) => self.code(wgsl!("generators/mrg32k3a")),
             Kind::Xoshiro => {
                 self.code(wgsl!("generators/xoshiro")).code(wgsl!("generators/xoshiro_plain"))

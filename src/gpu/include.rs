@@ -1,16 +1,18 @@
 //! The generators and variates, for a user's own WGSL kernel.
 
 use super::Output;
-use super::generators::state_words;
+use super::generators::{key_words, state_words};
 use super::output::type_of;
 use super::shader::{Shader, wgsl};
 use crate::error::{Result, invalid};
 use crate::generator::layout::Distance;
 use crate::stream::{Key, Source};
 use crate::variate::method::Method;
+use crate::wgsl::FLOAT32;
 use std::iter::successors;
 
-/// WGSL that draws the numbers that the CPU draws at the same address.
+/// WGSL that draws the numbers that the CPU draws at the same address. Keys and f32 draws alone need only
+/// [`export::wgsl`](crate::export::wgsl), which has no buffer.
 ///
 /// Put [`Self::wgsl`] before your kernel, and bind a storage buffer of [`Self::data`] where you
 /// said. Every name that it declares starts with `leap_`, `Leap` or `LEAP_`. Your kernel may call:
@@ -23,6 +25,7 @@ use std::iter::successors;
 /// leap_next_f32(&state)
 /// leap_next_f64(&state)  // vec2<u32>: the bits of an f64
 /// leap_next_variate_0(&state)
+/// leap_f32_normal(&state, mean, sd)  // and the other f32 draws and arithmetic, after leap_begin
 /// ```
 ///
 /// `examples/own_kernel.rs` is a whole program. Making the text needs no device:
@@ -51,7 +54,7 @@ impl Include {
         let layout = source.layout()?;
         let (mut shader, leap) = Shader::drawing(source)?;
         let start = shader.store(state_words(generator, &source.start()?));
-        shader.code(wgsl!("open")).number("LEAP_START_AT", start);
+        shader.code(wgsl!("open")).code(FLOAT32).number("LEAP_START_AT", start);
         for (name, unit) in [
             ("LEAP_STREAMS_AT", layout.stream),
             ("LEAP_SUBSTREAMS_AT", layout.substream),
@@ -66,12 +69,19 @@ impl Include {
         Ok(Self { shader })
     }
 
-    /// The draws of a key. Your kernel opens them with `var state = leap_key_stream(id, step);`, where the id is
-    /// a `vec2<u32>` of its low and its high word. The key lies in [`Self::data`], so the text serves any other.
+    /// All of [`export::wgsl`](crate::export::wgsl), and a key that lies in [`Self::data`]. So the text serves any
+    /// other key, and one kernel can mix many keys, f32 draws and the tables of samplers.
+    ///
+    /// ```wgsl
+    /// var own = leap_key_stream(id, step); // The id is a vec2<u32> of its low and its high word.
+    /// var other = leap_key_open(leap_key_child(leap_key(), vec2(7u, 0u)), id, step);
+    /// ```
+    ///
+    /// If the key is antithetic, so is every stream that the kernel opens.
     pub fn keyed(key: Key) -> Self {
-        let source = key.source(0, 0);
-        let (mut shader, _) = Shader::drawing(&source).expect("every address of a key is valid");
-        shader.keyed(key);
+        let mut shader = Shader::of_keys();
+        let at = shader.store(key_words(key));
+        shader.code(wgsl!("keyed", "float32/check")).code(FLOAT32).number("LEAP_KEY_AT", at);
         Self { shader }
     }
 

@@ -1,12 +1,13 @@
 //! Compute kernels and their dispatch.
 
-use super::Gpu;
+use super::{Gpu, diagnosis};
 use crate::error::{Result, ensure};
 use wgpu::{BindGroupEntry, BindingResource, Buffer, BufferBinding, BufferBindingType, BufferSize};
 
-/// The parameters of one dispatch. This is also the greatest alignment that a device may ask for.
-const PARAMETER_WORDS: usize = 64;
-const PARAMETER_BYTES: u64 = 4 * PARAMETER_WORDS as u64;
+/// The greatest alignment that a device may ask of a binding's offset.
+pub(super) const ALIGNMENT: u64 = 256;
+/// The parameters of one dispatch fill a slot of that size.
+const PARAMETER_WORDS: usize = ALIGNMENT as usize / 4;
 /// Compiled kernels that are kept. A sweep over many expressions must not hoard them all.
 const CACHED_KERNELS: usize = 128;
 
@@ -97,7 +98,9 @@ impl Dispatch {
         self
     }
 
-    fn record(&self, gpu: &Gpu, pass: &mut wgpu::ComputePass, parameters: &Binding) {
+    /// Binds the buffers, and slot number `slot` of the parameters.
+    fn bound(&self, gpu: &Gpu, parameters: &Buffer, slot: u64) -> BoundDispatch {
+        let parameters = Binding::part(parameters, slot * ALIGNMENT, ALIGNMENT);
         let mut entries = vec![parameters.entry(0)];
         for (number, binding) in (1..).zip(&self.bindings) {
             entries.push(binding.entry(number));
@@ -107,12 +110,29 @@ impl Dispatch {
             layout: &self.kernel.layout,
             entries: &entries,
         };
-        pass.set_pipeline(&self.kernel.pipeline);
-        pass.set_bind_group(0, &gpu.device().create_bind_group(&descriptor), &[]);
-
         let longest_row = gpu.limits().max_compute_workgroups_per_dimension.max(1);
         let rows = self.workgroups.div_ceil(longest_row);
-        pass.dispatch_workgroups(self.workgroups.div_ceil(rows), rows, 1);
+        BoundDispatch {
+            pipeline: self.kernel.pipeline.clone(),
+            group: gpu.device().create_bind_group(&descriptor),
+            workgroups: [self.workgroups.div_ceil(rows), rows],
+        }
+    }
+}
+
+/// A dispatch that is ready to be recorded.
+struct BoundDispatch {
+    pipeline: wgpu::ComputePipeline,
+    group: wgpu::BindGroup,
+    workgroups: [u32; 2],
+}
+
+fn record_pass(encoder: &mut wgpu::CommandEncoder, dispatches: &[BoundDispatch]) {
+    let mut pass = encoder.begin_compute_pass(&Default::default());
+    for BoundDispatch { pipeline, group, workgroups: [columns, rows] } in dispatches {
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, group, &[]);
+        pass.dispatch_workgroups(*columns, *rows, 1);
     }
 }
 
@@ -123,7 +143,8 @@ impl Gpu {
     /// # Errors
     ///
     /// Fails if the device allows fewer storage buffers, or the text does not compile with these
-    /// bindings.
+    /// bindings. The error then quotes the line. It also fails if the kernel uses the `leap_f32`
+    /// functions without calling `leap_begin`, or gives `leap_begin` a constant.
     pub fn kernel(&self, wgsl: &str, reads: u32, writes: u32) -> Result<Kernel> {
         self.kernel_of(KernelKey {
             wgsl: wgsl.into(),
@@ -157,13 +178,28 @@ impl Gpu {
         if let Some(kernel) = self.kernels().get(&key) {
             return Ok(kernel.clone());
         }
-        let kernel = self.guarded(|| compile(self.device(), &key))?;
+        diagnosis::check_guard(&key.wgsl)?;
+        let module = self.shader_module(&key.wgsl)?;
+        let kernel = self.guarded(|| compile(self.device(), &module, &key))?;
         let mut kernels = self.kernels();
         if kernels.len() >= CACHED_KERNELS {
             kernels.clear();
         }
         kernels.insert(key, kernel.clone());
         Ok(kernel)
+    }
+
+    fn shader_module(&self, wgsl: &str) -> Result<wgpu::ShaderModule> {
+        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
+        let mut compiler_error = None;
+        let module = self.guarded(|| {
+            let module = self
+                .device()
+                .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+            compiler_error = diagnosis::compiler_error(&module);
+            module
+        });
+        compiler_error.map_or(module, Err)
     }
 
     /// Queues dispatches to run in order, and returns without waiting for them.
@@ -173,26 +209,59 @@ impl Gpu {
     /// Fails if a dispatch has more than 64 parameters, its buffers do not suit its kernel, or the
     /// device is lost.
     pub fn submit(&self, dispatches: &[Dispatch]) -> Result<()> {
-        let parameters = self.upload_parameters(dispatches)?;
-        let slot =
-            |index: u64| Binding::part(&parameters, index * PARAMETER_BYTES, PARAMETER_BYTES);
         self.with_receipts(|receipts| {
-            self.encode(|encoder| {
-                let mut pass = encoder.begin_compute_pass(&Default::default());
-                for (index, dispatch) in (0..).zip(dispatches) {
-                    if dispatch.workgroups > 0 {
-                        dispatch.record(self, &mut pass, &slot(index));
-                    }
-                }
-                receipts.signing.record(self, &mut pass, &slot(0));
-            })?;
+            let signed: Vec<_> = dispatches.iter().chain([&receipts.signing]).collect();
+            let bound = self.bind(&signed)?;
+            self.encode(|encoder| record_pass(encoder, &bound))?;
             receipts.due = receipts.due.wrapping_add(1);
             Ok(())
         })
     }
 
+    /// Adds dispatches to an encoder of yours, as one compute pass. They run when you submit it to this device's queue.
+    ///
+    /// That submission is yours, so keep it short enough for the driver's watchdog. Nor does [`Self::read`] notice if
+    /// a driver drops it.
+    ///
+    /// ```no_run
+    /// use leapstream::gpu::{DeviceBank, Gpu, Output};
+    /// use leapstream::{Columns, Source};
+    ///
+    /// let gpu = Gpu::new()?;
+    /// let mut bank = DeviceBank::new(&gpu, &Source::default(), Columns::Streams(1000), &Output::F32)?;
+    /// let uniforms = gpu.zeros(1000)?;
+    /// let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    /// for _step in 0..100 {
+    ///     bank.record(&mut encoder, &uniforms, 1)?;
+    ///     // A pass of yours reads the uniforms here.
+    /// }
+    /// gpu.queue().submit([encoder.finish()]);
+    /// # Ok::<(), leapstream::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::submit`]. Nothing is recorded then.
+    pub fn record(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        dispatches: &[Dispatch],
+    ) -> Result<()> {
+        let bound = self.bind(&Vec::from_iter(dispatches))?;
+        self.guarded(|| record_pass(encoder, &bound))
+    }
+
+    /// Readies those dispatches that have work. A fault shows here, before it can spoil an encoder.
+    fn bind(&self, dispatches: &[&Dispatch]) -> Result<Vec<BoundDispatch>> {
+        let parameters = self.upload_parameters(dispatches)?;
+        let with_work = (0..).zip(dispatches).filter(|(_, dispatch)| dispatch.workgroups > 0);
+        self.guarded(|| {
+            with_work.map(|(slot, dispatch)| dispatch.bound(self, &parameters, slot)).collect()
+        })
+    }
+
     /// One uniform buffer, with a slot for the parameters of each dispatch.
-    fn upload_parameters(&self, dispatches: &[Dispatch]) -> Result<Buffer> {
+    fn upload_parameters(&self, dispatches: &[&Dispatch]) -> Result<Buffer> {
         let mut words = vec![0; PARAMETER_WORDS * dispatches.len().max(1)];
         for (dispatch, words) in dispatches.iter().zip(words.chunks_mut(PARAMETER_WORDS)) {
             let count = dispatch.parameters.len();
@@ -209,8 +278,8 @@ impl Gpu {
     }
 }
 
-fn compile(device: &wgpu::Device, key: &KernelKey) -> Kernel {
-    let KernelKey { ref wgsl, reads, writes, zeroes_workgroup_memory } = *key;
+fn compile(device: &wgpu::Device, module: &wgpu::ShaderModule, key: &KernelKey) -> Kernel {
+    let KernelKey { reads, writes, zeroes_workgroup_memory, .. } = *key;
     let entry = |binding: u32| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: wgpu::ShaderStages::COMPUTE,
@@ -233,11 +302,10 @@ fn compile(device: &wgpu::Device, key: &KernelKey) -> Kernel {
         bind_group_layouts: &[Some(&layout)],
         ..Default::default()
     });
-    let source = wgpu::ShaderSource::Wgsl(wgsl.into());
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
         layout: Some(&pipeline_layout),
-        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
+        module,
         entry_point: Some("main"),
         compilation_options: wgpu::PipelineCompilationOptions {
             zero_initialize_workgroup_memory: zeroes_workgroup_memory,

@@ -39,8 +39,6 @@ pub(super) struct Lanes {
     /// Where in the kernel's data the table of each pass starts.
     column_tables: Vec<u32>,
     piece_tables: Vec<u32>,
-    /// The state of the first lane, from the host.
-    start: Buffer,
     pub states: Buffer,
     pub columns: Range<u64>,
 }
@@ -65,7 +63,6 @@ impl Lanes {
         let words = state_len(source)?;
         Ok(Self {
             position: shader.compile(gpu, 1)?,
-            start: gpu.zeros(words)?,
             states: gpu.zeros(width * pieces.count * words)?,
             gpu: gpu.clone(),
             generator: generator.clone(),
@@ -81,17 +78,18 @@ impl Lanes {
     }
 
     /// The passes that place some pieces of every column, from an offset on: first across the
-    /// columns, and then down them. They must be submitted before this is called again.
+    /// columns, and then down them.
     pub fn placing(&self, offset: u128, pieces: u64) -> Result<Vec<Dispatch>> {
         let mut state = self.origin.clone();
         self.generator.advance(&mut state, Distance::draws(offset));
-        self.gpu.write(&self.start, &state_words(&self.generator, &state))?;
+        // Each placing has its own buffer, since several may be recorded before any is submitted.
+        let start = self.gpu.upload(&state_words(&self.generator, &state))?;
 
         let lanes = self.width() * pieces;
         let pass = |placed: u64, wanted: u64, table_at: u32| {
             let parameters = [placed as u32, wanted as u32, lanes as u32, table_at];
             let groups = wanted.div_ceil(LANES_IN_GROUP.into()) as u32;
-            self.position.dispatch(&parameters, &self.start, &self.states, groups)
+            self.position.dispatch(&parameters, &start, &self.states, groups)
         };
         if lanes == 1 {
             // A lone lane takes no jump, but the host's state must still be copied.

@@ -1,7 +1,8 @@
 //! The same numbers on a GPU, through wgpu.
 //!
-//! - [`Gpu::fill`] and [`DeviceBank`] put values into a `wgpu::Buffer`, on our device or on yours.
-//! - [`Include`] gives your own WGSL kernel the generators and variates.
+//! - [`Gpu::fill`], [`DeviceBank`], [`DeviceKey`] and [`DeviceSobol`] put values into a `wgpu::Buffer`, on our device
+//!   or on yours.
+//! - [`Include`] gives your own WGSL kernel the generators, keys and variates, and f32 arithmetic that repeats.
 //! - [`Gpu::kernel`] and [`Gpu::submit`] run such a kernel, with errors in place of panics.
 //!
 //! ```no_run
@@ -20,6 +21,7 @@ pub(crate) mod counters;
 mod device;
 mod device_bank;
 mod device_key;
+mod diagnosis;
 mod download;
 mod generators;
 mod include;
@@ -30,7 +32,7 @@ mod output;
 mod quiet_panic;
 mod receipts;
 pub(crate) mod shader;
-pub(crate) mod sobol;
+mod sobol;
 mod stepped;
 mod trial;
 
@@ -42,6 +44,7 @@ pub(crate) use download::Download;
 pub use include::Include;
 pub use kernel::{Dispatch, Kernel};
 pub use output::Output;
+pub use sobol::DeviceSobol;
 pub use wgpu;
 
 /// The GPU for a unit test. Without one the test says that it did not run, or fails in CI.

@@ -63,6 +63,10 @@ impl Output {
         matches!(self.0, Form::Flags { .. })
     }
 
+    pub(super) fn is_float_uniform(&self) -> bool {
+        matches!(self.0, Form::F32 | Form::F64)
+    }
+
     /// The 32-bit words that one value takes in a buffer.
     pub(crate) fn words(&self, source: &Source) -> u32 {
         match self.0 {

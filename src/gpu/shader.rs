@@ -6,17 +6,9 @@ use super::{Dispatch, Gpu, Kernel};
 use crate::cpu::scaler::Scaler;
 use crate::error::{Error, Result};
 use crate::generator::mapping::{F64Rule, Mapping};
+pub(crate) use crate::wgsl::wgsl;
 use std::fmt::Display;
 use wgpu::Buffer;
-
-/// The text of a file under `shaders/`.
-macro_rules! wgsl {
-    ($name:literal) => {
-        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $name, ".wgsl"))
-    };
-}
-
-pub(crate) use wgsl;
 
 /// Invocations in a workgroup of most kernels.
 pub(crate) const GROUP_SIZE: u32 = 128;
@@ -70,9 +62,7 @@ impl Shader {
         let (width, fraction) = mapping.cell();
         let mut shader = Self { code: String::new(), data: vec![0], variates: 0, mapping };
         shader
-            .code(wgsl!("integers"))
-            .code(wgsl!("mapping"))
-            .code(wgsl!("variates"))
+            .code(wgsl!("integers", "data", "mapping", "variates"))
             .constant("LEAP_WIDE", mapping.m.is_wide())
             .constant("LEAP_WORDS", scaler(Scaler::words(&mapping)))
             .constant("LEAP_CELL_WIDTH", pair(width))

@@ -1,13 +1,14 @@
 //! Sobol points on the device.
 
-use super::Gpu;
+use super::kernel::ALIGNMENT;
 use super::shader::{GROUP_SIZE, Program, Shader, halves, wgsl};
-use crate::error::Result;
+use super::{Dispatch, Gpu, Output};
+use crate::error::{Result, ensure};
 use crate::sobol::Sobol;
 use crate::sobol::directions::{DIGITS, Digits};
 use crate::sobol::scramble::KEY_WORDS;
 use crate::stream::Source;
-use wgpu::Buffer;
+use wgpu::{Buffer, CommandEncoder};
 
 /// The bits of a Gray code that one table stands for.
 const TABLE_BITS: usize = 4;
@@ -46,20 +47,40 @@ impl Gpu {
     }
 }
 
-/// Fills buffers with successive points.
-pub(crate) struct DeviceSobol {
+/// [`Sobol`] points on the device. It fills buffers with the rows of [`Sobol::fill`].
+///
+/// ```no_run
+/// use leapstream::gpu::{DeviceSobol, Gpu, Output};
+/// use leapstream::{Sobol, Source};
+///
+/// let gpu = Gpu::new()?;
+/// let points = DeviceSobol::new(&gpu, &Sobol::new(&Source::default(), 3)?, &Output::F32)?;
+/// let buffer = gpu.zeros(1024 * 3)?;
+/// points.fill(0, &buffer, 1024)?;
+/// # Ok::<(), leapstream::Error>(())
+/// ```
+pub struct DeviceSobol {
     gpu: Gpu,
     program: Program,
     scrambles: Buffer,
     dimensions: u64,
-    next_point: u64,
+    value_bytes: u64,
 }
 
 impl DeviceSobol {
-    pub fn new(gpu: &Gpu, sobol: &Sobol, first_point: u64) -> Result<Self> {
+    /// Prepares the device for points in [`Output::F64`] or [`Output::F32`]. An f32 coordinate is the f64 one rounded
+    /// to the nearest f32 below 1.
+    ///
+    /// # Errors
+    ///
+    /// Fails for any other output, or if the tables do not fit the device.
+    pub fn new(gpu: &Gpu, sobol: &Sobol, output: &Output) -> Result<Self> {
+        ensure!(output.is_float_uniform(), "Sobol points come as Output::F64 or Output::F32");
+        let value_words = output.words(&Source::default());
         let program = Shader::with_sobol(sobol)
             .code(wgsl!("kernels/sobol_rows"))
             .number("DIMENSIONS", sobol.dimensions() as u32)
+            .number("VALUE_WORDS", value_words)
             .constant("IS_SCRAMBLED", sobol.is_scrambled())
             .compile(gpu, 1)?;
         Ok(Self {
@@ -67,18 +88,62 @@ impl DeviceSobol {
             program,
             scrambles: gpu.upload_scrambles(sobol)?,
             dimensions: sobol.dimensions() as u64,
-            next_point: first_point,
+            value_bytes: 4 * u64::from(value_words),
         })
     }
 
-    /// Queues the next `points`, which must fit one binding.
-    pub fn fill(&mut self, buffer: &Buffer, points: u64) -> Result<()> {
-        let [low, high] = halves(self.next_point);
-        let values = (points * self.dimensions) as u32;
-        let workgroups = values.div_ceil(GROUP_SIZE);
-        self.next_point += points;
-        let dispatch =
-            self.program.dispatch(&[low, high, values], &self.scrambles, buffer, workgroups);
-        self.gpu.submit(&[dispatch])
+    /// Queues so many points, from the index `first` on, to be written to the start of a storage buffer.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the points would pass the end of the sequence, the buffer is too short or is not a storage buffer, or
+    /// the device is lost.
+    pub fn fill(&self, first: u64, buffer: &Buffer, points: u64) -> Result<()> {
+        self.batches(first, buffer, points)?.chunks(1).try_for_each(|batch| self.gpu.submit(batch))
+    }
+
+    /// [`Self::fill`] into an encoder of yours, as [`Gpu::record`] describes.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::fill`].
+    pub fn record(
+        &self,
+        encoder: &mut CommandEncoder,
+        first: u64,
+        buffer: &Buffer,
+        points: u64,
+    ) -> Result<()> {
+        self.gpu.record(encoder, &self.batches(first, buffer, points)?)
+    }
+
+    /// The dispatches of a fill. Each fits a binding, and is as long as a submission should be.
+    fn batches(&self, first: u64, buffer: &Buffer, points: u64) -> Result<Vec<Dispatch>> {
+        Sobol::check_points(first, points)?;
+        let Self { dimensions, value_bytes, .. } = *self;
+        ensure!(
+            points <= buffer.size() / value_bytes / dimensions,
+            "{points} points of {dimensions} dimensions do not fit a buffer of {} bytes",
+            buffer.size()
+        );
+        let len = points * dimensions;
+        let most_bytes = self.gpu.binding_bytes().min(self.gpu.batch_len() * value_bytes);
+        let batch_len = (most_bytes / ALIGNMENT).max(1) * ALIGNMENT / value_bytes;
+        let batch = |start: u64| {
+            let values = batch_len.min(len - start);
+            let [low, high] = halves(first + start / dimensions);
+            let parameters = [low, high, (start % dimensions) as u32, values as u32];
+            let workgroups = (values as u32).div_ceil(GROUP_SIZE);
+            self.program
+                .dispatch(&parameters, &self.scrambles, buffer, workgroups)
+                .writing_bytes(start * value_bytes, values * value_bytes)
+        };
+        Ok((0..len).step_by(batch_len as usize).map(batch).collect())
+    }
+}
+
+impl std::fmt::Debug for DeviceSobol {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("DeviceSobol").finish_non_exhaustive()
     }
 }

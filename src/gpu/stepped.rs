@@ -22,6 +22,8 @@ pub(super) struct Stepped {
     pieces: u64,
     /// Where the lanes stopped, if each column has just one. A fill from there need not place them.
     pub stopped_at: Option<u128>,
+    /// A fill in a caller's encoder may run at any later time, or never. After one, every fill places its lanes.
+    pub runs_in_order: bool,
 }
 
 impl Stepped {
@@ -36,6 +38,7 @@ impl Stepped {
             sections: Vec::new(),
             pieces: 0,
             stopped_at: None,
+            runs_in_order: true,
         }
     }
 

@@ -50,7 +50,7 @@ impl std::fmt::Display for BackendCheck {
 }
 
 /// Checks a back end against known answers. Unless it is the reference, it then checks it against that,
-/// on these sources and on the jobs.
+/// on these sources, on the f32 draws and on the jobs. A GPU also runs `leap_f32_check`.
 ///
 /// ```
 /// use leapstream::{Cpu, Source, verify};
@@ -83,6 +83,7 @@ pub fn check_backend<'a>(
         check.values += values;
         check.generators += usize::from(values > 0);
     }
+    super::float32::check(backend)?;
     check.jobs = check_jobs(backend)?;
     Ok(check)
 }

@@ -9,6 +9,7 @@
 //! # Ok::<(), leapstream::Error>(())
 //! ```
 
+mod float32;
 mod known_answer;
 mod machine;
 mod rounding;

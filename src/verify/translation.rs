@@ -59,6 +59,7 @@ fn run_kernels_of(gpu: &Gpu, source: &Source) {
 fn run_other_kernels(gpu: &Gpu) {
     let runner = Runner::new().backend(gpu.clone());
     let source = Source::default();
+    super::float32::check(&gpu.clone().into()).unwrap();
     check_jobs(&Backend::from(gpu.clone())).unwrap();
     let battery = |tests: Tests| Battery::new(source.clone(), 10_000, tests);
     runner.run(&battery(Tests::all()).interleaved(Columns::Streams(3))).unwrap();

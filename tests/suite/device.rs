@@ -4,8 +4,8 @@ use crate::common::{
     CONTINUOUS, JUMPING, MODERN, assert_refused, assert_same, cramped_device, extremes, gpu,
     own_device, source, variates,
 };
-use leapstream::gpu::{DeviceBank, Gpu, Include, Output, wgpu};
-use leapstream::{Columns, Cpu, Distribution, Error, Sampler, Source, Unit};
+use leapstream::gpu::{DeviceBank, DeviceKey, DeviceSobol, Gpu, Include, Output, wgpu};
+use leapstream::{Columns, Cpu, Distribution, Error, Key, Sampler, Sobol, Source, Unit};
 
 /// What a device bank gives when it is filled once for each number of rows in `passes`.
 fn rows<T: bytemuck::Pod>(
@@ -278,4 +278,94 @@ fn a_user_s_kernel_draws_what_the_cpu_draws() {
             assert_eq!(got, want, "{spec}, invocation {id}");
         }
     }
+}
+
+#[test]
+fn recorded_fills_keep_their_rows_in_whatever_order_they_run() {
+    let Some(gpu) = gpu() else { return };
+    for spec in MODERN {
+        let mut bank =
+            DeviceBank::new(&gpu, &source(spec), Columns::Streams(70), &Output::U32).unwrap();
+        let buffers = [(); 5].map(|()| gpu.zeros(3 * 70).unwrap());
+        let mut encoder = gpu.device().create_command_encoder(&Default::default());
+        bank.fill(&buffers[0], 3).unwrap();
+        bank.record(&mut encoder, &buffers[1], 3).unwrap();
+        assert_refused(bank.record(&mut encoder, &buffers[2], 4), "do not fit");
+        bank.record(&mut encoder, &buffers[2], 3).unwrap();
+        bank.fill(&buffers[3], 3).unwrap();
+        assert_eq!(gpu.read::<u32>(&buffers[1]).unwrap(), [0; 3 * 70], "it ran too soon");
+        gpu.queue().submit([encoder.finish()]);
+        bank.fill(&buffers[4], 3).unwrap();
+
+        let got: Vec<u32> = buffers.iter().flat_map(|buffer| gpu.read(buffer).unwrap()).collect();
+        let mut want = vec![0; got.len()];
+        source(spec).bank(Columns::Streams(70)).unwrap().fill(&mut want).unwrap();
+        assert_same(&got, &want, spec);
+    }
+}
+
+#[test]
+fn a_device_key_changes_its_key_between_recorded_fills() {
+    let Some(gpu) = gpu() else { return };
+    let ids = [7, 1 << 40, 1001];
+    let on_device = gpu.upload(bytemuck::cast_slice(&ids)).unwrap();
+    let normal = Sampler::tabulated(&Distribution::normal(1.0, 2.0).unwrap()).unwrap();
+    let mut device_key = DeviceKey::new(&gpu, Key::new(0), &Output::from(&normal)).unwrap();
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    let fills = [Key::new(1), Key::new(2).antithetic(true), Key::new(3)].map(|key| {
+        let out = gpu.zeros(2 * 3 * 2).unwrap();
+        device_key.set_key(key);
+        device_key.record(&mut encoder, &on_device, 3, 9, &out, 2).unwrap();
+        (key, out)
+    });
+    // A refused fill leaves the encoder fit to finish.
+    let descriptor = wgpu::BufferDescriptor {
+        label: None,
+        size: 64,
+        usage: wgpu::BufferUsages::COPY_DST,
+        mapped_at_creation: false,
+    };
+    let not_storage = gpu.device().create_buffer(&descriptor);
+    assert!(device_key.record(&mut encoder, &on_device, 3, 9, &not_storage, 1).is_err());
+    assert_refused(
+        device_key.record(&mut encoder, &on_device, 3, 9, &on_device, 1),
+        "a buffer each",
+    );
+    gpu.queue().submit([encoder.finish()]);
+    for (key, out) in fills {
+        let mut want = [0.0; 6];
+        normal.fill(&mut key.bank(&ids, 9).unwrap(), &mut want);
+        assert_eq!(gpu.read::<f64>(&out).unwrap(), want);
+    }
+}
+
+#[test]
+fn sobol_points_fill_a_buffer_in_both_precisions() {
+    // Its short bindings cut a fill inside a point.
+    let Some(gpu) = cramped_device() else { return };
+    const POINTS: u64 = 9001;
+    let scrambled = Sobol::new(&Source::default(), 7).unwrap().randomisation(2);
+    // This index has a Gray code of all ones, so its first coordinate would round to 1.
+    let near_one = 0xaaaa_aaaa;
+    let unscrambled = Sobol::unscrambled(7).unwrap();
+    for (sobol, first) in [(&scrambled, (1 << 32) - 5), (&unscrambled, 0), (&unscrambled, near_one)]
+    {
+        let mut want = vec![0.0; 7 * POINTS as usize];
+        sobol.fill(first, &mut want).unwrap();
+        let doubles = gpu.zeros(2 * 7 * POINTS).unwrap();
+        DeviceSobol::new(&gpu, sobol, &Output::F64).unwrap().fill(first, &doubles, POINTS).unwrap();
+        assert_same(&gpu.read(&doubles).unwrap(), &want, "f64");
+
+        let singles = gpu.zeros(7 * POINTS).unwrap();
+        let points = DeviceSobol::new(&gpu, sobol, &Output::F32).unwrap();
+        let mut encoder = gpu.device().create_command_encoder(&Default::default());
+        points.record(&mut encoder, first, &singles, POINTS).unwrap();
+        gpu.queue().submit([encoder.finish()]);
+        assert_eq!(want.iter().any(|&x| x as f32 == 1.0), first == near_one);
+        let want = Vec::from_iter(want.iter().map(|&x| (x as f32).min(1f32.next_down())));
+        assert_same(&gpu.read(&singles).unwrap(), &want, "f32");
+        assert_refused(points.fill(first, &singles, POINTS + 1), "do not fit");
+        assert_refused(points.fill(Sobol::LEN, &singles, 1), "pass the end");
+    }
+    assert_refused(DeviceSobol::new(&gpu, &scrambled, &Output::U32), "Output::F32");
 }

@@ -12,6 +12,8 @@ mod float32;
 mod honest;
 mod input;
 mod jobs;
+#[cfg(feature = "gpu")]
+mod kernels;
 mod keyed;
 mod light;
 mod model;
