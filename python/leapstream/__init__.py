@@ -7,17 +7,19 @@
 >>> rng.random(2)
 array([0.61295988, 0.07323174])
 
-`Key` gives each agent its own numbers at each step.
+`Key` gives each agent its own numbers at each step, and `portable` has an `exp` and a `log` that repeat.
 
 `integrate`, `sobol`, `test`, `traffic`, `analyze`, `verify` and `export` do the jobs of the command-line program.
 """
 
+from . import portable as portable
 from . import random as random
 from ._bank import Bank
 from ._bit_generator import Address, BitGenerator
+from ._float32_bank import Float32Bank
 from ._generator import Generator, default_rng
 from ._integrate import integrate
-from ._jobs import analyze, export, sobol, test, traffic, verify
+from ._jobs import analyze, export, export_table, sobol, test, traffic, verify
 from ._key import Key
 from ._native import VERSION, DrawWarning, GpuError, MismatchError, PerformanceWarning
 from ._result import JobWarning, Result
@@ -29,6 +31,7 @@ __all__ = [
     "Bank",
     "BitGenerator",
     "DrawWarning",
+    "Float32Bank",
     "Generator",
     "GpuError",
     "JobWarning",
@@ -39,6 +42,7 @@ __all__ = [
     "analyze",
     "default_rng",
     "export",
+    "export_table",
     "integrate",
     "sobol",
     "test",

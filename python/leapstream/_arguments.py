@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Shape = tuple[int, ...]
 Size = int | Sequence[int] | None
@@ -30,6 +30,15 @@ def whole(name: str, value: Any, bits: int = 64) -> int:
 
 def optional_whole(name: str, value: Any, bits: int = 64) -> int | None:
     return None if value is None else whole(name, value, bits)
+
+
+def real_array(name: str, given: ArrayLike) -> NDArray[Any]:
+    if np.ma.is_masked(given):
+        raise ValueError(f"some values of {name} are masked; fill them or leave them out")
+    array = np.asarray(given)
+    if not np.can_cast(array.dtype, np.float64):
+        raise TypeError(f"{name} must be real numbers of up to 64 bits, not {array.dtype}")
+    return array
 
 
 def thread_count(threads: int | None) -> int | None:

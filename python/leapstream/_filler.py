@@ -126,8 +126,8 @@ class Filler:
         if is_single:
             self._drawer.fill_integers(least % 2**64, greatest - least, wide.view(np.uint64))
         elif greatest + excluded in INT64_RANGE and int(low.max()) in INT64_RANGE and int(high.min()) >= least:
-            lasts = _flat(high, values, INT64) - excluded
-            self._drawer.fill_bounded(_flat(low, values, INT64), lasts, wide)
+            lasts = flat(high, values, INT64) - excluded
+            self._drawer.fill_bounded(flat(low, values, INT64), lasts, wide)
         else:
             raise Refused("arrays of bounds must rise from low to high, and fit int64")
         if not is_wide:
@@ -146,16 +146,16 @@ def _range_of(dtype: np.dtype[Any]) -> range:
     return range(2) if dtype.kind == "b" else range(np.iinfo(dtype).min, np.iinfo(dtype).max + 1)
 
 
-def _flat(parameter: NDArray[Any], values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+def flat(parameter: NDArray[Any], values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
     """A parameter for each of the values, in memory that is not theirs."""
     try:
-        flat = np.require(np.broadcast_to(parameter, values.shape), dtype, ["C", "A"]).reshape(-1)
+        spread = np.require(np.broadcast_to(parameter, values.shape), dtype, ["C", "A"]).reshape(-1)
     except ValueError:
         raise Refused(f"parameters of the shape {parameter.shape} do not fit the shape {values.shape}") from None
-    return flat.copy() if np.may_share_memory(flat, values) else flat
+    return spread.copy() if np.may_share_memory(spread, values) else spread
 
 
 def _argument(parameter: NDArray[Any], values: NDArray[Any]) -> float | NDArray[np.float64]:
     if not np.can_cast(parameter.dtype, FLOAT64):
         raise Refused(f"a parameter must be a real number, not {parameter.dtype}")
-    return float(parameter) if parameter.ndim == 0 else _flat(parameter, values, FLOAT64)
+    return float(parameter) if parameter.ndim == 0 else flat(parameter, values, FLOAT64)

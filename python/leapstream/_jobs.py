@@ -286,16 +286,26 @@ def _json_of(report: Result | Mapping[str, Any] | str | bytes | os.PathLike[str]
     return Path(report).read_bytes()
 
 
-def export(dist: str | None = None, name: str | None = None) -> str:
-    """The text of a header that gives C, C++, CUDA and OpenCL code the same numbers.
+def export(dist: str | None = None, name: str | None = None, *, lang: str = "c") -> str:
+    """The text of a file that gives C, C++, CUDA, OpenCL or WGSL code the same numbers.
 
-    With no arguments it is leapstream.h. With the spec of a distribution and a name, it defines `NAME_next`.
+    With no arguments it is leapstream.h, and with `lang="wgsl"` its WGSL twin. With the spec of a distribution and a
+    name, it is a C header that defines `NAME_next`.
 
     >>> "double service_next(leap_stream *stream)" in export("gamma:shape=2.5", "service")
     True
     """
+    if lang not in ("c", "wgsl"):
+        raise ValueError(f"lang is {lang!r}, but must be 'c' or 'wgsl'")
     if dist is None and name is None:
-        return _native.c_header(None)
+        return _native.wgsl() if lang == "wgsl" else _native.c_header(None)
+    if lang == "wgsl":
+        raise ValueError("the WGSL holds no table; leave dist and name out, and call a draw such as leap_f32_gamma")
     if dist is None or name is None:
         raise TypeError("give both dist and name, or neither")
     return _native.c_header((dist, name))
+
+
+def export_table(dist: str) -> NDArray[np.uint64]:
+    """The table of a distribution's C header, to upload for a kernel that calls `NAME_next_from`."""
+    return _native.c_table(dist)

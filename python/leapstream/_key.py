@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import secrets
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from ._arguments import Shape, Size, shape_of, thread_count, whole
 from ._bank import Bank
 from ._bit_generator import BitGenerator
 from ._filler import Filler
+from ._float32_bank import Float32Bank
 from ._generator import Generator
 from ._native import DrawWarning, Engine, choose, key_of_name, key_of_number, key_of_seed
 from ._tables import in_parts, table_of
@@ -74,16 +75,46 @@ class Key:
         id = _word("an id", id)
         return KeyedStream(BitGenerator._keyed(self._value, id, step), None, tables)
 
-    def bank(self, ids: ArrayLike, step: ArrayLike = 0, *, tables: bool = False, threads: int | None = None) -> Bank:
+    @overload
+    def bank(
+        self, ids: ArrayLike, step: ArrayLike = 0, *, precision: Literal[32], threads: int | None = None
+    ) -> Float32Bank: ...
+
+    @overload
+    def bank(
+        self,
+        ids: ArrayLike,
+        step: ArrayLike = 0,
+        *,
+        precision: Literal[64] = 64,
+        tables: bool = False,
+        threads: int | None = None,
+    ) -> Bank: ...
+
+    def bank(
+        self,
+        ids: ArrayLike,
+        step: ArrayLike = 0,
+        *,
+        precision: int = 64,
+        tables: bool = False,
+        threads: int | None = None,
+    ) -> Bank | Float32Bank:
         """A `Bank` with a stream for each id. Its shape is that of `ids` and `step`, broadcast together.
 
-        With `tables`, single parameters give the values of a header from `export`, and of Rust's `Sampler`.
+        With `tables`, single parameters give the values of a header from `export`, and of Rust's `Sampler`. With
+        `precision=32` it is a `Float32Bank`, whose values a GPU kernel can repeat.
         """
+        if precision not in (32, 64):
+            raise ValueError(f"precision is {precision!r}, but must be 32 or 64")
+        if precision == 32 and tables:
+            raise ValueError("the draws of precision=32 have no tables; leave one of the two out")
         words = _ids(ids)
         steps = _steps("step", step)
         if steps.ndim:
             words, steps = np.broadcast_arrays(words, steps)
-        return KeyedBank(self._value, words, steps, 0, None if threads is None else thread_count(threads), bool(tables))
+        bank = KeyedBank(self._value, words, steps, 0, None if threads is None else thread_count(threads), bool(tables))
+        return Float32Bank(bank) if precision == 32 else bank
 
     def choose(
         self, ids: ArrayLike, utilities: ArrayLike, alternatives: ArrayLike | None = None, *, threads: int | None = None

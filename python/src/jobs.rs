@@ -344,3 +344,14 @@ pub fn c_header(py: Python, export: Option<(String, String)>) -> PyResult<String
         || thread_pool(cores())?.install(|| leapstream::export::c_header(&spec.parse()?, &name));
     py.detach(write).or_raise()
 }
+
+#[pyfunction]
+pub fn c_table<'py>(py: Python<'py>, spec: &str) -> PyResult<Bound<'py, PyArray1<u64>>> {
+    let fit = || thread_pool(cores())?.install(|| leapstream::export::c_table(&spec.parse()?));
+    Ok(PyArray1::from_vec(py, py.detach(fit).or_raise()?))
+}
+
+#[pyfunction]
+pub fn wgsl() -> String {
+    leapstream::export::wgsl()
+}

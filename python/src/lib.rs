@@ -8,6 +8,7 @@ mod calls;
 mod drawer;
 mod engine;
 mod errors;
+mod float32;
 mod jobs;
 mod keys;
 mod loan;
@@ -35,7 +36,11 @@ mod _native {
     #[pymodule_export]
     use crate::errors::{DrawWarning, GpuError, MismatchError, PerformanceWarning, Refused};
     #[pymodule_export]
-    use crate::jobs::{analyze, c_header, check_machine, integrate, repeat, sobol, test, traffic};
+    use crate::float32::{Float32Drawer, exp_in_place, log_in_place};
+    #[pymodule_export]
+    use crate::jobs::{
+        analyze, c_header, c_table, check_machine, integrate, repeat, sobol, test, traffic, wgsl,
+    };
     #[pymodule_export]
     use crate::keys::{choose, key_of_name, key_of_number, key_of_seed};
     #[pymodule_export]

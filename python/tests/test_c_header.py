@@ -1,18 +1,16 @@
 """include/leapstream.h and exported headers, under each compiler, against the scalar reference."""
 
-import os
-import pathlib
+import gzip
+import platform
 import shutil
 import subprocess
 
 import leapstream
 import numpy as np
 import pytest
+from compilers import EXAMPLES, FLAGS, ROOT, STRICT, built, kernel_runner, require, run
 
-ROOT = pathlib.Path(__file__).parents[2]
-EXAMPLES = ROOT / "examples" / "c"
 COUNT = 1_000_000
-STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 
 REAL = [
     *("uniform:low=-2,high=5", "exponential:mean=4", "weibull:shape=0.3", "pareto:shape=1.2,scale=3", "normal"),
@@ -67,24 +65,6 @@ __kernel void run(__global leap_u64 *all) {{
 """
 
 
-def require(is_there, what):
-    if not is_there:
-        assert "LEAPSTREAM_REQUIRE_COMPILERS" not in os.environ, f"there is no {what}"
-        pytest.skip(f"there is no {what}")
-
-
-def run(folder, *command):
-    done = subprocess.run(command, cwd=folder, capture_output=True)
-    assert done.returncode == 0, done.stderr.decode()[-3000:]
-    return done.stdout
-
-
-def built(folder, compiler, *arguments):
-    require(shutil.which(compiler), compiler)
-    run(folder, compiler, *STRICT, "-I.", *arguments, "-o", "built")
-    return "./built"
-
-
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory, program):
     folder = tmp_path_factory.mktemp("c")
@@ -107,11 +87,7 @@ def reference(program):
 
 @pytest.fixture(scope="module")
 def run_kernel(folder):
-    require(list(pathlib.Path("/etc/OpenCL/vendors").glob("*")) and pathlib.Path("/usr/include/CL").exists(), "OpenCL")
-    (folder / built(folder, "cc", EXAMPLES / "run_kernel.c", "-lOpenCL")).rename(folder / "run_kernel")
-    return lambda file, items, values: run(
-        folder, "./run_kernel", file, f"-I {folder} -I {EXAMPLES}", str(items), str(values)
-    )
+    return kernel_runner(folder)
 
 
 def assert_agrees(printed, reference):
@@ -120,9 +96,7 @@ def assert_agrees(printed, reference):
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
-@pytest.mark.parametrize(
-    "flags", ["-std=c99 -O0", "-O3 -march=native", "-xc++ -std=c++11 -O3 -march=native -ffast-math"]
-)
+@pytest.mark.parametrize("flags", FLAGS)
 def test_a_million_values_of_each_kind(folder, reference, compiler, flags):
     assert_agrees(run(folder, built(folder, compiler, *flags.split(), "main.c")), reference)
 
@@ -173,12 +147,82 @@ def test_odd_offsets_and_the_cpp_engine(folder):
     assert [int(word) for word in run(folder, built(folder, "c++", "-std=c++11", "offsets.cpp")).split()] == want
 
 
-def test_values_near_underflow_refuse_fast_math(folder):
-    (folder / "tiny.c").write_text(
-        leapstream.export("gamma:shape=0.05", "tiny") + "int main(void) { return !tiny_check(0); }"
+def refusal(folder, compiler, *arguments):
+    require(shutil.which(compiler), compiler)
+    done = subprocess.run([compiler, *arguments, "-c"], cwd=folder, capture_output=True, text=True)
+    assert done.returncode != 0
+    return done.stderr
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_values_near_underflow_refuse_fast_math(folder, compiler):
+    main = "int main(void) { leap_stream s = leap_open(0, 0, 0, 0); return tiny_next(&s) >= 0 ? !tiny_check(0) : 9; }"
+    (folder / "tiny.c").write_text(f"{leapstream.export('gamma:shape=0.02', 'tiny')}{main}\n")
+    run(folder, built(folder, compiler, "tiny.c"))
+    for flag in ("-ffast-math", "-funsafe-math-optimizations"):
+        assert "fast math would change" in refusal(folder, compiler, flag, "tiny.c")
+    # Only the linker is given the flag here, so the variates can only be NaN.
+    run(folder, compiler, "-O2", "-c", "tiny.c")
+    assert subprocess.run(built(folder, compiler, "-ffast-math", "tiny.o"), cwd=folder).returncode == 9
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="x87 is on x86")
+@pytest.mark.parametrize("units", ["387", "sse,387"])
+def test_x87_arithmetic_is_refused(folder, units):
+    assert "rounds to double" in refusal(folder, "gcc", f"-mfpmath={units}", "-xc", "leapstream.h")
+
+
+RELEASED = {
+    "service": "gamma:shape=2.5,scale=2",
+    "arrivals": "poisson:mean=4",
+    "trials": "geometric:p=1e-6",
+    "tolls": "discrete:values=-0.5/2/7,weights=1/2/3",
+    "die": "integers:low=1,high=6",
+}
+
+
+@pytest.mark.parametrize("stored", ["leapstream.h", "tables.h"])
+def test_headers_of_the_first_release_mix_with_new_ones(tmp_path, stored):
+    (tmp_path / "leapstream.h").write_text(leapstream.export())
+    (tmp_path / "tables.h").write_text("".join(leapstream.export(spec, name) for name, spec in RELEASED.items()))
+    (tmp_path / stored).write_bytes(gzip.decompress((ROOT / f"tests/stored/c-1/{stored}.gz").read_bytes()))
+    checks = " && ".join(f"{name}_check(0)" for name in RELEASED)
+    (tmp_path / "main.c").write_text(f'#include "tables.h"\nint main(void) {{ return !({checks}); }}\n')
+    run(tmp_path, built(tmp_path, "cc", "-std=c99", "main.c"))
+    (tmp_path / "all.cl").write_text(
+        f'#include "tables.h"\n__kernel void run(__global long *out) {{ *out = {checks}; }}'
     )
-    run(folder, built(folder, "cc", "tiny.c"))
-    assert b"fast math" in subprocess.run(["cc", "-ffast-math", "-c", "tiny.c"], cwd=folder, capture_output=True).stderr
+    assert np.frombuffer(kernel_runner(tmp_path)("all.cl", 1, 1), "<i8") == 1
+
+
+def test_translation_units_share_one_table(tmp_path):
+    (tmp_path / "leapstream.h").write_text(leapstream.export())
+    (tmp_path / "service.h").write_text(leapstream.export(RELEASED["service"], "service"))
+    sources = {
+        "owner.c": "const leap_u64 *shared(void) { return service_table(); }",
+        "other.c": "int other(const leap_u64 *table) { return service_check_from(table, 0); }",
+        "main.c": """#include <stdio.h>
+            const leap_u64 *shared(void);
+            int other(const leap_u64 *table);
+            int main(void) {
+                fwrite(shared(), sizeof(leap_u64), service_words, stdout);
+                return !(service_check_from(shared(), 0) && other(shared()));
+            }""",
+    }
+    for name, text in sources.items():
+        (tmp_path / name).write_text(f'#include "service.h"\n{text}\n')
+    table = leapstream.export_table(RELEASED["service"])
+    assert run(tmp_path, built(tmp_path, "cc", "-O1", *sources)) == table.tobytes()
+    assert (tmp_path / "built").stat().st_size < 1.5 * table.nbytes
+
+
+def test_a_kernel_draws_from_a_table_in_global_memory(folder, run_kernel):
+    copy = "for (int i = 0; i < d{0}_words; i++) table[i] = d{0}_table()[i]; out[{0}] = d{0}_check_from(table, 0);\n"
+    kinds = len(REAL + WHOLE)
+    copies = "".join(copy.format(index) for index in range(kinds))
+    body = f"__global ulong *table = out + {kinds}; {copies}"
+    (folder / "passed.cl").write_text(f'#include "all.h"\n__kernel void run(__global ulong *out) {{ {body} }}')
+    assert (np.frombuffer(run_kernel("passed.cl", 1, 1 << 21), "<u8")[:kinds] == 1).all()
 
 
 @pytest.mark.parametrize("name", ["", "1x", "a b", "x;int y", "é", "leap", "leap_key", "_x", "x" * 57, "a*/"])

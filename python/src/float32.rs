@@ -1,0 +1,98 @@
+//! The f32 draws, and the portable `exp` and `log`. The package has shaped their arguments into flat arrays.
+
+use crate::arrays::writable;
+use crate::drawer::Drawer;
+use leapstream::varying::{Fill, Parameter};
+use leapstream::{Parallel, Result, portable};
+use numpy::{Element, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+/// One number for all the values, or one for each.
+#[derive(FromPyObject)]
+enum Given<'py, T: Element> {
+    Each(PyReadonlyArray1<'py, T>),
+    Same(T),
+}
+
+impl<T: Element + Copy> Given<'_, T> {
+    fn parameter(&self) -> PyResult<Parameter<'_, T>> {
+        Ok(match self {
+            Self::Each(array) => Parameter::Each(array.as_slice()?),
+            Self::Same(value) => Parameter::Same(*value),
+        })
+    }
+}
+
+type Out<'py, T> = Bound<'py, PyArray1<T>>;
+
+#[pyclass(frozen, module = "leapstream._native")]
+pub struct Float32Drawer(Py<Drawer>);
+
+impl Float32Drawer {
+    fn fill<T: Element + Send>(
+        &self,
+        out: &Out<T>,
+        fill: impl Fn(&mut Parallel, &mut [T]) -> Result<()> + Send + Sync,
+    ) -> PyResult<()> {
+        self.0.get().run(out.py(), Box::new(fill), writable(out)?.as_slice_mut()?)
+    }
+}
+
+/// Defines a method for each fill, with its parameters and then the array to fill.
+macro_rules! methods {
+    ($($name:ident($($key:ident: $type:ty),*) -> $value:ty = $fill:ident;)+) => {
+        #[pymethods]
+        impl Float32Drawer {
+            #[new]
+            fn new(drawer: Py<Drawer>) -> Self {
+                Self(drawer)
+            }
+
+            $(fn $name(&self, $($key: Given<$type>,)* out: &Out<$value>) -> PyResult<()> {
+                $(let $key = $key.parameter()?;)*
+                self.fill(out, |source, out| source.$fill($($key,)* out))
+            })+
+        }
+    };
+}
+
+methods! {
+    uniform(low: f32, high: f32) -> f32 = fill_uniform_f32;
+    normal(mean: f32, sd: f32) -> f32 = fill_normal_f32;
+    lognormal(mu: f32, sigma: f32) -> f32 = fill_lognormal_f32;
+    exponential(mean: f32) -> f32 = fill_exponential_f32;
+    gamma(shape: f32, scale: f32) -> f32 = fill_gamma_f32;
+    gumbel() -> f32 = fill_gumbel_f32;
+    bernoulli(p: f32) -> bool = fill_bernoulli_f32;
+    poisson(mean: f32) -> u32 = fill_poisson_f32;
+    binomial(n: u32, p: f32) -> u32 = fill_binomial_f32;
+}
+
+#[derive(FromPyObject)]
+pub enum Floats<'py> {
+    Singles(Out<'py, f32>),
+    Doubles(Out<'py, f64>),
+}
+
+fn replace_all<T: Element + Send>(array: &Out<T>, replace: fn(&mut [T])) -> PyResult<()> {
+    let mut borrowed = writable(array)?;
+    let values = borrowed.as_slice_mut()?;
+    array.py().detach(|| replace(values));
+    Ok(())
+}
+
+#[pyfunction]
+pub fn exp_in_place(values: Floats) -> PyResult<()> {
+    match values {
+        Floats::Singles(array) => replace_all(&array, portable::exp_f32_all),
+        Floats::Doubles(array) => replace_all(&array, portable::exp_all),
+    }
+}
+
+#[pyfunction]
+pub fn log_in_place(values: Floats) -> PyResult<()> {
+    match values {
+        Floats::Singles(array) => replace_all(&array, portable::ln_f32_all),
+        Floats::Doubles(array) => replace_all(&array, portable::ln_all),
+    }
+}
