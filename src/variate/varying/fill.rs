@@ -19,15 +19,15 @@ use crate::stream::passes::Passes;
 
 /// Defines a method of [`Fill`] for each family. It is given the name of its twin in `Draw`.
 macro_rules! fills {
-    ($($name:ident = $draw:ident($($key:ident: $type:ty),*) -> $value:ty: $family:ty;)+) => {$(
+    ($($name:ident = $draw:ident($($key:ident: $type:ty),+) -> $value:ty: $family:ty;)+) => {$(
         #[doc = concat!("Fills `out` as [`Draw::", stringify!($draw), "`](super::Draw::", stringify!($draw), ") would.")]
         fn $name<'a>(
             &mut self,
-            $($key: impl Into<Parameter<'a, $type>>,)*
+            $($key: impl Into<Parameter<'a, $type>>,)+
             out: &mut [$value],
         ) -> Result<()> {
-            $(let $key: Parameter<$type> = $key.into();)*
-            slices::fill::<$family, _>(self.as_dyn(), [$(&$key),*], out)
+            $(let $key: Parameter<$type> = $key.into();)+
+            slices::fill::<$family, _>(self.as_dyn(), [$(&$key),+], out)
         }
     )+};
 }
@@ -93,9 +93,13 @@ pub trait Fill: Passes {
         fill_lognormal_f32 = lognormal_f32(mu: f32, sigma: f32) -> f32: float32::Lognormal;
         fill_exponential_f32 = exponential_f32(mean: f32) -> f32: float32::Exponential;
         fill_gamma_f32 = gamma_f32(shape: f32, scale: f32) -> f32: float32::Gamma;
-        fill_gumbel_f32 = gumbel_f32() -> f32: float32::Gumbel;
         fill_poisson_f32 = poisson_f32(mean: f32) -> u32: float32::Poisson;
         fill_binomial_f32 = binomial_f32(n: u32, p: f32) -> u32: float32::Binomial;
+    }
+
+    /// Fills `out` as [`Draw::gumbel_f32`](super::Draw::gumbel_f32) would.
+    fn fill_gumbel_f32(&mut self, out: &mut [f32]) -> Result<()> {
+        slices::fill::<float32::Gumbel, _>(self.as_dyn(), [], out)
     }
 
     /// Fills `out` as [`Draw::choice`](super::Draw::choice) would. `weights` holds a row of so many
