@@ -459,7 +459,7 @@ LEAP_FUNCTION float leap_polynomial(float x, const float *coefficients, int coun
     return sum;
 }
 
-/* ---- exp and ln in f32: the twins of src/math/float32.rs. ---- */
+/* ---- exp and ln in f32: the twins of core/src/math/float32.rs. ---- */
 
 /* Adding this rounds a number of up to 2^22 in size to a whole one, which then stands in the low bits. */
 #define LEAP_ROUNDER 12582912.0f
@@ -525,7 +525,7 @@ LEAP_FUNCTION float leap_f32_ln(float x) {
     return leap_ln_of_reduced(number);
 }
 
-/* ---- f32 draws: the twins of src/variate/varying/float32. ---- */
+/* ---- f32 draws: the twins of core/src/variate/varying/float32. ---- */
 
 /* A draw with a bad parameter still takes its words. It gives NaN, or this count. */
 #define LEAP_BAD_COUNT 0xffffffffu

@@ -1,4 +1,4 @@
-// Uniforms and tabulated variates in f64: the twins of `Mapping::f64` and of src/variate/table.
+// Uniforms and tabulated variates in f64: the twins of `Mapping::f64` and of core/src/variate/table.
 
 const LEAP_F64_HALF = vec2(0u, 0x3fe00000u);
 const LEAP_F64_ONE = vec2(0u, 0x3ff00000u);

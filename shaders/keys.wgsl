@@ -1,4 +1,4 @@
-// Keys, their children and their streams: the twin of src/stream/key.rs.
+// Keys, their children and their streams: the twin of core/src/stream/key.rs.
 
 struct LeapKey {
     low: u32,

@@ -1,4 +1,4 @@
-// Raw values to words, uniforms and bins: the twin of src/generator/mapping.rs.
+// Raw values to words, uniforms and bins: the twin of core/src/generator/mapping.rs.
 
 // floor(k (z + margin) / (m + margin)), as a shift or as a product with k/m in fixed point.
 struct LeapScaler {

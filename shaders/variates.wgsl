@@ -1,4 +1,4 @@
-// Variates in integer arithmetic: the twins of src/variate/cubics.rs and discrete_table.rs.
+// Variates in integer arithmetic: the twins of core/src/variate/cubics.rs and discrete_table.rs.
 
 // Maps the bits of an f32 to integers of the same order, and back.
 fn leap_ordered(bits: i32) -> i32 {

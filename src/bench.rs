@@ -1,12 +1,10 @@
 //! Measuring how fast a back end makes values on this machine.
 
-use crate::cpu::Cpu;
-use crate::cpu::raw::Scratch;
 use crate::error::{Result, ensure};
 use crate::generate::{ValueType, value_kind::ValueKind};
+use crate::internals::Scratch;
 use crate::job::{Backend, Outline, Runner, Tally};
-use crate::stream::{Columns, Source};
-use crate::variate::Distribution;
+use crate::{Columns, Cpu, Distribution, Source};
 use serde::Serialize;
 use std::time::{Duration, Instant};
 

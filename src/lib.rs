@@ -40,28 +40,22 @@
 //! These features are on by default: `gpu` (the `gpu` module, through wgpu), `plot` (the `plot`
 //! module), `program` (the `program` module, which gives your job a command line) and `cli` (the
 //! `leapstream` program). `mpi` adds `job::Cluster`. With none, this is a CPU library.
+//!
+//! Streams, keys and variates come from `leapstream_core`, which a program that only draws can use by itself. Every
+//! name in that crate's examples is also here.
 
 // Each module imports only from those above it.
-mod error;
-mod memo;
-mod parallel;
-mod setting;
+use leapstream_core::internals;
 
-mod text;
+mod error;
+mod setting;
+mod unicode;
 
 mod math;
 
-mod generator;
-
-mod cpu;
-
-pub mod portable;
-
-mod stream;
+mod sampler;
 
 mod sobol;
-
-mod variate;
 
 mod wgsl;
 
@@ -76,13 +70,15 @@ pub mod job;
 
 mod expression;
 
+mod estimation;
+
+pub mod model;
+
 pub mod analysis;
 pub mod battery;
 pub mod generate;
 pub mod montecarlo;
 pub mod traffic;
-
-pub mod model;
 
 #[cfg(feature = "program")]
 pub mod program;
@@ -94,20 +90,14 @@ pub mod verify;
 
 pub mod prelude;
 
-pub use cpu::Cpu;
-pub use error::{Error, Result};
-pub use generator::{CatalogEntry, Generator, Unit};
+pub use leapstream_core::{
+    Arrivals, Bank, BrownianBridge, CatalogEntry, Columns, Cpu, Distribution, DrawSource, Error,
+    FillSource, Generator, Key, KeyedBank, Label, LightStream, LightStreams, MultivariateNormal,
+    Parallel, Result, Sampler, Source, Stream, Uniform, Unit, Variate, WideIntegers, parse_integer,
+    portable, rngs, varying,
+};
 pub use setting::Vocabulary;
 pub use sobol::Sobol;
-pub use stream::{
-    Bank, Columns, Key, KeyedBank, Label, LightStream, LightStreams, Parallel, Source, Stream,
-    Uniform, rngs,
-};
-pub use text::parse_integer;
-pub use variate::{
-    Arrivals, BrownianBridge, Distribution, DrawSource, FillSource, MultivariateNormal, Sampler,
-    Variate, WideIntegers, varying,
-};
 
 /// Property tests run the same cases every time.
 #[cfg(test)]

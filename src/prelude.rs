@@ -12,9 +12,6 @@
 //! # Ok::<(), leapstream::Error>(())
 //! ```
 
-/// Our `Distribution` is a type, and would hide rand's trait of that name.
-pub use crate::Distribution as Dist;
 pub use crate::job::Runner;
 pub use crate::model::Model;
-pub use crate::varying::{Draw as _, Fill as _};
-pub use crate::{Bank, Columns, Key, LightStream, Sampler, Source, Stream};
+pub use leapstream_core::prelude::*;

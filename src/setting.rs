@@ -32,6 +32,7 @@ impl Vocabulary {
     /// Has the whole process speak in these names from now on.
     pub fn adopt(self) {
         ADOPTED.store(self as usize, Ordering::Relaxed);
+        crate::internals::rename_stream_length(STREAM_LENGTH.0[self as usize]);
     }
 }
 
@@ -39,10 +40,10 @@ impl Vocabulary {
 #[derive(Clone, Copy)]
 pub(crate) struct Setting([&'static str; 4]);
 
-pub(crate) const STREAM_LENGTH: Setting =
+const STREAM_LENGTH: Setting =
     named("Source::stream_length", "--stream-length", "a generator with a longer period");
 pub(crate) const COUNT: Setting = named("Generate::new", "-n", "n");
-pub(crate) const SKIP: Setting = named("Generate::skip", "--skip", "skip");
+pub(crate) const SKIP: Setting = named("the method skip", "--skip", "skip");
 #[cfg(feature = "gpu")]
 pub(crate) const TABULATED: Setting = named("Sampler::tabulated", "--tabulated", "tabulated=True");
 

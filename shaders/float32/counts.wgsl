@@ -1,4 +1,4 @@
-// Poisson and binomial variates from f32 parameters: the twin of src/variate/varying/float32/counts.rs.
+// Poisson and binomial variates from f32 parameters: the twin of core/src/variate/varying/float32/counts.rs.
 
 const LEAP_LEAST_EXPANDED_MEAN = 16.0f;
 const LEAP_GREATEST_COUNT = 8000000u;

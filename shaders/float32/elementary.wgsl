@@ -1,4 +1,4 @@
-// exp and ln in f32: the twin of src/math/float32.rs.
+// exp and ln in f32: the twin of core/src/math/float32.rs.
 
 // Adding this rounds a number of up to 2^22 in size to a whole one, which then stands in the low bits.
 const LEAP_ROUNDER = 12582912.0f;

@@ -1,4 +1,4 @@
-// The f32 draws that are a short formula: the twin of src/variate/varying/float32/formulas.rs.
+// The f32 draws that are a short formula: the twin of core/src/variate/varying/float32/formulas.rs.
 //
 // A draw with a bad parameter still takes its words. It gives NaN, or LEAP_BAD_COUNT. Parameters are checked by their
 // bits, since a device may assume that no float is NaN, and may flush a subnormal one.

@@ -1,4 +1,4 @@
-// Gamma variates in f32, by one formula for every shape: the twin of src/variate/varying/float32/gamma.rs.
+// Gamma variates in f32, by one formula for every shape: the twin of core/src/variate/varying/float32/gamma.rs.
 
 // ln(x / s), for the quantile x of the shape s at the normal quantile z. `inverse_root` is 1 / sqrt(s).
 fn leap_gamma_log_quantile(inverse_root: f32, z: f32) -> f32 {

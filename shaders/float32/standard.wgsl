@@ -1,4 +1,4 @@
-// The standard variates of a word: the twin of src/variate/varying/float32/standard.rs.
+// The standard variates of a word: the twin of core/src/variate/varying/float32/standard.rs.
 
 // The f32 nearest to word / 2^32 that is strictly between 0 and 1. The product is exact, so it needs no leap_begin.
 fn leap_open_uniform(word: u32) -> f32 {

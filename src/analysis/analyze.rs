@@ -1,13 +1,11 @@
 //! The period of a generator from its seed, and what theory says of it.
 
 use super::{Condition, Spectrum, conditions, cycle, spectral};
+use crate::Source;
 use crate::error::{Result, ensure};
-use crate::generator::{Kind, lcg::Lcg};
+use crate::internals::{GeneratorInternals as _, Kind, Lcg, SourceInternals as _, join, orbit};
 use crate::job::Runner;
 use crate::job::report::{Report, Run, describe};
-use crate::math::primes::orbit;
-use crate::stream::Source;
-use crate::text::join;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 use std::fmt;

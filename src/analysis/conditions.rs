@@ -1,8 +1,6 @@
 //! The conditions under which a congruential generator has its longest period.
 
-use crate::math::modular::Affine;
-use crate::math::primes::{is_prime, orbit, prime_factors};
-use crate::text::join;
+use crate::internals::{Affine, is_prime, join, orbit, prime_factors};
 use num_integer::Integer;
 use serde::Serialize;
 

@@ -1,9 +1,8 @@
 //! Finding a cycle by stepping, in constant memory.
 
 use crate::error::{Error, Result};
-use crate::generator::family::Family;
+use crate::internals::{Family, Orbit};
 use crate::job::Runner;
-use crate::math::primes::Orbit;
 
 /// The steps between looks at whether to stop.
 const STEPS_AT_ONCE: u64 = 1 << 16;

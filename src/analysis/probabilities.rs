@@ -1,10 +1,9 @@
 //! The CDF of a distribution, as a report.
 
+use crate::Distribution;
 use crate::error::Result;
+use crate::internals::{Text, join};
 use crate::job::report::{Report, Run, describe};
-use crate::text::decimal::Text;
-use crate::text::join;
-use crate::variate::Distribution;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 

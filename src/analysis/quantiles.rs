@@ -1,8 +1,8 @@
 //! Quantiles of a distribution, as a report.
 
+use crate::Distribution;
 use crate::error::Result;
 use crate::job::report::{Report, Run, describe};
-use crate::variate::Distribution;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -56,6 +56,6 @@ impl Quantiles {
 impl fmt::Display for QuantileValues {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let show = |x: &f64| if self.whole { format!("{x}") } else { format!("{x:?}") };
-        formatter.write_str(&crate::text::join(self.quantiles.iter().map(show), "\n"))
+        formatter.write_str(&crate::internals::join(self.quantiles.iter().map(show), "\n"))
     }
 }

@@ -4,8 +4,7 @@
 //! modulo m, at a distance of 1/|s|. Those vectors form a lattice, and its shortest gives the widest gaps.
 
 use super::lattice::{Vector, dot, shortest};
-use crate::math::modular::Affine;
-use crate::math::primes::LONGEST_TAIL;
+use crate::internals::{Affine, LONGEST_TAIL};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};

@@ -44,6 +44,11 @@ enum Language {
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        let is_named_wgsl =
+            self.output.as_ref().is_some_and(|path| path.extension() == Some("wgsl".as_ref()));
+        if is_named_wgsl && matches!(self.lang, Language::C) {
+            console::remark("warning", "this writes C to a .wgsl file; add --lang wgsl for WGSL");
+        }
         let text = match (self.lang, self.dist.zip(self.name)) {
             (Language::C, Some((distribution, name))) => export::c_header(&distribution, &name)?,
             (Language::C, None) => export::C_HEADER.to_owned(),

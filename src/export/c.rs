@@ -4,9 +4,8 @@
 
 use super::c_variate::{CVariate, TablePlace, literal, value_bits};
 use crate::error::{Result, ensure};
-use crate::stream::Source;
-use crate::text::{excerpt, join};
-use crate::variate::Distribution;
+use crate::internals::{excerpt, join};
+use crate::{Distribution, Source};
 
 /// With their suffixes, two such names still differ within the 63 characters that C99 tells apart.
 const LONGEST_NAME: usize = 56;

@@ -1,12 +1,10 @@
 //! The table of a distribution as words, and the C expression that draws from them.
 
 use crate::error::{Result, ensure, invalid};
-use crate::generator::mapping::bits_to_f64;
-use crate::text::excerpt;
-use crate::variate::discrete_table::{ClassRule, DiscreteTable};
-use crate::variate::method::Method;
-use crate::variate::table::PlacedTable;
-use crate::variate::{Distribution, Sampler};
+use crate::internals::{
+    ClassRule, DiscreteTable, Method, PlacedTable, SamplerInternals as _, bits_to_f64, excerpt,
+};
+use crate::{Distribution, Sampler};
 
 /// Compilers take minutes over a longer table.
 const MOST_WORDS: usize = 1 << 21;
@@ -51,7 +49,7 @@ impl CVariate {
         let sampler = Sampler::tabulated(distribution)?;
         let is_whole = distribution.is_integer();
         let spec = excerpt(&distribution.to_string());
-        let table = match &*sampler.method {
+        let table = match &**sampler.method() {
             Method::Table(placed) => continuous_words(placed),
             Method::Discrete(table) => Some((discrete_words(table, is_whole), false)),
             _ => None,
@@ -69,7 +67,7 @@ impl CVariate {
 
     /// The next variate of `stream`.
     pub fn expression(&self, place: TablePlace) -> String {
-        match &*self.sampler.method {
+        match &**self.sampler.method() {
             Method::Table(placed) => continuous_expression(placed, place),
             Method::Discrete(table) => self.discrete_expression(table, place),
             _ => unreachable!("`new` refuses these"),

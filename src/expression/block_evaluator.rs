@@ -6,10 +6,8 @@
 use super::graph::{Id, Node};
 use super::integrand::{BLOCK, Integrand};
 use super::operation::choose;
-use crate::cpu::raw::Scratch;
-use crate::cpu::slices::map;
-use crate::cpu::{Cpu, vectorized};
-use crate::generator::mapping::LEAST_UNIFORM;
+use crate::Cpu;
+use crate::internals::{LEAST_UNIFORM, Scratch, map, vectorized};
 
 /// Where a node's block of values is.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use super::block_evaluator::BlockEvaluator;
 use super::integrand::Integrand;
 use super::reference::ReferenceEvaluator;
 use super::rescue::{Rescue, watched_nodes};
-use crate::cpu::Cpu;
+use crate::Cpu;
 
 /// Evaluates an integrand on the CPU, with the same bits on every path.
 pub(crate) struct Evaluator<'a> {

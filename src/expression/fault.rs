@@ -56,3 +56,10 @@ fn comes_of_overflow(integrand: &Integrand, values: &[Wide], mut id: Id) -> bool
         };
     }
 }
+
+/// A list for a message, which is cut short where nobody would read on.
+pub(super) fn join_first<T: ToString>(mut items: impl Iterator<Item = T>) -> String {
+    const SHOWN: usize = 32;
+    let shown = crate::internals::join(items.by_ref().take(SHOWN), ", ");
+    if items.next().is_some() { shown + ", ..." } else { shown }
+}

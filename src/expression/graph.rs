@@ -7,8 +7,8 @@ use super::names::{self, continues_name};
 use super::operation::{Binary, Unary};
 use super::wide_operation::choose_wide;
 use crate::error::{Result, ensure};
+use crate::internals::excerpt;
 use crate::math::wide::Wide;
-use crate::text::excerpt;
 use std::collections::HashMap;
 
 /// A node's place in the list.

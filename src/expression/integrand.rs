@@ -1,10 +1,8 @@
 //! A graph together with all that is needed to evaluate it.
 
 use super::graph::{Graph, Id, Node};
-use crate::cpu::Cpu;
-use crate::cpu::slices::map_in_place;
-use crate::generator::mapping::LEAST_UNIFORM;
-use crate::variate::{Distribution, ExactSteps, Sampler};
+use crate::internals::{ExactSteps, LEAST_UNIFORM, SamplerInternals as _, map_in_place};
+use crate::{Cpu, Distribution, Sampler};
 use std::sync::Arc;
 
 /// The points of a block. Float sums are rounded block by block, so this number is part of every
@@ -32,7 +30,7 @@ impl RandomVariable {
     pub fn of_uniform(&self, u: f64) -> f64 {
         match &self.exact_steps {
             Some(steps) => steps.value(u.max(LEAST_UNIFORM)),
-            None => self.sampler.method.of_uniform(u),
+            None => self.sampler.method().of_uniform(u),
         }
     }
 
@@ -40,7 +38,7 @@ impl RandomVariable {
     pub fn of_uniforms(&self, cpu: Cpu, values: &mut [f64]) {
         match &self.exact_steps {
             Some(steps) => map_in_place(values, |u| steps.value(u)),
-            None => self.sampler.method.of_uniforms(cpu, values),
+            None => self.sampler.method().of_uniforms(cpu, values),
         }
     }
 }

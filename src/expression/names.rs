@@ -3,7 +3,7 @@
 //! Some are reserved. The others may also name a variable, as `gamma` and `sign` often do.
 
 use super::operation::{Binary, Unary};
-use crate::text::join;
+use crate::internals::join;
 use std::f64::consts::{E, PI};
 
 #[derive(Clone, Copy)]

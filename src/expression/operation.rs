@@ -2,12 +2,12 @@
 //!
 //! A NaN passes through every operation, comparisons too, so that it is always reported.
 
-use crate::cpu::slices::map;
-use crate::cpu::{Cpu, vectorized};
-use crate::math::elementary::{NEAR_ANGLE, exp, ln, pow, select, sin_cos, sin_cos_near};
+use crate::Cpu;
+use crate::internals::{NEAR_ANGLE, map, select, sin_cos, sin_cos_near, vectorized};
 use crate::math::exact_points::{
     corrected_log10, corrected_power, is_nearly_whole, log2, may_be_exact_power, rough_log10,
 };
+use crate::portable::{exp, ln, pow};
 
 /// Defines an enum of operations, with the name of each in the shaders and its formula.
 macro_rules! operations {

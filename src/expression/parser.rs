@@ -18,7 +18,8 @@ use super::graph::{Graph, Id, Node};
 use super::names::{self, Function, continues_name};
 use super::operation::{Binary, Unary};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::text::{excerpt, join_first};
+use crate::expression::fault::join_first;
+use crate::internals::excerpt;
 
 /// This bounds the size of a graph.
 const MOST_BYTES: usize = 131_072;

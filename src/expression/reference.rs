@@ -5,7 +5,8 @@
 use super::graph::{Id, Node};
 use super::integrand::{BLOCK, Integrand};
 use super::operation::choose;
-use crate::text::{excerpt, join_first};
+use crate::expression::fault::join_first;
+use crate::internals::excerpt;
 
 /// The value of every node at one point.
 pub(crate) struct PointValues<'a> {

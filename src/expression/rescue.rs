@@ -12,7 +12,8 @@ use super::integrand::{BLOCK, Integrand};
 use super::operation::{Binary, Unary};
 use super::reference::PointValues;
 use super::wide_operation::choose_wide;
-use crate::cpu::{Cpu, vectorized};
+use crate::Cpu;
+use crate::internals::vectorized;
 use crate::math::wide::Wide;
 
 pub(crate) struct Rescue<'a> {

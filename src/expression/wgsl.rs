@@ -6,11 +6,10 @@
 
 use super::graph::Node;
 use super::integrand::{Integrand, RandomVariable};
+use crate::Sampler;
 use crate::error::{Result, ensure, invalid};
 use crate::gpu::shader::{Shader, wgsl};
-use crate::text::join;
-use crate::variate::method::Precision;
-use crate::variate::{Law, Sampler};
+use crate::internals::{DistributionInternals as _, Law, Precision, SamplerInternals as _, join};
 
 /// What `shaders/guarded.wgsl` takes as infinity.
 const HUGE: f64 = (1u128 << 126) as f64;
@@ -74,11 +73,11 @@ fn constant(shader: &mut Shader, value: f64) -> Result<String> {
 fn variate(shader: &mut Shader, variable: &RandomVariable, word: &str) -> Result<String> {
     let RandomVariable { distribution, sampler, .. } = variable;
     // A method that takes 64 bits gets the word as its high half, and the middle of the low half.
-    let bits = format!("vec2(0x80000000u * {}u, {word})", u32::from(sampler.method.takes_u64()));
+    let bits = format!("vec2(0x80000000u * {}u, {word})", u32::from(sampler.method().takes_u64()));
     let is_integer = distribution.is_integer();
-    let invert = match &distribution.law {
-        Law::Discrete(_) if is_integer => shader.variate(&sampler.method, Precision::Whole)?,
-        _ => shader.variate(&Sampler::<f32>::new(distribution)?.method, Precision::Single)?,
+    let invert = match distribution.law() {
+        Law::Discrete(_) if is_integer => shader.variate(sampler.method(), Precision::Whole)?,
+        _ => shader.variate(Sampler::<f32>::new(distribution)?.method(), Precision::Single)?,
     };
     Ok(if is_integer {
         format!("real(leap_whole_to_f32({invert}({bits})))")
@@ -101,6 +100,7 @@ pub(crate) fn f32_bits(value: f64) -> Result<u32> {
 mod tests {
     use super::*;
     use crate::Source;
+    use crate::internals::SourceInternals as _;
 
     const DIVIDE_PAIRS: &str = "
         @group(0) @binding(2) var<storage, read> pairs: array<vec2<f32>>;

@@ -4,9 +4,9 @@
 //! each function takes its limiting form, such as e^x / 2 for cosh(x).
 
 use super::operation::{Binary, Unary};
-use crate::math::elementary::pow;
-use crate::math::polynomial;
+use crate::internals::polynomial;
 use crate::math::wide::Wide;
+use crate::portable::pow;
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_10};
 
 impl Unary {

@@ -3,7 +3,7 @@
 use super::row_batches::RowBatch;
 use super::value_kind::Element;
 use crate::error::{Result, invalid};
-use crate::parallel;
+use crate::internals::parallel;
 use crate::setting::COUNT;
 use serde_json::Value;
 use std::io::Write;

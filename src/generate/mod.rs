@@ -18,6 +18,7 @@ mod encode;
 mod progress;
 pub(crate) mod row_batches;
 mod row_source;
+mod rows;
 mod sobol_points;
 pub(crate) mod value_kind;
 mod writer;
@@ -28,20 +29,18 @@ pub use sobol_points::SobolPoints;
 pub use value_kind::ValueType;
 
 use crate::error::{Result, ensure};
-use crate::job::report::{Report, describe};
+use crate::internals::ColumnsInternals as _;
+use crate::job::keyed_address::KeyedAddress;
+use crate::job::report::Report;
 use crate::job::{Backend, Outline, Runner, Shard, Tally, check_count};
-use crate::setting::{COUNT, SKIP};
-use crate::stream::{Columns, KeyedAddress, Source};
-use crate::variate::Distribution;
-use digest::Digest;
-use encode::Encoder;
-use progress::ProgressTeller;
+use crate::setting::COUNT;
+use crate::{Columns, Distribution, Source, sampler};
 use row_batches::RowBatches;
+use rows::{RowPlan, RowShape};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::io::Write;
-use std::ops::Range;
-use value_kind::{Element, ValueKind};
+use value_kind::ValueKind;
 use writer::Writer;
 
 /// The job of writing values: `n` rows of one column, or of a bank.
@@ -184,7 +183,7 @@ impl Generate {
         format: Format,
         out: &mut (impl Write + Send),
     ) -> Result<()> {
-        self.run(runner, format, out, None).map(drop)
+        Writer { runner, format, out }.write(&self.plan()?)
     }
 
     /// Writes the values, and returns a report from which they can be made again and checked.
@@ -198,26 +197,11 @@ impl Generate {
         format: Format,
         out: &mut (impl Write + Send),
     ) -> Result<Report<Generated>> {
-        ensure!(self.n.is_some(), "a report needs a number of values ({COUNT})");
-        let width = self.columns_or_one().count();
-        let mut digest = Digest::new(self.row_count().saturating_mul(width));
-        let mut written = self.run(runner, format, out, Some(&mut digest))?;
-        written.job = description(Self::KIND, self, self.shard)?;
-        Ok(written.map(|element| digest.finish(self.row_count(), width, element)))
+        Writer { runner, format, out }.report(&self.plan()?, Self::KIND, self)
     }
 
     fn columns_or_one(&self) -> Columns {
         self.columns.unwrap_or(Columns::ONE)
-    }
-
-    /// The rows of the whole job, or of its shard.
-    fn rows(&self) -> Range<u64> {
-        rows_of(self.n.unwrap_or(u64::MAX), self.shard)
-    }
-
-    fn row_count(&self) -> u64 {
-        let rows = self.rows();
-        rows.end - rows.start
     }
 
     fn kind(&self) -> Result<ValueKind> {
@@ -229,80 +213,69 @@ impl Generate {
         Ok(kind)
     }
 
-    fn check_within_step(&self, draws: u128) -> Result<()> {
-        self.keyed.as_ref().map_or(Ok(()), |keyed| keyed.check_reach(&self.source, draws))
+    fn plan(&self) -> Result<GeneratePlan<'_>> {
+        Ok(GeneratePlan { job: self, kind: self.kind()? })
+    }
+}
+
+struct GeneratePlan<'a> {
+    job: &'a Generate,
+    kind: ValueKind,
+}
+
+impl GeneratePlan<'_> {
+    fn draws_of(&self, rows: u64) -> u128 {
+        u128::from(rows) * u128::from(self.kind.draws_each(&self.job.source))
+    }
+}
+
+impl RowPlan for GeneratePlan<'_> {
+    fn shape(&self) -> RowShape {
+        let Generate { n, shard, columns, ref source, .. } = *self.job;
+        let width = self.job.columns_or_one().count();
+        RowShape {
+            n,
+            shard,
+            width,
+            element: self.kind.element(source),
+            is_matrix: columns.is_some(),
+        }
     }
 
-    fn outline(&self, kind: &ValueKind) -> Result<Outline> {
-        let columns = self.columns_or_one();
-        check_count("n", self.n.unwrap_or(0), 0)?;
-        ensure!(
-            self.n.is_some() || self.shard.is_none(),
-            "shards need a number of values ({COUNT})"
-        );
-        columns.check_size(&self.source)?;
-        let draws = u128::from(self.n.unwrap_or(0)) * u128::from(kind.draws_each(&self.source));
-        self.check_within_step(draws)?;
-        let outline = Outline::new(self.n.unwrap_or(u64::MAX), Tally::default()).drawing(
-            &self.source,
-            columns,
-            draws,
-        )?;
-        if self.shard.is_some() {
+    fn outline(&self) -> Result<Outline> {
+        let Generate { n, shard, ref source, .. } = *self.job;
+        let columns = self.job.columns_or_one();
+        let known_rows = n.unwrap_or(0);
+        check_count("n", known_rows, 0)?;
+        ensure!(n.is_some() || shard.is_none(), "shards need a number of values ({COUNT})");
+        columns.check_size(source)?;
+        self.check_reach(known_rows)?;
+        let outline = Outline::new(n.unwrap_or(u64::MAX), Tally::default());
+        let outline = outline.drawing(source, columns, self.draws_of(known_rows))?;
+        if shard.is_some() {
             outline.check_divisible("shards")?;
         }
         Ok(outline)
     }
 
-    /// Checks the job and writes it. The report's result is the type of what was written, and its
-    /// job is left blank.
-    fn run(
-        &self,
-        runner: &Runner,
-        format: Format,
-        out: &mut (dyn Write + Send),
-        digest: Option<&mut Digest>,
-    ) -> Result<Report<Element>> {
-        ensure!(
-            runner.checkpoint.is_none(),
-            "generate keeps no checkpoint; {SKIP} resumes at any value"
-        );
-        let kind = self.kind()?;
-        let outline = self.outline(&kind)?;
-        let element = kind.element(&self.source);
-        let encoder = Encoder { format, element, width: self.columns_or_one().count() as usize };
-        let header = encoder.header(self.n, self.columns.is_some())?;
-        let writer = Writer { runner, encoder, header, shard: self.shard, digest, out };
-
-        let mut session = runner.begin(&outline)?;
-        let mut progress = ProgressTeller::new(runner, self, kind.draws_each(&self.source));
-        let advance = &mut |rows| progress.advance(rows);
-        session.install(|| writer.write_all(self.batches(&session.backend, &kind)?, advance))?;
-
-        if let (ValueKind::Double(sampler), Some(distribution)) = (&kind, &self.dist)
-            && let Some(warning) = sampler.fallback_warning(distribution)
-        {
-            session.warn(warning);
-        }
-        Ok(session.report(Value::Null, element))
+    fn batches(&self, backend: &Backend) -> Result<RowBatches> {
+        let shape = self.shape();
+        let source = self.job.source.shifted(0, 0, self.draws_of(shape.rows().start))?;
+        RowBatches::new(backend, &source, self.job.columns_or_one(), &self.kind, shape.row_count())
     }
 
-    fn batches(&self, backend: &Backend, kind: &ValueKind) -> Result<RowBatches> {
-        let draws_before =
-            u128::from(self.rows().start) * u128::from(kind.draws_each(&self.source));
-        let source = self.source.shifted(0, 0, draws_before)?;
-        RowBatches::new(backend, &source, self.columns_or_one(), kind, self.row_count())
+    /// A keyed job must stay inside its step.
+    fn check_reach(&self, rows: u64) -> Result<()> {
+        let Some(keyed) = &self.job.keyed else { return Ok(()) };
+        keyed.check_reach(&self.job.source, self.draws_of(rows))
     }
-}
 
-fn rows_of(n: u64, shard: Option<Shard>) -> Range<u64> {
-    shard.map_or(0..n, |shard| shard.of(0..n))
-}
+    fn warnings_after(&self, rows: u64) -> Result<Vec<String>> {
+        self.job.source.warnings(self.job.columns_or_one(), self.draws_of(rows))
+    }
 
-fn description(kind: &str, job: &impl Serialize, shard: Option<Shard>) -> Result<Value> {
-    let job = describe(kind, job)?;
-    Ok(match shard {
-        Some(shard) => shard.mark(job),
-        None => job,
-    })
+    fn final_warning(&self) -> Option<String> {
+        let ValueKind::Double(sampler) = &self.kind else { return None };
+        sampler::fallback_warning(sampler, self.job.dist.as_ref()?)
+    }
 }

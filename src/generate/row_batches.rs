@@ -8,14 +8,12 @@
 use super::device_rows::DeviceRows;
 use super::row_source::RowSource;
 use super::value_kind::ValueKind;
-use crate::cpu::Cpu;
-use crate::cpu::raw::Scratch;
 use crate::error::Result;
 #[cfg(feature = "gpu")]
 use crate::gpu::DeviceBank;
+use crate::internals::{Scratch, SourceInternals as _, parallel};
 use crate::job::Backend;
-use crate::parallel;
-use crate::stream::{Bank, Columns, Source};
+use crate::{Bank, Columns, Cpu, Source};
 
 /// One thread makes this many bytes at a time, so that they are still in cache when written.
 const LONE_BYTES: u64 = 1 << 16;

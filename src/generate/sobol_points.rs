@@ -1,21 +1,21 @@
 //! Writing Sobol points.
 
+use super::Generated;
 #[cfg(feature = "gpu")]
 use super::device_rows::DeviceRows;
-use super::digest::Digest;
-use super::encode::{Encoder, Format};
+use super::encode::Format;
 use super::row_batches::{BatchShares, RowBatches};
 use super::row_source::RowSource;
+use super::rows::{RowPlan, RowShape};
 use super::value_kind::Element;
 use super::writer::Writer;
-use super::{Generated, description, rows_of};
-use crate::error::{Result, ensure};
+use crate::Source;
+use crate::error::Result;
 #[cfg(feature = "gpu")]
 use crate::gpu::{DeviceSobol, Output};
-use crate::job::{Backend, Event, Outline, Report, Runner, Shard, Tally};
-use crate::parallel;
+use crate::internals::parallel;
+use crate::job::{Backend, Outline, Report, Runner, Shard, Tally};
 use crate::sobol::Sobol;
-use crate::stream::Source;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 
@@ -80,7 +80,7 @@ impl SobolPoints {
         format: Format,
         out: &mut (impl Write + Send),
     ) -> Result<()> {
-        self.run(runner, format, out, None).map(drop)
+        Writer { runner, format, out }.write(self)
     }
 
     /// Writes the points, and returns a report from which they can be made again and checked.
@@ -94,51 +94,39 @@ impl SobolPoints {
         format: Format,
         out: &mut (impl Write + Send),
     ) -> Result<Report<Generated>> {
-        let mut digest = Digest::new(self.row_count().saturating_mul(self.dim as u64));
-        let written = self.run(runner, format, out, Some(&mut digest))?;
-        Ok(written.map(|()| digest.finish(self.row_count(), self.dim as u64, Element::F64)))
+        Writer { runner, format, out }.report(self, Self::KIND, self)
     }
 
-    fn row_count(&self) -> u64 {
-        let rows = rows_of(self.n, self.shard);
-        rows.end - rows.start
-    }
-
-    fn run(
-        &self,
-        runner: &Runner,
-        format: Format,
-        out: &mut (dyn Write + Send),
-        digest: Option<&mut Digest>,
-    ) -> Result<Report<()>> {
-        ensure!(
-            runner.checkpoint.is_none(),
-            "Sobol points keep no checkpoint; skipping resumes at any"
-        );
-        Sobol::check_points(self.skip, self.n)?;
-        let sobol = if self.scrambled {
-            Sobol::new(&self.source, self.dim)?
+    fn sobol(&self) -> Result<Sobol> {
+        if self.scrambled {
+            Sobol::new(&self.source, self.dim)
         } else {
-            Sobol::unscrambled(self.dim)?
-        };
-        let encoder = Encoder { format, element: Element::F64, width: self.dim };
-        let header = encoder.header(Some(self.n), true)?;
-        let writer = Writer { runner, encoder, header, shard: self.shard, digest, out };
+            Sobol::unscrambled(self.dim)
+        }
+    }
+}
 
-        let session = runner.begin(&Outline::new(self.n, Tally::default()))?;
-        let mut rows_done = 0;
-        let advance = &mut |rows| {
-            rows_done += rows;
-            runner.emit(Event::Progress(rows_done as f64 / self.row_count() as f64));
-            Ok(())
-        };
-        session.install(|| writer.write_all(self.batches(&session.backend, sobol)?, advance))?;
-        Ok(session.report(description(Self::KIND, self, self.shard)?, ()))
+impl RowPlan for SobolPoints {
+    fn shape(&self) -> RowShape {
+        let width = self.dim as u64;
+        RowShape {
+            n: Some(self.n),
+            shard: self.shard,
+            width,
+            element: Element::F64,
+            is_matrix: true,
+        }
     }
 
-    fn batches(&self, backend: &Backend, sobol: Sobol) -> Result<RowBatches> {
-        let first = self.skip + rows_of(self.n, self.shard).start;
-        let rows = self.row_count();
+    fn outline(&self) -> Result<Outline> {
+        Sobol::check_points(self.skip, self.n)?;
+        Ok(Outline::new(self.n, Tally::default()))
+    }
+
+    fn batches(&self, backend: &Backend) -> Result<RowBatches> {
+        let sobol = self.sobol()?;
+        let first = self.skip + self.shape().rows().start;
+        let rows = self.shape().row_count();
         let width = self.dim as u64;
         let row_bytes = width * VALUE_BYTES as u64;
         let source: Box<dyn RowSource> = match backend {

@@ -1,10 +1,8 @@
 //! The type of the values, chosen at run time.
 
-use crate::cpu::raw::RawMut;
 use crate::error::{Result, invalid};
-use crate::stream::passes::Passes;
-use crate::stream::{Bank, Source};
-use crate::variate::{Distribution, Sampler};
+use crate::internals::{SourceInternals as _, fill_raw_bytes};
+use crate::{Bank, Distribution, Sampler, Source, sampler};
 use bytemuck::cast_slice_mut;
 use serde::{Deserialize, Serialize};
 
@@ -77,7 +75,7 @@ impl ValueKind {
             }
             (Some(distribution), ValueType::F32) => Sampler::new(distribution).map(Self::Single),
             (Some(distribution), ValueType::F64) => {
-                Sampler::chosen(distribution, tabulated).map(Self::Double)
+                sampler::chosen(distribution, tabulated).map(Self::Double)
             }
             (Some(_), _) => Err(invalid!(
                 "variates are f32 or f64, or integers for a discrete distribution; raw values, u32 and u64 are for uniforms"
@@ -108,24 +106,21 @@ impl ValueKind {
 
     /// Fills whole rows, on several threads if `parallel`. `out` is aligned for the element.
     pub fn fill(&self, bank: &mut Bank, parallel: bool, out: &mut [u8]) -> Result<()> {
-        let is_wide = bank.converter().is_wide();
-        let mut bank = bank.in_parallel().only_if(parallel);
-        let bank = bank.as_dyn();
+        let is_wide = bank.source().mapping().m.is_wide();
+        // A sampler's fill cannot fail, so an empty one first shows whether there is memory for the bank.
+        bank.fill::<u32>(&mut [])?;
+        let bank = &mut bank.in_parallel().only_if(parallel);
         match self {
-            Self::Uniform(ValueType::Raw) if is_wide => bank
-                .fill_with(cast_slice_mut(out), |draws, _, out| draws.fill_rows(RawMut::Wide(out))),
-            Self::Uniform(ValueType::Raw) => bank
-                .fill_with(cast_slice_mut(out), |draws, _, out| {
-                    draws.fill_rows(RawMut::Narrow(out))
-                }),
-            Self::Uniform(ValueType::U32) => bank.fill_uniforms::<u32>(cast_slice_mut(out)),
-            Self::Uniform(ValueType::U64) => bank.fill_uniforms::<u64>(cast_slice_mut(out)),
-            Self::Uniform(ValueType::F32) => bank.fill_uniforms::<f32>(cast_slice_mut(out)),
-            Self::Uniform(ValueType::F64) => bank.fill_uniforms::<f64>(cast_slice_mut(out)),
-            Self::Single(sampler) => sampler.fill_rows(bank, cast_slice_mut(out)),
-            Self::Double(sampler) => sampler.fill_rows(bank, cast_slice_mut(out)),
-            Self::Whole(sampler) => sampler.fill_rows(bank, cast_slice_mut(out)),
+            Self::Uniform(ValueType::Raw) => fill_raw_bytes(bank, is_wide, out)?,
+            Self::Uniform(ValueType::U32) => bank.fill::<u32>(cast_slice_mut(out))?,
+            Self::Uniform(ValueType::U64) => bank.fill::<u64>(cast_slice_mut(out))?,
+            Self::Uniform(ValueType::F32) => bank.fill::<f32>(cast_slice_mut(out))?,
+            Self::Uniform(ValueType::F64) => bank.fill::<f64>(cast_slice_mut(out))?,
+            Self::Single(sampler) => sampler.fill(bank, cast_slice_mut(out)),
+            Self::Double(sampler) => sampler.fill(bank, cast_slice_mut(out)),
+            Self::Whole(sampler) => sampler.fill(bank, cast_slice_mut(out)),
         }
+        Ok(())
     }
 
     #[cfg(feature = "gpu")]

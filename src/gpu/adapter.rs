@@ -2,7 +2,7 @@
 
 use super::Gpu;
 use crate::error::{Error, Result, ensure};
-use crate::text::{excerpt, join};
+use crate::internals::{excerpt, join};
 use serde::Serialize;
 use wgpu::DeviceType;
 

@@ -3,9 +3,8 @@
 use super::generators::state_words;
 use super::shader::{Origin, Shader, wgsl};
 use crate::error::Result;
-use crate::generator::layout::Distance;
-use crate::generator::{Generator, Kind};
-use crate::stream::{Columns, Source};
+use crate::internals::{Distance, GeneratorInternals as _, Kind, SourceInternals as _};
+use crate::{Columns, Generator, Source};
 
 /// A source whose generator makes any block straight from its counter.
 pub(super) struct Counted {
@@ -47,10 +46,8 @@ impl Shader {
     /// Adds `counted.wgsl`. The kernel for draws that are [aligned](Counted::is_aligned) is quicker.
     pub(super) fn counted(&mut self, columns: Columns, is_aligned: bool) -> &mut Self {
         // The counter's third word is the substream, and its fourth the stream.
-        let column_step = match columns {
-            Columns::Streams(_) => "vec2(0u, 1u)",
-            Columns::Substreams(_) => "vec2(1u, 0u)",
-        };
+        let column_step =
+            if matches!(columns, Columns::Streams(_)) { "vec2(0u, 1u)" } else { "vec2(1u, 0u)" };
         self.code(wgsl!("counted"))
             .constant("COLUMN_STEP", column_step)
             .constant("IS_ALIGNED", is_aligned)

@@ -71,6 +71,7 @@ mod tests {
     use super::*;
     use crate::Source;
     use crate::gpu::items::ItemShape;
+    use crate::internals::SourceInternals as _;
 
     /// A pi kernel, and points of zeros, which are all hits.
     fn reducer(gpu: &Gpu, points: u64) -> (Reducer, Batch) {

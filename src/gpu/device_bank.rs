@@ -8,7 +8,8 @@ use super::shader::{GROUP_SIZE, Shader, wgsl};
 use super::stepped::Stepped;
 use super::{Dispatch, Gpu, Kernel, Output};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::stream::{Columns, Source};
+use crate::internals::{ColumnsInternals as _, SourceInternals as _};
+use crate::{Columns, Source};
 use std::collections::HashMap;
 use wgpu::{Buffer, CommandEncoder};
 

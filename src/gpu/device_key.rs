@@ -3,8 +3,8 @@
 use super::generators::key_words;
 use super::shader::{GROUP_SIZE, Program, Shader, wgsl};
 use super::{Dispatch, Gpu, Output};
+use crate::Key;
 use crate::error::{Result, ensure};
-use crate::stream::Key;
 use wgpu::{Buffer, CommandEncoder};
 
 /// A [`Key`] on the device. It fills buffers with the values that a [`KeyedBank`](crate::KeyedBank) gives.

@@ -1,8 +1,8 @@
 //! What is wrong with a kernel's text, in words that lead to the line.
 
 use crate::error::{Error, Result};
-use wgpu::naga::valid::{Capabilities, GlobalUse, ValidationFlags, Validator};
-use wgpu::naga::{Expression, Function, Module, Statement};
+use wgpu::naga::valid::{Capabilities, FunctionInfo, GlobalUse, ValidationFlags, Validator};
+use wgpu::naga::{Binding, BuiltIn, Expression, Function, Module, Statement};
 
 /// The function that sets the guard of `shaders/float32/arithmetic.wgsl`, and the variable that holds it.
 const BEGIN: &str = "leap_begin";
@@ -13,8 +13,7 @@ pub(super) fn compiler_error(module: &wgpu::ShaderModule) -> Option<Error> {
     let messages = pollster::block_on(module.get_compilation_info()).messages;
     let error =
         messages.iter().find(|each| each.message_type == wgpu::CompilationMessageType::Error)?;
-    let place = error.location.map(|at| format!(" at line {}", at.line_number)).unwrap_or_default();
-    Some(Error::Gpu(format!("the WGSL does not compile{place}:\n{}", error.message.trim())))
+    Some(Error::Gpu(format!("the WGSL does not compile:\n{}", error.message.trim())))
 }
 
 /// Refuses a kernel whose f32 arithmetic would give NaN for want of `leap_begin`, or would go unguarded.
@@ -34,14 +33,52 @@ pub(super) fn check_guard(wgsl: &str) -> Result<()> {
     )))
 }
 
-/// What `main`, and all that it calls, does with the guard.
-fn guard_use(module: &Module) -> Option<GlobalUse> {
+/// Whether a kernel cannot tell rows of workgroups apart, because `main` reads only `x` of where it is. Every row of a
+/// folded dispatch would then repeat the work of the first.
+pub(super) fn ignores_rows(wgsl: &str) -> bool {
+    // Our own kernels ask for the size of the grid, and need not be parsed again.
+    if wgsl.contains("num_workgroups") {
+        return false;
+    }
+    let Ok(module) = wgpu::naga::front::wgsl::parse_str(wgsl) else { return false };
+    let Some((main, uses)) = analysed_main(&module) else { return false };
+    let mut reads_of_place = 0;
+    let mut reads_of_x = 0;
+    for (handle, expression) in main.expressions.iter() {
+        match *expression {
+            _ if is_place(main, expression) => reads_of_place += uses[handle].ref_count,
+            Expression::AccessIndex { base, index: 0 }
+                if is_place(main, &main.expressions[base]) =>
+            {
+                reads_of_x += 1;
+            }
+            _ => {}
+        }
+    }
+    reads_of_x > 0 && reads_of_x == reads_of_place
+}
+
+/// Whether an expression is an argument of `main` that says where in the grid it runs.
+fn is_place(main: &Function, expression: &Expression) -> bool {
+    matches!(*expression, Expression::FunctionArgument(index) if matches!(
+        main.arguments[index as usize].binding,
+        Some(Binding::BuiltIn(BuiltIn::GlobalInvocationId | BuiltIn::WorkGroupId))
+    ))
+}
+
+fn analysed_main(module: &Module) -> Option<(&Function, FunctionInfo)> {
     let analysis =
         Validator::new(ValidationFlags::empty(), Capabilities::all()).validate(module).ok()?;
     let main = module.entry_points.iter().position(|entry| entry.name == "main")?;
+    Some((&module.entry_points[main].function, analysis.get_entry_point(main).clone()))
+}
+
+/// What `main`, and all that it calls, does with the guard.
+fn guard_use(module: &Module) -> Option<GlobalUse> {
+    let (_, uses) = analysed_main(module)?;
     let mut globals = module.global_variables.iter();
     let (guard, _) = globals.find(|(_, global)| global.name.as_deref() == Some(GUARD))?;
-    Some(analysis.get_entry_point(main)[guard])
+    Some(uses[guard])
 }
 
 fn functions(module: &Module) -> impl Iterator<Item = &Function> {

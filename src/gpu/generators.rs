@@ -3,10 +3,8 @@
 
 use super::shader::{Shader, halves, pair, wgsl};
 use crate::error::{Result, ensure};
-use crate::generator::family::Leap;
-use crate::generator::{Generator, Kind};
-use crate::math::modular::Modulus;
-use crate::stream::{Key, Source};
+use crate::internals::{GeneratorInternals as _, Kind, Leap, Modulus, SourceInternals as _};
+use crate::{Generator, Key, Source};
 
 /// A state of more words than this does not stay in registers, and makes each draw slow.
 pub(super) const FAST_STATE_WORDS: u64 = 16;
@@ -139,7 +137,7 @@ impl Shader {
                     let quotient = part.m.quotient(part.a);
                     format!("vec3({}u, {quotient}u, {}u)", part.a, part.m.get() as u32)
                 });
-                let components = crate::text::join(components, ", ");
+                let components = crate::internals::join(components, ", ");
                 self.code(wgsl!("generators/combined"))
                     .constant("LEAP_COMPONENTS", format_args!("array({components})"))
                     .constant("LEAP_DIFFERENCE", family.difference)

@@ -5,10 +5,9 @@ use super::generators::{key_words, state_words};
 use super::output::type_of;
 use super::shader::{Shader, wgsl};
 use crate::error::{Result, invalid};
-use crate::generator::layout::Distance;
-use crate::stream::{Key, Source};
-use crate::variate::method::Method;
+use crate::internals::{Distance, GeneratorInternals as _, Method, SourceInternals as _};
 use crate::wgsl::FLOAT32;
+use crate::{Key, Source};
 use std::iter::successors;
 
 /// WGSL that draws the numbers that the CPU draws at the same address. Keys and f32 draws alone need only

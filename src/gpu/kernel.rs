@@ -2,6 +2,7 @@
 
 use super::{Gpu, diagnosis};
 use crate::error::{Result, ensure};
+use std::sync::Arc;
 use wgpu::{BindGroupEntry, BindingResource, Buffer, BufferBinding, BufferBindingType, BufferSize};
 
 /// The greatest alignment that a device may ask of a binding's offset.
@@ -33,6 +34,7 @@ const CACHED_KERNELS: usize = 128;
 pub struct Kernel {
     pipeline: wgpu::ComputePipeline,
     layout: wgpu::BindGroupLayout,
+    wgsl: Arc<str>,
 }
 
 /// One run of a kernel with its parameters and buffers, for [`Gpu::submit`]. [`Kernel`] has an
@@ -82,7 +84,9 @@ impl Kernel {
     /// `parameters` fill the uniform at binding 0, up to 64 words, and `buffers` the bindings from 1.
     ///
     /// More workgroups than the device allows in a row are folded into a second dimension and
-    /// rounded up. A kernel's number for its workgroup is then `id.y * count.x + id.x`.
+    /// rounded up. A kernel's number for its workgroup is then `id.y * count.x + id.x`, for its
+    /// `workgroup_id` and `num_workgroups`. Such a dispatch of a kernel that reads only `id.x` is
+    /// refused when it is submitted.
     pub fn dispatch(&self, parameters: &[u32], buffers: &[&Buffer], workgroups: u32) -> Dispatch {
         let bindings = buffers.iter().copied().map(Binding::whole).collect();
         Dispatch { kernel: self.clone(), parameters: parameters.to_vec(), bindings, workgroups }
@@ -96,6 +100,17 @@ impl Dispatch {
             *last = Binding::part(&last.buffer, offset, size);
         }
         self
+    }
+
+    fn check_rows(&self, gpu: &Gpu) -> Result<()> {
+        let longest_row = gpu.limits().max_compute_workgroups_per_dimension;
+        ensure!(
+            self.workgroups <= longest_row || !diagnosis::ignores_rows(&self.kernel.wgsl),
+            "{} workgroups take several rows of at most {longest_row}, but the kernel reads only x of its \
+             place; number a workgroup as id.y * count.x + id.x, from workgroup_id and num_workgroups",
+            self.workgroups
+        );
+        Ok(())
     }
 
     /// Binds the buffers, and slot number `slot` of the parameters.
@@ -253,6 +268,7 @@ impl Gpu {
 
     /// Readies those dispatches that have work. A fault shows here, before it can spoil an encoder.
     fn bind(&self, dispatches: &[&Dispatch]) -> Result<Vec<BoundDispatch>> {
+        dispatches.iter().try_for_each(|dispatch| dispatch.check_rows(self))?;
         let parameters = self.upload_parameters(dispatches)?;
         let with_work = (0..).zip(dispatches).filter(|(_, dispatch)| dispatch.workgroups > 0);
         self.guarded(|| {
@@ -313,5 +329,5 @@ fn compile(device: &wgpu::Device, module: &wgpu::ShaderModule, key: &KernelKey) 
         },
         cache: None,
     });
-    Kernel { pipeline, layout }
+    Kernel { pipeline, layout, wgsl: key.wgsl.as_str().into() }
 }

@@ -9,10 +9,10 @@ use super::generators::{state_len, state_words};
 use super::shader::{Program, Shader, wgsl};
 use super::{Dispatch, Gpu};
 use crate::error::Result;
-use crate::generator::Generator;
-use crate::generator::family::Leap;
-use crate::generator::layout::Distance;
-use crate::stream::{Columns, Source};
+use crate::internals::{
+    ColumnsInternals as _, Distance, GeneratorInternals as _, Leap, SourceInternals as _,
+};
+use crate::{Columns, Generator, Source};
 use std::iter::successors;
 use std::ops::Range;
 use wgpu::Buffer;

@@ -2,12 +2,12 @@
 
 use super::shader::{Shader, halves, pair};
 use crate::error::{Result, invalid};
+use crate::internals::{
+    ClassRule, DiscreteTable, Method, PlacedTable, Precision, SamplerInternals as _,
+    SourceInternals as _,
+};
 use crate::setting::TABULATED;
-use crate::stream::Source;
-use crate::variate::discrete_table::{ClassRule, DiscreteTable};
-use crate::variate::method::{Method, Precision};
-use crate::variate::table::PlacedTable;
-use crate::variate::{Sampler, Variate};
+use crate::{Sampler, Source, Variate};
 use std::sync::Arc;
 
 /// The values that a buffer is filled with: uniforms, or the variates of a [`Sampler`], through
@@ -96,7 +96,7 @@ impl Output {
 
 impl<T: Variate> From<&Sampler<T>> for Output {
     fn from(sampler: &Sampler<T>) -> Self {
-        Self(Form::Variate { method: sampler.method.clone(), precision: T::PRECISION })
+        Self(Form::Variate { method: sampler.method().clone(), precision: T::PRECISION })
     }
 }
 

@@ -3,9 +3,8 @@
 //! Only those files and numbers that were formatted here ever enter a shader.
 
 use super::{Dispatch, Gpu, Kernel};
-use crate::cpu::scaler::Scaler;
 use crate::error::{Error, Result};
-use crate::generator::mapping::{F64Rule, Mapping};
+use crate::internals::{F64Rule, Mapping, Scaler};
 pub(crate) use crate::wgsl::wgsl;
 use std::fmt::Display;
 use wgpu::Buffer;

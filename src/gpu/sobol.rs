@@ -3,11 +3,12 @@
 use super::kernel::ALIGNMENT;
 use super::shader::{GROUP_SIZE, Program, Shader, halves, wgsl};
 use super::{Dispatch, Gpu, Output};
+use crate::Source;
 use crate::error::{Result, ensure};
+use crate::internals::SourceInternals as _;
 use crate::sobol::Sobol;
 use crate::sobol::directions::{DIGITS, Digits};
 use crate::sobol::scramble::KEY_WORDS;
-use crate::stream::Source;
 use wgpu::{Buffer, CommandEncoder};
 
 /// The bits of a Gray code that one table stands for.

@@ -4,7 +4,7 @@ use super::generators::FAST_STATE_WORDS;
 use super::lanes::{ColumnPieces, Lanes};
 use super::{Gpu, Output};
 use crate::error::Result;
-use crate::stream::{Columns, Source};
+use crate::{Columns, Source};
 
 /// The draws of one lane: enough to pay for the jump that placed it.
 const PIECE_DRAWS: u64 = 256;

@@ -1,9 +1,8 @@
 //! A quick check of a device, before it is trusted with a job that did not ask for it.
 
 use super::{Gpu, Output};
-use crate::cpu::Cpu;
 use crate::error::{Error, Result};
-use crate::stream::Source;
+use crate::{Cpu, Source};
 
 /// Random123's known answer for Philox4x32-10, with a counter and a key of zero.
 const PHILOX_OF_ZERO: [u32; 4] = [0x6627_e8d5, 0xe169_c58d, 0xbc57_ac4c, 0x9b00_dbd8];

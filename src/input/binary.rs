@@ -3,7 +3,7 @@
 use super::words::Words;
 use super::{Bytes, Input, InputFormat, Number, Numbers};
 use crate::error::{Result, ensure, invalid};
-use crate::math::modular::Modulus;
+use crate::internals::Modulus;
 use std::io::{BufRead, BufReader, Read};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

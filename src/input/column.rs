@@ -4,7 +4,7 @@ use super::fields::{Row, column_names, split, trim};
 use super::lines::{counts_from_zero, is_all_data, is_blank, is_data, is_heading};
 use super::{Decimal, Input};
 use crate::error::{Result, ensure, invalid};
-use crate::text::{excerpt, join};
+use crate::internals::{excerpt, join};
 
 /// How many rows are checked for names.
 const ROWS_TO_SPOT_NAMES: usize = 50;

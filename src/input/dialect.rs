@@ -11,8 +11,8 @@ use super::pooling::PooledRows;
 use super::thousands::{could_group, does_group, is_ambiguous, proven_decimal, ungrouped};
 use super::{Decimal, Input, InputFormat};
 use crate::error::{Result, ensure, invalid};
+use crate::internals::excerpt;
 use crate::setting::{DECIMAL_COMMA, DECIMAL_POINT};
-use crate::text::excerpt;
 
 /// In order of preference. The comma is last, because it may also be a decimal mark.
 const DELIMITERS: [u8; 4] = *b";\t|,";

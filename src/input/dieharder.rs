@@ -2,7 +2,7 @@
 
 use super::Input;
 use crate::error::{Result, invalid};
-use crate::text::excerpt;
+use crate::internals::excerpt;
 
 pub(super) struct DieharderHeader {
     /// How many lines it takes.

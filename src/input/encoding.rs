@@ -35,7 +35,7 @@ pub(super) fn looks_like_text(sample: &[u8]) -> bool {
 
 /// The text in UTF-8. `sample` is a copy of its first bytes.
 pub(super) fn to_utf8(sample: &[u8], bytes: Bytes) -> std::io::Result<Bytes> {
-    crate::text::unicode::as_utf8(Cursor::new(missing_mark(sample)).chain(bytes))
+    crate::unicode::as_utf8(Cursor::new(missing_mark(sample)).chain(bytes))
 }
 
 /// The byte-order mark that UTF-16 text lacks, or else nothing. In UTF-16 every other byte of a

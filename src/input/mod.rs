@@ -40,7 +40,7 @@ pub use decimal::Decimal;
 pub(crate) use numbers::{Number, Numbers};
 pub(crate) use words::NARROW_WORDS;
 
-use crate::error::{Error, Result, ensure, invalid};
+use crate::error::{Error, Result, ensure, invalid, io_error};
 use binary::{Binary, Element};
 use serde::{Deserialize, Serialize};
 use std::io::{BufReader, Cursor, Read};
@@ -214,7 +214,7 @@ impl Input {
         match error.kind() {
             std::io::ErrorKind::IsADirectory => invalid!("{self} is a folder, not a file"),
             std::io::ErrorKind::InvalidData => invalid!("cannot read {self}: {error}"),
-            _ => Error::io(format_args!("cannot read {self}"))(error),
+            _ => io_error(format_args!("cannot read {self}"))(error),
         }
     }
 }

@@ -7,8 +7,8 @@ use super::binary::{ArrayColumn, Binary, Element};
 use super::words::Words;
 use super::{Bytes, Input};
 use crate::error::{Error, Result, ensure, invalid};
+use crate::internals::excerpt;
 use crate::setting::COLUMN;
-use crate::text::excerpt;
 use std::io::{BufReader, Read};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";

@@ -1,7 +1,7 @@
 //! What a reader of any format gives.
 
 use crate::error::Result;
-use crate::math::modular::Modulus;
+use crate::internals::Modulus;
 
 /// A number as it was read.
 pub(crate) struct Number {

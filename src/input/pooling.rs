@@ -7,8 +7,8 @@ use super::column::{has_row_names, is_pandas_header};
 use super::fields::{Row, column_names};
 use super::{Decimal, Input};
 use crate::error::{Result, ensure};
+use crate::internals::{excerpt, join};
 use crate::setting::COLUMN;
-use crate::text::{excerpt, join};
 
 /// A column that counts up through this many rows does not do so by chance.
 const ROWS_TO_SPOT_INDEX: usize = 50;

@@ -9,9 +9,8 @@ use super::thousands::{is_ambiguous, ungrouped};
 use super::words::Words;
 use super::{BUFFER_BYTES, Bytes, Input, Number, Numbers, SAMPLE_BYTES, encoding};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::math::modular::Modulus;
+use crate::internals::{Modulus, excerpt};
 use crate::setting::{COLUMN, RAW_FORMAT};
-use crate::text::excerpt;
 use std::io::BufReader;
 
 /// The sample's last line may be cut short. It is dropped if more than this many lines hold text;

@@ -1,7 +1,7 @@
 //! A generator's words: whole numbers that stand for fractions of a power of two.
 
 use super::{Input, InputFormat, Number};
-use crate::math::modular::Modulus;
+use crate::internals::Modulus;
 use crate::setting::WORDS_OF_32_BITS;
 
 /// So many top bits, over all words together, are all zero by chance once in 10^12 inputs.

@@ -1,7 +1,7 @@
 //! The choice of CPU path or GPU.
 
 use super::{Outline, Run};
-use crate::cpu::Cpu;
+use crate::Cpu;
 use crate::error::Result;
 #[cfg(feature = "gpu")]
 use crate::gpu::Gpu;

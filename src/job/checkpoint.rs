@@ -4,7 +4,7 @@ use super::fingerprint::{self, Fingerprint};
 use super::report::{self, FORMAT};
 use super::sweep::Progress;
 use super::{OutputFile, Tally};
-use crate::error::{Error, Result, ensure, invalid};
+use crate::error::{Error, Result, ensure, invalid, io_error};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::io::{ErrorKind, Read};
@@ -52,7 +52,7 @@ impl Checkpoint<'_> {
             file.by_ref().take(1).read_to_end(&mut bytes)?;
             if bytes == b"{" { file.read_to_end(&mut bytes) } else { Ok(0) }
         });
-        read.map_err(Error::io(format_args!("cannot read {shown}")))?;
+        read.map_err(io_error(format_args!("cannot read {shown}")))?;
         self.parse(&bytes, range, empty).map(Some).map_err(refused)
     }
 

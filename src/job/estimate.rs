@@ -1,7 +1,7 @@
 //! An estimate with its uncertainty.
 
 use crate::error::{Result, ensure};
-use crate::math::beta::student_critical;
+use crate::math::student::student_critical;
 use serde::Serialize;
 use std::fmt;
 

@@ -5,7 +5,7 @@
 
 use super::sweep::Progress;
 use super::{Backend, Outline, Runner, Stages, Sweep, Tally};
-use crate::cpu::Cpu;
+use crate::Cpu;
 use crate::error::Result;
 use serde::{Deserialize, Serialize};
 use std::time::{Duration, Instant};

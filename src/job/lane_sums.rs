@@ -4,7 +4,7 @@
 //! lane is summed from first to last, and the lanes are then joined in pairs. Scalar code and every
 //! SIMD level can follow that order.
 
-use crate::math::elementary::select;
+use crate::internals::select;
 
 const LANES: usize = 16;
 

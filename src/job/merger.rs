@@ -5,7 +5,7 @@ use super::report::{self, Report, Run, describe_job};
 use super::shard::part_checksum;
 use super::{Job, Outline, Plan, Shard, Stages, Tally};
 use crate::error::{Result, ensure, invalid};
-use crate::text::join;
+use crate::internals::join;
 use serde::Deserialize;
 use serde_json::Value;
 use std::collections::BTreeMap;

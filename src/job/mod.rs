@@ -23,6 +23,7 @@ mod chunks;
 mod cluster;
 mod estimate;
 mod fingerprint;
+pub(crate) mod keyed_address;
 mod lane_sums;
 mod merger;
 pub(crate) mod moments;
@@ -156,6 +157,16 @@ pub trait Plan: Sync {
     /// If the job needs more draws or streams than its source has.
     fn outline(&self) -> Result<Outline>;
 
+    /// Does the set-up that takes long, on the run's threads. A run calls it before it asks where to stop, also when it
+    /// resumes from a checkpoint, and may call it again. By default there is none.
+    ///
+    /// # Errors
+    ///
+    /// If the set-up fails or is interrupted.
+    fn prepare(&self, _sweep: &Sweep) -> Result<()> {
+        Ok(())
+    }
+
     /// Works on [`Sweep::remaining`] until that is done or [`Sweep::should_pause`]. What an index
     /// adds to the tally must depend on that index alone.
     ///
@@ -193,6 +204,8 @@ pub trait Plan: Sync {
 
 /// What a session needs of a [`Plan`], without its type of output. So sessions are compiled once for all jobs.
 pub(crate) trait Stages: Sync {
+    fn prepare(&self, sweep: &Sweep) -> Result<()>;
+
     fn advance(&self, sweep: &mut Sweep) -> Result<()>;
 
     fn confirming_stop(&self, done: u64) -> u64;
@@ -201,6 +214,10 @@ pub(crate) trait Stages: Sync {
 }
 
 impl<P: Plan> Stages for P {
+    fn prepare(&self, sweep: &Sweep) -> Result<()> {
+        Plan::prepare(self, sweep)
+    }
+
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {
         Plan::advance(self, sweep)
     }

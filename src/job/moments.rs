@@ -1,8 +1,9 @@
 //! Means and covariances from exact sums.
 
 use super::lane_sums::{extremes_of, product_about, sum_about};
-use crate::cpu::{Cpu, vectorized};
+use crate::Cpu;
 use crate::error::{Result, ensure};
+use crate::internals::vectorized;
 use crate::math::exact_sum::{ExactSum, POINT, ratio};
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};

@@ -2,7 +2,7 @@
 
 use super::Tally;
 use crate::error::{Result, invalid};
-use crate::stream::{Columns, Source};
+use crate::{Columns, Source};
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 

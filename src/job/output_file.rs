@@ -1,6 +1,6 @@
 //! Writing a file so that a failed run leaves the old one whole.
 
-use crate::error::{Error, Result};
+use crate::error::{Result, io_error};
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -37,7 +37,7 @@ impl OutputFile {
     /// If the folder does not exist, or it or the file may not be written.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::open(path).map_err(Error::io(format_args!("cannot write {}", path.display())))
+        Self::open(path).map_err(io_error(format_args!("cannot write {}", path.display())))
     }
 
     fn open(path: &Path) -> io::Result<Self> {
@@ -80,7 +80,7 @@ impl OutputFile {
         drop(self.file);
         let placed =
             synced.and_then(|()| temporary.persist(&self.path).map_err(|failure| failure.error));
-        placed.map_err(Error::io(format_args!("cannot write {}", self.path.display())))
+        placed.map_err(io_error(format_args!("cannot write {}", self.path.display())))
     }
 
     /// Replaces a file with these bytes.
@@ -91,7 +91,7 @@ impl OutputFile {
     pub fn replace(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
         let mut file = Self::create(&path)?;
         file.write_all(bytes)
-            .map_err(Error::io(format_args!("cannot write {}", path.as_ref().display())))?;
+            .map_err(io_error(format_args!("cannot write {}", path.as_ref().display())))?;
         file.commit()
     }
 }

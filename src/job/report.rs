@@ -2,7 +2,7 @@
 
 use super::Job;
 use crate::error::{Result, ensure, invalid};
-use crate::text::excerpt;
+use crate::internals::excerpt;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -137,8 +137,7 @@ pub(crate) fn open(json: &[u8]) -> Result<Value> {
     use std::io::Read;
     // A shell's redirection may have added a byte-order mark, or written UTF-16.
     let mut text = Vec::new();
-    let decoded =
-        crate::text::unicode::as_utf8(json).and_then(|mut bytes| bytes.read_to_end(&mut text));
+    let decoded = crate::unicode::as_utf8(json).and_then(|mut bytes| bytes.read_to_end(&mut text));
     decoded.map_err(|error| invalid!("it is not text: {error}"))?;
     let stored: Value = serde_json::from_slice(&text)
         .map_err(|error| invalid!("it is damaged, or not JSON: {error}"))?;

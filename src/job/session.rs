@@ -5,7 +5,7 @@ use super::fingerprint::Fingerprint;
 use super::report::{Report, Run};
 use super::sweep::{KeptWorker, Progress};
 use super::{Backend, Event, Outline, Plan, Runner, Stages, Sweep, Tally};
-use crate::error::{Error, Result, ensure, invalid};
+use crate::error::{Error, Result, ensure, invalid, io_error};
 use serde_json::Value;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -98,6 +98,8 @@ impl Session<'_> {
     ) -> Result<Tally> {
         let mut saver = self.saver(plan, outline, job)?;
         let mut progress = saver.resume_or_start(&range, &outline.tally)?;
+        let sweep = &mut self.sweep_to(range.end, outline, &range, &mut progress);
+        self.install(move || plan.prepare(sweep))?;
         let mut has_worked = false;
         loop {
             let end = next_stop(progress.next, &progress.tally).min(range.end);
@@ -156,17 +158,27 @@ impl Session<'_> {
         end: u64,
         deadline: Option<Instant>,
     ) -> Result<()> {
-        let mut sweep = Sweep {
+        let mut sweep = Sweep { deadline, ..self.sweep_to(end, outline, whole, progress) };
+        self.install(|| plan.advance(&mut sweep))
+    }
+
+    fn sweep_to<'b>(
+        &'b self,
+        end: u64,
+        outline: &Outline,
+        whole: &Range<u64>,
+        progress: &'b mut Progress,
+    ) -> Sweep<'b> {
+        Sweep {
             runner: self.runner,
             backend: &self.backend,
             progress,
             whole: whole.clone(),
             end,
             in_order: outline.in_order.is_some(),
-            deadline,
+            deadline: None,
             kept_worker: &self.kept_worker,
-        };
-        self.install(|| plan.advance(&mut sweep))
+        }
     }
 
     fn saver<'b>(
@@ -210,7 +222,7 @@ fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
         "threads is {threads}, but must be from 1 to {MOST_THREADS}"
     );
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(std::io::Error::other).map_err(Error::io("cannot start threads"))
+    pool.map_err(std::io::Error::other).map_err(io_error("cannot start threads"))
 }
 
 /// A run's checkpoint, and when it is next to be saved. Without a checkpoint, no save is ever due.

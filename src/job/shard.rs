@@ -3,7 +3,8 @@
 use super::report::{self, Report, describe_job};
 use super::{Job, Outline, Plan, Runner, Stages};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::text::{excerpt, parse_integer};
+use crate::internals::excerpt;
+use crate::parse_integer;
 use serde::Serialize;
 use serde_json::Value;
 use std::{fmt, ops::Range, str::FromStr};

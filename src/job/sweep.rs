@@ -2,9 +2,9 @@
 
 use super::chunks::Chunks;
 use super::{Backend, Event, Runner, Tally};
-use crate::cpu::Cpu;
+use crate::Cpu;
 use crate::error::Result;
-use crate::parallel;
+use crate::internals::parallel;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::time::Instant;

@@ -3,8 +3,7 @@
 //! The body follows the fitted formulas of Marsaglia and Marsaglia, "Evaluating the Anderson-Darling
 //! distribution" (2004): a limit for large n, and a correction for the actual n.
 
-use super::polynomial;
-use super::solve::{Tails, invert};
+use crate::internals::{Tails, invert, polynomial};
 
 /// The fitted formulas have a small absolute error, which swamps the probabilities beyond this.
 const TAIL_START: f64 = 5.0;

@@ -3,8 +3,8 @@
 //! An error in the last bit is harmless until `floor` or `==` reads it: log10(1000) must not be just
 //! below 3. Each function here is a vectorisable approximation, with a correction at those points.
 
-use super::elementary::{ROUNDER, ln, select};
-use crate::memo::Lazy;
+use crate::internals::{Lazy, ROUNDER, select};
+use crate::portable::ln;
 use std::f64::consts::{LN_2, LN_10};
 use std::ops::RangeInclusive;
 

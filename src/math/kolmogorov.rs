@@ -1,6 +1,6 @@
 //! The distribution of the two-sided Kolmogorov-Smirnov statistic.
 
-use super::solve::{Tails, invert};
+use crate::internals::{Tails, invert};
 use std::f64::consts::{PI, TAU};
 
 /// Samples up to this size get the exact distribution.

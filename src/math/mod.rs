@@ -1,39 +1,11 @@
-//! Arithmetic that gives the same bits on every platform. Nothing here knows about generators.
+//! The arithmetic that only jobs need. Like the core's, it gives the same bits on every platform.
 
 pub(crate) mod anderson_darling;
-pub(crate) mod beta;
-pub(crate) mod elementary;
 pub(crate) mod exact_points;
 pub(crate) mod exact_sum;
-pub(crate) mod float32;
-pub(crate) mod gamma;
-pub(crate) mod gf2;
 pub(crate) mod kolmogorov;
-pub(crate) mod modular;
-pub(crate) mod normal;
-pub(crate) mod primes;
-pub(crate) mod recurrence;
-pub(crate) mod scale;
-pub(crate) mod solve;
+pub(crate) mod student;
 pub(crate) mod wide;
-
-use num_traits::Float;
-
-/// The upper half of the product. That is floor(count u) for a count, and the bits of a fraction u.
-#[inline(always)]
-pub(crate) fn mul_high(a: u64, b: u64) -> u64 {
-    ((u128::from(a) * u128::from(b)) >> 64) as u64
-}
-
-/// Horner's rule, with the constant term first.
-#[inline(always)]
-pub(crate) fn polynomial<T: Float, const N: usize>(x: T, coefficients: [T; N]) -> T {
-    let mut sum = coefficients[N - 1];
-    for index in (0..N - 1).rev() {
-        sum = sum * x + coefficients[index];
-    }
-    sum
-}
 
 #[cfg(test)]
 #[track_caller]

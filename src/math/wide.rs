@@ -3,8 +3,8 @@
 //! Sums, products and quotients round as f64's do, so they differ from it only where it would
 //! overflow or underflow.
 
-use super::elementary::{exp, ln};
 use super::exact_points::log2;
+use crate::portable::{exp, ln};
 use std::f64::consts::{LN_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Neg};
 

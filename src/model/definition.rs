@@ -2,7 +2,7 @@
 
 use super::layout::{Difference, Histogram, Settings};
 use super::replication::{Block, Replication};
-use crate::stream::{Columns, Source, Stream};
+use crate::{Columns, Source, Stream};
 use serde::Serialize;
 use std::fmt::Debug;
 use std::ops::Range;

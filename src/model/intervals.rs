@@ -8,7 +8,7 @@
 use super::layout::Histogram;
 use super::results::{Bin, QuantileEstimate};
 use crate::job::sketch::{Bucket, GROUPS};
-use crate::math::beta::student_critical;
+use crate::math::student::student_critical;
 
 /// A count for each group.
 type Counts = [u64; GROUPS];

@@ -1,13 +1,13 @@
 //! The settings of a model, and where each of its outputs stands in a tally.
 
+use crate::Source;
 use crate::error::{Result, ensure, invalid};
+use crate::estimation::Stopping;
+use crate::internals::{excerpt, join, short_float};
 use crate::job::parameters::Parameters;
 use crate::job::sketch::GROUPS;
 use crate::job::{Estimate, Tally, check_count};
-use crate::montecarlo::Stopping;
 use crate::sobol::{Randomisations, Sobol};
-use crate::stream::Source;
-use crate::text::{excerpt, join, short_float};
 use serde::Serialize;
 use std::ops::Range;
 

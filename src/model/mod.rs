@@ -35,12 +35,14 @@
 //!
 //! [`portable`]: crate::portable
 
+mod claim;
 mod definition;
 mod intervals;
 mod layout;
 mod observations;
 mod plan;
 mod replication;
+mod replications;
 mod results;
 pub(crate) mod simulation;
 mod values;

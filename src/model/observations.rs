@@ -2,9 +2,9 @@
 
 use super::layout::SeriesLayout;
 use crate::error::{Error, Result, invalid};
+use crate::internals::excerpt;
 use crate::job::Tally;
 use crate::job::sketch::GROUPS;
-use crate::text::excerpt;
 
 /// Takes what a model observes. A fault is kept until the model returns, so that observing needs no `?`.
 pub(super) struct Observations<'a> {

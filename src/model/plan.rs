@@ -5,13 +5,13 @@ use super::intervals::Groups;
 use super::layout::{OutputPlaces, STRAYED};
 use super::results::{Observed, Results};
 use super::worker::{KeptValues, ModelWorker};
-use crate::cpu::Cpu;
+use crate::Cpu;
 use crate::error::{Result, ensure};
+use crate::estimation::{Evidence, Height, Jumps};
 use crate::expression::point_in_block;
+use crate::internals::excerpt;
 use crate::job::{Backend, Job, Outline, Plan, Sweep, Tally};
-use crate::montecarlo::{Evidence, Height, Jumps};
 use crate::sobol::Randomisations;
-use crate::text::excerpt;
 
 const LONGEST_BLOCK: usize = 1 << 16;
 

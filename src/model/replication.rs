@@ -1,11 +1,11 @@
 //! What a model's closure is given.
 
 use super::observations::Observations;
-use crate::cpu::slices::map_in_place;
-use crate::cpu::{Cpu, vectorized};
+use super::replications::key_of;
 use crate::error::{Result, ensure, invalid};
+use crate::internals::{Cursor, SourceInternals as _, map_in_place, vectorized};
 use crate::sobol::Sobol;
-use crate::stream::{Bank, Columns, Key, Replications, Source, Stream};
+use crate::{Bank, Columns, Cpu, Key, Source, Stream};
 use std::ops::Range;
 
 /// One run of a [`Model`](super::Model): its random numbers, and a place for what it observes.
@@ -21,7 +21,7 @@ use std::ops::Range;
 /// # Ok::<(), leapstream::Error>(())
 /// ```
 pub struct Replication<'a> {
-    pub(super) streams: &'a Replications,
+    pub(super) streams: &'a Cursor,
     /// Whether this is the second run of an antithetic pair.
     pub(super) mirrored: bool,
     pub(super) observations: Observations<'a>,
@@ -63,7 +63,7 @@ impl Replication<'_> {
     /// A key for the replication's agents. It differs between replications, and is mirrored in the second run of
     /// an antithetic pair.
     pub fn key(&self) -> Key {
-        self.source().own_key()
+        key_of(&self.source())
     }
 
     /// Records one of many values, such as each customer's delay, for the job's
@@ -87,7 +87,7 @@ pub(super) enum Points {
 /// [`Model::in_blocks`](super::Model::in_blocks) has an example.
 pub struct Block<'a> {
     /// They stand at the block's first replication.
-    pub(super) streams: &'a Replications,
+    pub(super) streams: &'a Cursor,
     pub(super) width: usize,
     pub(super) points: Option<&'a Points>,
     pub(super) cpu: Cpu,
@@ -125,7 +125,7 @@ impl Block<'_> {
     pub fn key(&self, column: usize) -> Result<Key> {
         ensure!(column < self.width, "a block of {} has no column {column}", self.width);
         let first = mirrored_if(self.mirrored, self.streams.source());
-        Ok(first.shifted(column as u64, 0, 0)?.own_key())
+        Ok(key_of(&first.shifted(column as u64, 0, 0)?))
     }
 
     /// Writes coordinates of the replications' [Sobol points](super::Model::sobol), from coordinate

@@ -2,9 +2,9 @@
 
 use super::layout::place_of;
 use crate::error::{Result, invalid};
+use crate::estimation::Estimates;
+use crate::internals::excerpt;
 use crate::job::Estimate;
-use crate::montecarlo::Estimates;
-use crate::text::excerpt;
 use serde::Serialize;
 use std::fmt;
 

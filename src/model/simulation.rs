@@ -3,10 +3,10 @@
 use super::definition::{Closure, Model};
 use super::plan::ModelPlan;
 use crate::error::Result;
+use crate::estimation::Estimates;
 use crate::job::parameters::Parameters;
 use crate::job::{Estimate, Job, Outline, Plan, Report, Runner, Sweep, Tally};
-use crate::montecarlo::Estimates;
-use crate::stream::{Source, Stream};
+use crate::{Source, Stream};
 use serde::Serialize;
 use std::sync::Arc;
 
@@ -151,6 +151,10 @@ impl<P: Plan<Output = super::Results>> Plan for MeansOf<P> {
 
     fn outline(&self) -> Result<Outline> {
         self.0.outline()
+    }
+
+    fn prepare(&self, sweep: &Sweep) -> Result<()> {
+        self.0.prepare(sweep)
     }
 
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {

@@ -4,11 +4,11 @@ use super::definition::Model;
 use super::plan::ModelPlan;
 use super::results::Results;
 use super::worker::KeptValues;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure, io_error};
 use crate::generate::{Format, npy_header};
+use crate::internals::join;
 use crate::job::report::describe_job;
 use crate::job::{Plan, Report, Runner};
-use crate::text::join;
 use std::io::{self, BufWriter, Write};
 use std::sync::PoisonError;
 
@@ -71,7 +71,7 @@ impl Model<'_> {
                 }
                 if written.is_ok() { plan.next_stop(done, tally).min(done + ROUND) } else { done }
             })?;
-        written.and_then(|()| table.out.flush()).map_err(Error::io("cannot write the values"))?;
+        written.and_then(|()| table.out.flush()).map_err(io_error("cannot write the values"))?;
         session.finish(&plan, &tally, job)
     }
 }

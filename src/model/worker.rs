@@ -4,12 +4,12 @@ use super::definition::{Closure, Model};
 use super::layout::{OutputPlaces, STRAYED};
 use super::observations::Observations;
 use super::replication::{Block, Points, Replication};
-use crate::cpu::Cpu;
+use super::replications::Replications;
 use crate::error::{Result, ensure, invalid};
+use crate::internals::excerpt;
 use crate::job::{Tally, Worker};
 use crate::sobol::Stretch;
-use crate::stream::{Replications, Stream};
-use crate::text::excerpt;
+use crate::{Cpu, Stream};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -67,7 +67,7 @@ impl<'a> ModelWorker<'a> {
         let OutputPlaces { returned, mirrors, ref series, .. } = *self.layout;
         let row_len = self.row_len();
         let mut rows = self.rows.chunks_mut(row_len).skip(mirror).step_by(mirrors);
-        let streams = &self.streams;
+        let streams = &self.streams.cursor;
         let mirrored = mirror == 1;
         let observations = Observations::new(series, tally, self.randomisation);
         match &self.model.closure {

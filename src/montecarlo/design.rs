@@ -5,11 +5,12 @@
 //! formula gives a valid error for every method.
 
 use super::domain::Coordinate;
+use crate::Source;
 use crate::error::Result;
 use crate::expression::{BLOCK, Integrand};
+use crate::internals::SourceInternals as _;
 use crate::job::Tally;
 use crate::sobol::{Randomisations, Sobol, Stretch};
-use crate::stream::Source;
 use std::ops::Range;
 
 /// The tally's count of the observations that were made in f32.

@@ -12,7 +12,7 @@
 use crate::error::{Result, ensure};
 use crate::expression::Binary::{Add, Div, Mul, Sub};
 use crate::expression::{Graph, Id, Node};
-use crate::generator::mapping::LEAST_UNIFORM;
+use crate::internals::LEAST_UNIFORM;
 
 /// The margin at a bound of 0. Floats go far lower, but the cube of this still does not vanish.
 const MARGIN_AT_ZERO: f64 = 1e-100;

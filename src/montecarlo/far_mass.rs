@@ -9,12 +9,11 @@
 use super::adaptive::{Adaptation, MappedBlock};
 use super::design::Design;
 use super::domain::Span;
-use super::estimates::Quantity;
-use crate::cpu::Cpu;
+use crate::estimation::Quantity;
 use crate::expression::{BLOCK, Evaluator, PointValues, point_in_block};
+use crate::internals::short_float;
 use crate::setting::ADAPTIVE;
-use crate::stream::Source;
-use crate::text::short_float;
+use crate::{Cpu, Source};
 
 /// The search starts where this share of the samples lies beyond it, some 10 to 30 units out.
 const NEAREST_SHARE: f64 = 1.0 / 32.0;

@@ -5,20 +5,20 @@
 //! that mean. The GPU then repeats the pilot, and the job is refused if the two disagree.
 
 use super::design::{Design, MADE_IN_F32, OBSERVATIONS, StratumBits};
-use super::evidence::f32_tolerance;
 use super::point_worker::PointWorker;
-use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
+use crate::estimation::f32_tolerance;
 use crate::expression::BLOCK;
 use crate::expression::wgsl::{add_evaluate, f32_bits};
 use crate::gpu::Gpu;
 use crate::gpu::counters::{FIRST_FREE_SLOT, Reducer};
 use crate::gpu::items::{ItemShader, ItemShape, Items};
 use crate::gpu::shader::{Shader, wgsl};
+use crate::internals::SourceInternals as _;
 use crate::job::moments::Centred;
 use crate::job::{Moments, Tally, Worker};
 use crate::sobol::Stretch;
-use crate::stream::Columns;
+use crate::{Columns, Cpu};
 use std::ops::Range;
 use std::sync::Arc;
 

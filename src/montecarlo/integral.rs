@@ -3,21 +3,18 @@
 use super::adaptive::Training;
 use super::design::Design;
 use super::domain::{ChangeOfVariable, Coordinate};
-use super::estimates::Estimates;
 use super::integral_plan::{IntegralPlan, RESOLVING_SOBOL_POINTS, stopping_at};
-use super::jumps::Jumps;
 use super::sampling::Sampling;
-use super::stopping::Stopping;
 use crate::error::{Result, ensure, invalid};
+use crate::estimation::{Estimates, Jumps, Stopping};
 use crate::expression::{BLOCK, Binary, Closure, Graph, Integrand, Node, RandomVariable};
+use crate::internals::{ExactSteps, excerpt};
 use crate::job::parameters::Parameters;
 use crate::job::report::describe_job;
 use crate::job::{Estimate, Job, Plan, Runner, check_count};
 use crate::setting::{OVER, SOBOL, VARIABLE};
 use crate::sobol::{Randomisations, Sobol};
-use crate::stream::Source;
-use crate::text::excerpt;
-use crate::variate::{Distribution, ExactSteps, Sampler};
+use crate::{Distribution, Source, sampler};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, OnceLock};
 
@@ -385,7 +382,7 @@ impl Integral {
                 Some(last) if last.distribution == *distribution => last.clone(),
                 _ => RandomVariable {
                     distribution: distribution.clone(),
-                    sampler: Sampler::chosen(distribution, self.tabulated)?,
+                    sampler: sampler::chosen(distribution, self.tabulated)?,
                     exact_steps: self
                         .resolves_words()
                         .then(|| ExactSteps::of(distribution))

@@ -2,21 +2,17 @@
 
 use super::adaptive::{Adaptation, MappedBlock, Training};
 use super::design::{Design, MADE_IN_F32, OBSERVATIONS};
-use super::estimates::Estimates;
-use super::evidence::Evidence;
 use super::far_mass::FarMass;
 #[cfg(feature = "gpu")]
 use super::gpu_worker::GpuWorker;
-use super::jumps::{Height, Jumps};
 use super::point_worker::PointWorker;
-use super::stopping::Stopping;
-use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
+use crate::estimation::{Estimates, Evidence, Height, Jumps, Stopping};
 use crate::expression::{BLOCK, Evaluator, RandomVariable, point_in_block};
-use crate::job::{Outline, Plan, Runner, Sweep, Tally};
+use crate::internals::ExactSteps;
+use crate::job::{Backend, Outline, Plan, Runner, Sweep, Tally};
 use crate::sobol::Randomisations;
-use crate::stream::Columns;
-use crate::variate::ExactSteps;
+use crate::{Columns, Cpu, sampler};
 use serde_json::Value;
 use std::sync::{Arc, OnceLock};
 
@@ -54,7 +50,7 @@ pub(super) struct IntegralPlan {
     pub confidence: f64,
     /// `None` unless the sampling is adaptive.
     pub training: Option<Training>,
-    /// Trained when it is first needed.
+    /// Trained when the plan is prepared.
     pub adaptation: OnceLock<Adaptation>,
     /// Searched for when they are first needed.
     pub far_masses: OnceLock<Vec<FarMass>>,
@@ -106,7 +102,7 @@ impl IntegralPlan {
     fn heights(&self, output: usize, uniforms: &[f64], len: usize) -> Vec<Height> {
         let cpu = Cpu::default();
         let mut evaluator = Evaluator::new(&self.design.integrand, cpu);
-        let Ok(Some(adaptation)) = self.trained(cpu, &|| false) else {
+        let Some(adaptation) = self.adaptation.get() else {
             let values = evaluator.run(uniforms, len)[output];
             return values.iter().copied().map(Height::unweighted).collect();
         };
@@ -127,26 +123,20 @@ impl IntegralPlan {
         Ok(estimates)
     }
 
-    /// How an adaptive job samples. The first call does the training.
-    fn trained(
-        &self,
-        cpu: Cpu,
-        is_interrupted: &(dyn Fn() -> bool + Sync),
-    ) -> Result<Option<&Adaptation>> {
+    /// Finds how an adaptive job samples, unless that is known.
+    fn train(&self, cpu: Cpu, is_interrupted: &(dyn Fn() -> bool + Sync)) -> Result<()> {
         if let (Some(training), None) = (&self.training, self.adaptation.get()) {
             // A job with a target may stop anywhere, but never on fewer points than confirm it.
             let samples =
                 if self.stopping.has_target() { self.n.min(CONFIRMING_POINTS) } else { self.n };
             _ = self.adaptation.set(training.run(&self.design, samples, cpu, is_interrupted)?);
         }
-        Ok(self.adaptation.get())
+        Ok(())
     }
 
     fn may_stop(&self, tally: &Tally) -> bool {
         let evidence = self.evidence(tally);
-        self.stopping.is_met_by(&evidence)
-            // A job that resumes has no map yet. If training fails, the job's end will say why.
-            && (self.trained(Cpu::default(), &|| false).is_err() || !self.misses_mass(&evidence))
+        self.stopping.is_met_by(&evidence) && !self.misses_mass(&evidence)
     }
 
     fn far_masses(&self) -> &[FarMass] {
@@ -206,21 +196,27 @@ impl Plan for IntegralPlan {
         Ok(Outline { staged, fingerprinted: !design.integrand.closures.is_empty(), ..outline })
     }
 
+    fn prepare(&self, sweep: &Sweep) -> Result<()> {
+        ensure!(
+            self.training.is_none() || matches!(sweep.backend(), Backend::Cpu(_)),
+            "adaptive sampling needs more digits than the GPU's f32 has; run it on the CPU"
+        );
+        let runner = sweep.runner();
+        self.train(sweep.cpu(), &|| runner.is_interrupted())
+    }
+
     fn advance(&self, sweep: &mut Sweep) -> Result<()> {
+        // A fingerprint is taken before the job begins.
+        Plan::prepare(self, sweep)?;
         let draws_per_block = BLOCK as u64 * self.design.draws_per_point();
         let least_blocks = sweep.backend().least_chunk() / draws_per_block;
         #[cfg(feature = "gpu")]
         if let Some(gpu) = sweep.gpu() {
-            ensure!(
-                self.training.is_none(),
-                "adaptive sampling needs more digits than the GPU's f32 has; run it on the CPU"
-            );
             return sweep
                 .run_on_device(least_blocks, || GpuWorker::new(&gpu, &self.design, least_blocks));
         }
         let cpu = sweep.cpu();
-        let adaptation = self.trained(cpu, &|| sweep.runner().is_interrupted())?;
-        let worker = || PointWorker::new(&self.design, adaptation, cpu);
+        let worker = || PointWorker::new(&self.design, self.adaptation.get(), cpu);
         sweep.share(least_blocks / EVALUATION_COST, worker)
     }
 
@@ -237,13 +233,13 @@ impl Plan for IntegralPlan {
     }
 
     fn finish(&self, tally: &Tally, warnings: &mut Vec<String>) -> Result<Estimates> {
-        // A merge of parts has done no sampling of its own.
-        self.trained(Cpu::default(), &|| false)?;
+        // A merge of parts was never prepared.
+        self.train(Cpu::default(), &|| false)?;
         let estimates = self.estimates(tally, warnings)?;
         warnings.extend(self.map_warnings(&estimates));
         let integrand = &self.design.integrand;
         for variable in &integrand.random_variables {
-            warnings.extend(variable.sampler.fallback_warning(&variable.distribution));
+            warnings.extend(sampler::fallback_warning(&variable.sampler, &variable.distribution));
         }
         warnings.extend(self.rounding_warning(&estimates));
         warnings.dedup();

@@ -15,27 +15,18 @@
 mod adaptive;
 mod design;
 mod domain;
-mod estimates;
-mod evidence;
 mod far_mass;
 #[cfg(feature = "gpu")]
 mod gpu_worker;
 mod integral;
 mod integral_plan;
-mod jumps;
-mod outliers;
 mod pi;
 mod point_worker;
-mod regression;
 mod sampling;
-mod stopping;
 
-pub use estimates::{Estimates, Quantity};
-pub(crate) use evidence::{Evidence, f32_tolerance};
-pub use integral::Integral;
-pub(crate) use jumps::{Height, Jumps};
-pub use pi::{Pi, PiEstimate};
-pub use sampling::Sampling;
-pub(crate) use stopping::Stopping;
+pub use crate::estimation::{Estimates, Quantity};
 // These are simple models, which have always been offered here.
 pub use crate::model::simulation::{Simulation, simulate};
+pub use integral::Integral;
+pub use pi::{Pi, PiEstimate};
+pub use sampling::Sampling;

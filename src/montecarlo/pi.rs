@@ -1,10 +1,9 @@
 //! Pi, from the share of random points that fall inside a quarter circle.
 
-use crate::cpu::raw::Scratch;
-use crate::cpu::{Cpu, vectorized};
 use crate::error::Result;
+use crate::internals::{Scratch, SourceInternals as _, vectorized};
 use crate::job::{Estimate, Job, Outline, Plan, Sweep, Tally, check_count};
-use crate::stream::{Columns, Source};
+use crate::{Columns, Cpu, Source};
 use serde::{Deserialize, Serialize};
 use std::{fmt, ops::Range};
 

@@ -2,15 +2,12 @@
 
 use super::adaptive::{Adaptation, BackstopWorker, MappedBlock};
 use super::design::{Design, OBSERVATIONS, StratumBits, fill_sobol_block};
-use crate::cpu::raw::Scratch;
-use crate::cpu::slices::map_in_place;
-use crate::cpu::{Cpu, vectorized};
 use crate::error::{Result, invalid};
 use crate::expression::{BLOCK, Binary, Evaluator, not_finite};
-use crate::generator::mapping::BELOW_ONE;
+use crate::internals::{BELOW_ONE, Scratch, SourceInternals as _, map_in_place, vectorized};
 use crate::job::{Tally, Worker};
 use crate::sobol::{Sobol, Stretch};
-use crate::stream::Stream;
+use crate::{Cpu, Stream};
 #[cfg(feature = "gpu")]
 use crate::{error::Error, expression::PointValues};
 use std::ops::Range;

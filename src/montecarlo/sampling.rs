@@ -1,7 +1,7 @@
 //! The ways to choose an integral's points.
 
 use crate::error::{Error, Result, invalid};
-use crate::text::{excerpt, join};
+use crate::internals::{excerpt, join};
 use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
 

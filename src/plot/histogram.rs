@@ -3,8 +3,9 @@
 use super::axis::Axis;
 use super::figure::{Figure, Marks, PALE_BLUE, Point, RED};
 use crate::error::{Result, ensure};
+use crate::internals::{DistributionInternals as _, Law};
 use crate::setting::PLOTTED;
-use crate::variate::{Distribution, Law};
+use crate::{Distribution, sampler};
 
 /// More bars than this would each be narrower than a pixel.
 const MOST_BINS: usize = 1000;
@@ -63,7 +64,7 @@ impl Figure {
         let x = Axis::new("value", bins.start, bins.end());
         let y = Axis::new(y_label, 0.0, top);
         let figure = Self::new("Histogram", x, y)?.with(bins.bars(&heights), PALE_BLUE, &label);
-        Ok(if matches!(distribution.law, Law::Discrete(_)) {
+        Ok(if matches!(distribution.law(), Law::Discrete(_)) {
             figure.with(Marks::Dots { points: expected, radius: 4 }, RED, "probability")
         } else {
             let curve = density(distribution, bins.start, bins.end(), top);
@@ -96,7 +97,7 @@ impl Bins {
             };
         }
         // A discrete value on the first edge would be counted in the bin but not in its probability.
-        let margin = if matches!(distribution.law, Law::Discrete(_)) {
+        let margin = if matches!(distribution.law(), Law::Discrete(_)) {
             // A distribution with a single value, even 0, still needs some width.
             let range = (high - low).max(1e-3 * high.abs()).max(1e-200);
             DISCRETE_MARGIN * range
@@ -122,7 +123,7 @@ impl Bins {
 
     /// The middle of each bin, and the height that its bar should have.
     fn expected_heights(&self, distribution: &Distribution) -> Vec<Point> {
-        let share_before = |bin: usize| distribution.share_up_to(self.edge(bin));
+        let share_before = |bin: usize| sampler::share_up_to(distribution, self.edge(bin));
         let point = |bin: usize| {
             let probability = share_before(bin + 1) - share_before(bin);
             (self.edge(bin) + 0.5 * self.width, probability / self.width)
@@ -169,7 +170,7 @@ fn density(distribution: &Distribution, low: f64, high: f64, top: f64) -> Vec<Po
 
     let steps = Bins { start: low, width: (high - low) / STEPS as f64, count: STEPS };
     let cdf: Vec<f64> =
-        (0..=STEPS).map(|step| distribution.share_up_to(steps.edge(step))).collect();
+        (0..=STEPS).map(|step| sampler::share_up_to(distribution, steps.edge(step))).collect();
     let mut curve = Vec::new();
     for (step, &[before, after]) in cdf.array_windows().enumerate() {
         let height = (after - before) / steps.width;

@@ -3,7 +3,7 @@
 use super::axis::Axis;
 use super::figure::{BLUE, Figure, GREY, Marks, Point};
 use crate::error::{Result, ensure};
-use crate::variate::box_muller_pair;
+use crate::internals::box_muller_pair;
 
 /// More would only blacken the picture and swell the file.
 const MOST_POINTS: usize = 200_000;

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::figure::{Colour, Figure, Layer, Marks};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, io_error};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -25,7 +25,7 @@ const SWATCH_WIDTH: i32 = 18;
 const LABEL_INDENT: i32 = 25;
 
 fn failed(cause: impl std::fmt::Display) -> Error {
-    Error::io("cannot draw the picture")(std::io::Error::other(cause.to_string()))
+    io_error("cannot draw the picture")(std::io::Error::other(cause.to_string()))
 }
 
 fn rgb((red, green, blue): Colour) -> RGBColor {

@@ -4,8 +4,8 @@ use super::axis::Axis;
 use super::figure::{BLUE, Figure, GREEN, GREY, Marks, ORANGE, PALE_BLUE, Point, RED};
 use crate::battery::Findings;
 use crate::error::{Result, ensure};
+use crate::estimation::Estimates;
 use crate::job::Estimate;
-use crate::montecarlo::Estimates;
 use crate::traffic::{Flow, Road, Vehicle};
 
 /// The height of a correlogram, as a multiple of its tallest bar or bound.

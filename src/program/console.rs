@@ -1,7 +1,7 @@
 //! A program's output. Data goes to standard output; warnings and progress go to standard
 //! error.
 
-use crate::error::{Error, Result, invalid};
+use crate::error::{Result, invalid, io_error};
 use crate::job::{Event, Report};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -82,7 +82,7 @@ pub fn print(text: impl Display) -> Result<()> {
     clear_progress();
     std::io::stdout()
         .write_all(format!("{text}\n").as_bytes())
-        .map_err(Error::io("cannot write the output"))
+        .map_err(io_error("cannot write the output"))
 }
 
 /// Prints a value as JSON.

@@ -1,10 +1,9 @@
 //! The options that say where and how a job runs.
 
 use super::{Launch, console, interruptible};
-use crate::cpu::Cpu;
 use crate::error::{Result, ensure, invalid};
 use crate::job::{Backend, Runner, Shard};
-use crate::text::parse_integer;
+use crate::{Cpu, parse_integer};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]

@@ -11,7 +11,7 @@
 //! The digits after the first 32 are flipped by a hash of those 32.
 
 use super::directions::{Digits, TRAILING_DIGITS};
-use crate::generator::split_mix::split_mix_word;
+use crate::internals::split_mix_word;
 
 /// The words of one scramble.
 pub(crate) const KEY_WORDS: usize = 10;

@@ -4,9 +4,9 @@ use super::columns::SobolColumn;
 use super::directions::{DIGITS, Directions};
 use super::rows::PointRows;
 use super::scramble::Scramble;
-use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
-use crate::stream::Source;
+use crate::internals::CpuInternals as _;
+use crate::{Cpu, Source};
 use fearless_simd::dispatch;
 use std::sync::{Arc, OnceLock};
 

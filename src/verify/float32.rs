@@ -1,10 +1,9 @@
 //! Checking the f32 draws on a back end.
 
-use crate::cpu::Cpu;
 use crate::error::{Error, Result};
 use crate::job::Backend;
-use crate::stream::Source;
-use crate::variate::varying::Fill;
+use crate::varying::Fill;
+use crate::{Cpu, Source};
 
 /// Enough that some counts fall into the far tail, which has a search of its own.
 const VALUES_OF_EACH: usize = 5003;

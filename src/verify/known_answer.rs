@@ -5,8 +5,7 @@ use crate::error::{Result, invalid};
 use crate::generate::ValueType;
 use crate::generate::value_kind::ValueKind;
 use crate::job::Backend;
-use crate::stream::{Columns, Source};
-use crate::text::parse_integer;
+use crate::{Columns, Source, parse_integer};
 
 const KNOWN_ANSWERS: &str = include_str!("known_answers.txt");
 /// Enough values follow the known ones that the SIMD lanes make them all.

@@ -4,16 +4,15 @@
 
 use super::sample::Sample;
 use crate::battery::{Battery, Tests};
-use crate::cpu::Cpu;
 use crate::error::{Error, Result};
 use crate::generate::ValueType;
 use crate::generate::value_kind::ValueKind;
+use crate::internals::ColumnsInternals as _;
 use crate::job::report::first_difference;
 use crate::job::{Backend, Job, Runner};
 use crate::montecarlo::{Integral, Pi};
-use crate::stream::{Columns, Source};
 use crate::traffic::{Road, Traffic};
-use crate::variate::{Distribution, Sampler};
+use crate::{Columns, Cpu, Distribution, Sampler, Source};
 use serde::Serialize;
 
 const VALUES_IN_SAMPLE: u64 = 20_011;

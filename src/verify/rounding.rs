@@ -3,8 +3,8 @@
 //! Both runs used the same points, so they differ by rounding alone. Each estimate has a tolerance
 //! for that, and the slack of every other figure follows from it. Counts and names must be equal.
 
+use crate::estimation::f32_tolerance;
 use crate::job::report::{Difference, difference_under};
-use crate::montecarlo::f32_tolerance;
 use serde_json::Value;
 
 /// The share of itself by which a standard deviation or a standard error may differ.

@@ -3,9 +3,9 @@
 use crate::error::{Error, Result};
 use crate::generate::row_batches::RowBatches;
 use crate::generate::value_kind::ValueKind;
+use crate::internals::{Method, SamplerInternals as _};
 use crate::job::Backend;
-use crate::stream::{Columns, Source};
-use crate::variate::method::Method;
+use crate::{Columns, Source};
 
 /// Some values to make.
 pub(super) struct Sample {
@@ -20,7 +20,7 @@ pub(super) struct Sample {
 impl Sample {
     /// A GPU has no direct f64 variates, and not every generator.
     pub fn suits(&self, backend: &Backend) -> bool {
-        let is_direct = matches!(&self.kind, ValueKind::Double(sampler) if matches!(*sampler.method, Method::Direct(_)));
+        let is_direct = matches!(&self.kind, ValueKind::Double(sampler) if matches!(**sampler.method(), Method::Direct(_)));
         let suits_gpu = !is_direct && self.source.generator().suits_gpu();
         suits_gpu || matches!(backend, Backend::Cpu(_))
     }
@@ -64,7 +64,7 @@ impl Sample {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cpu::Cpu;
+    use crate::Cpu;
     use crate::generate::ValueType;
 
     #[test]

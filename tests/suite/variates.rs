@@ -127,6 +127,7 @@ proptest! {
 fn every_back_end_gives_the_reference_s_bits() {
     let [narrow, wide] = extremes();
     // Steep tables do not fit the cramped device.
+    #[cfg_attr(not(feature = "gpu"), expect(unused_mut))]
     let mut runners = cpu_runners();
     #[cfg(feature = "gpu")]
     runners.extend(

@@ -1,7 +1,7 @@
 //! The tests and their names.
 
 use crate::error::{Error, Result, invalid};
-use crate::text::{decimal::serde_as_text, excerpt, join};
+use crate::internals::{excerpt, join, serde_as_text};
 use std::{fmt, str::FromStr};
 
 /// One statistical test. It parses from its name, and displays as that name.

@@ -1,10 +1,10 @@
 //! Which tests to run, and their parameters.
 
 use super::statistic::Statistic;
+use crate::Distribution;
 use crate::battery::Test;
 use crate::error::{Result, ensure, invalid};
 use crate::setting::{FIT, STRONG_BATTERY};
-use crate::variate::Distribution;
 use serde::{Deserialize, Serialize};
 
 /// Each thread keeps its own counts, and this many take 128 MiB.

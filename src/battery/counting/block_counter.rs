@@ -2,9 +2,8 @@
 
 use super::cpu_counter::CpuCounter;
 use super::layout::TallyLayout;
-use crate::cpu::raw::Raw;
 use crate::error::Result;
-use crate::generator::mapping::Mapping;
+use crate::internals::{Mapping, Raw};
 use crate::job::{Backend, Tally};
 
 pub(crate) trait BlockCounter {

@@ -4,12 +4,9 @@ use super::block_counter::BlockCounter;
 use super::layout::{Entry, TallyLayout, VALUES_SEEN, add_products};
 use super::measure::{BlockItems, Measure, RUN_LENGTHS};
 use super::{fast, reference};
-use crate::cpu::convert::Converter;
-use crate::cpu::raw::{Raw, Scratch, either_width};
-use crate::cpu::scaler::Scaler;
-use crate::cpu::{Cpu, vectorized};
+use crate::Cpu;
 use crate::error::Result;
-use crate::generator::mapping::Mapping;
+use crate::internals::{Converter, Mapping, Raw, Scaler, Scratch, either_width, vectorized};
 use crate::job::Tally;
 
 /// Every measure passes over the block, so it should stay in the cache.

@@ -5,9 +5,9 @@
 
 use super::layout::Entry;
 use super::measure::{Measure, RUN_LENGTHS};
-use crate::cpu::scaler::Scaler;
 use crate::gpu::counters::FIRST_FREE_SLOT;
 use crate::gpu::shader::{Shader, scaler, wgsl};
+use crate::internals::Scaler;
 use std::ops::Range;
 
 /// A sum of words has two 16-bit digits, and a sum of their products has four.

@@ -10,3 +10,4 @@ pub(super) mod gpu_pass;
 pub(super) mod layout;
 pub(super) mod measure;
 pub(super) mod reference;
+pub(super) mod window;

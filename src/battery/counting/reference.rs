@@ -5,8 +5,7 @@
 //! the GPU kernels must give the same ones.
 
 use super::measure::{ProductSums, RUN_LENGTHS};
-use crate::cpu::raw::Raw;
-use crate::math::modular::Modulus;
+use crate::internals::{Modulus, Raw};
 
 /// Cuts `values` into tuples of `dim`, and counts each tuple in its cell. This serves the uniform,
 /// serial and Kolmogorov-Smirnov tests.

@@ -1,11 +1,11 @@
 //! What a user's numbers are supposed to be.
 
+use crate::Distribution;
 use crate::battery::judging::fit_cells::FitCells;
 use crate::error::{Error, invalid};
 use crate::input::Number;
+use crate::internals::{DistributionInternals as _, excerpt, short_float};
 use crate::setting::{COLUMN, FIT, RANGE, WORDS_OF_32_BITS};
-use crate::text::{excerpt, short_float};
-use crate::variate::Distribution;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Expectation<'a> {

@@ -7,16 +7,16 @@ use super::expectation::Expectation;
 use super::rounding::Rounding;
 use super::shares::{LEAST_VALUES, MOST_KEPT};
 use super::tallies::{DataCounts, DataTallies};
+use crate::Distribution;
 use crate::battery::counting::layout::VALUES_SEEN;
 use crate::battery::judging::ks::KsCritical;
 use crate::battery::judging::suite::Suite;
 use crate::battery::{DataBattery, Finding, Findings, Test};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::input::{Number, Numbers};
+use crate::internals::{DistributionInternals as _, Law, join, short_float};
 use crate::job::{Outline, Plan, Sweep, Tally};
 use crate::setting::RANGE;
-use crate::text::{join, short_float};
-use crate::variate::{Distribution, Law};
 use std::sync::{Mutex, PoisonError};
 
 /// This many uniforms show any grid that matters. A fit has a longer head, as its data may be sorted.
@@ -122,7 +122,7 @@ impl<'a> DataPlan<'a> {
         Ok(match self.expectation() {
             _ if !self.job.thorough => None,
             Expectation::Whole { .. } => None,
-            Expectation::Fit { distribution, .. } => match distribution.law {
+            Expectation::Fit { distribution, .. } => match distribution.law() {
                 Law::Discrete(_) => None,
                 _ => Rounding::detect(head, distribution, notes),
             },

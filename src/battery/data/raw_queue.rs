@@ -1,13 +1,11 @@
 //! Gathering values that come one at a time into blocks for a counter.
 
+use crate::Unit;
 use crate::battery::counting::block_counter::{BlockCounter, block_counter};
 use crate::battery::counting::layout::TallyLayout;
-use crate::cpu::raw::Raw;
 use crate::error::Result;
-use crate::generator::Unit;
-use crate::generator::mapping::{Mapping, Style};
+use crate::internals::{Mapping, Modulus, Raw, Style};
 use crate::job::{Backend, Tally};
-use crate::math::modular::Modulus;
 
 pub(crate) struct RawQueue<'a> {
     counter: Box<dyn BlockCounter + 'a>,

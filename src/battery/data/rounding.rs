@@ -5,9 +5,9 @@
 //! cannot disturb keeps the values as written, so that it agrees with other programs.
 
 use super::grid::Grid;
+use crate::Distribution;
 use crate::battery::{Finding, Test};
-use crate::text::short_float;
-use crate::variate::Distribution;
+use crate::internals::{DistributionInternals as _, short_float};
 
 /// A step below this share of the interquartile range takes some 1e8 values to show in a test.
 const FINEST_STEP: f64 = 1e-6;

@@ -4,7 +4,7 @@
 //! place in that cell. If the cells have the right probabilities, the result is exactly uniform, so
 //! every test keeps its level.
 
-use crate::generator::philox::{encrypt, words_of};
+use crate::internals::{encrypt, words_of};
 
 /// "leap" and "cell" in ASCII.
 const KEY: [u32; 2] = [0x6c65_6170, 0x6365_6c6c];

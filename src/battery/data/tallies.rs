@@ -5,12 +5,12 @@ use super::raw_queue::RawQueue;
 use super::rounding::Rounding;
 use super::shares::Shares;
 use super::spreader::Spreader;
+use crate::Distribution;
 use crate::battery::counting::layout::TallyLayout;
 use crate::error::Result;
 use crate::input::Number;
+use crate::internals::{DistributionInternals as _, Law, Modulus};
 use crate::job::{Backend, Tally};
-use crate::math::modular::Modulus;
-use crate::variate::{Distribution, Law};
 
 /// If the last floats before an end hold less than this share, a value there was rounded to the end.
 const LEAST_END_CELL: f64 = 1e-6;
@@ -102,7 +102,7 @@ impl<'a> DataTallies<'a> {
         let shares = &mut self.written.shares;
         // Floats are themselves a grid. A density that is infinite at an end can put a good share
         // of the values on the last floats, which then form a cell as a discrete value does.
-        let cell = if matches!(distribution.law, Law::Discrete(_)) {
+        let cell = if matches!(distribution.law(), Law::Discrete(_)) {
             (distribution.cdf(value.next_down())?, distribution.cdf(value)?)
         } else if value < first_inside {
             (0.0, distribution.cdf(first_inside)?)
@@ -112,7 +112,7 @@ impl<'a> DataTallies<'a> {
             shares.add(value, distribution.cdf(value)?);
             return Ok(());
         };
-        let is_end = !matches!(distribution.law, Law::Discrete(_));
+        let is_end = !matches!(distribution.law(), Law::Discrete(_));
         if is_end && cell.1 - cell.0 < LEAST_END_CELL {
             // Rounding put the value on the end, so it is not held to be far out.
             shares.store(cell.0.round());

@@ -5,16 +5,17 @@
 //! n s^2. That is harmless while it stays below the square root of the number of cells, which is
 //! about the statistic's standard deviation.
 
+use crate::Distribution;
 use crate::battery::choice::settings::MOST_FIT_BINS;
 use crate::battery::judging::fit_cells::DEFAULT_BINS;
-use crate::variate::{Distribution, Law};
+use crate::internals::{DistributionInternals as _, Law};
 
 /// The outer cells may be endless, so widths are taken from the inner ones. This leaves two.
 const LEAST_BINS: u64 = 4;
 
 /// Whether f32 variates are fine enough for a fit of `n` values.
 pub(crate) fn f32_suffices(distribution: &Distribution, bins: Option<u64>, n: u64) -> bool {
-    if matches!(distribution.law, Law::Discrete(_)) {
+    if matches!(distribution.law(), Law::Discrete(_)) {
         return true;
     }
     let spread = distribution.inner_quantile(0.75) - distribution.inner_quantile(0.25);

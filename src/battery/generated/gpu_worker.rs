@@ -7,9 +7,9 @@ use crate::error::Result;
 use crate::gpu::items::{ItemShape, Items};
 use crate::gpu::shader::{Shader, halves, wgsl};
 use crate::gpu::{Gpu, Output};
+use crate::internals::Precision;
 use crate::job::{Tally, Worker};
-use crate::stream::{Columns, Source};
-use crate::variate::method::Precision;
+use crate::{Columns, Source};
 use std::ops::Range;
 
 /// The searches for a variate and for its cell take at most this many turns of a loop.

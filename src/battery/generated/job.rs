@@ -3,8 +3,9 @@
 use super::plan::BatteryPlan;
 use crate::battery::{Findings, Tests};
 use crate::error::Result;
+use crate::job::keyed_address::KeyedAddress;
 use crate::job::{Job, Plan};
-use crate::stream::{Columns, KeyedAddress, Source};
+use crate::{Columns, Source};
 use serde::{Deserialize, Serialize};
 
 /// The job of testing `n` values of a source.

@@ -4,22 +4,21 @@ use super::f32_rounding::f32_suffices;
 use crate::battery::counting::block_counter::BlockCounter;
 use crate::battery::counting::cpu_counter::{BLOCK_LEN, CpuCounter};
 use crate::battery::counting::layout::{FIRST_CELL, VALUES_SEEN};
+use crate::battery::counting::window::Window;
 use crate::battery::judging::fit_cells::FitCells;
 use crate::battery::judging::ks::KsCritical;
 use crate::battery::judging::suite::Suite;
 use crate::battery::{Battery, Findings};
-use crate::cpu::Cpu;
 use crate::error::Result;
+use crate::internals::{ColumnsInternals as _, SourceInternals as _};
 use crate::job::{Backend, Outline, Plan, Sweep, Tally, Worker, check_count};
-use crate::stream::window::Window;
-use crate::stream::{Bank, Columns, Source};
-use crate::variate::{Distribution, Sampler, Variate};
+use crate::{Bank, Columns, Cpu, Distribution, Sampler, Source, Variate, sampler};
 use std::ops::Range;
 #[cfg(feature = "gpu")]
 use {
     super::gpu_worker::{Fit, GpuTester},
     crate::gpu::Gpu,
-    crate::variate::method::Precision,
+    crate::internals::Precision,
 };
 
 /// Each chunk of work starts with a jump for every column, which this many rows repay.
@@ -201,7 +200,7 @@ impl Plan for BatteryPlan<'_> {
         if let Some(FitSampler::F64(sampler)) = &self.sampler
             && let Some(distribution) = &self.battery.tests.dist
         {
-            warnings.extend(sampler.fallback_warning(distribution));
+            warnings.extend(sampler::fallback_warning(sampler, distribution));
         }
         let tests = self.suite.evaluate(tally, KsCritical::Find, warnings)?;
         Ok(Findings::new(tally.counts[VALUES_SEEN], self.suite.alpha, tests))

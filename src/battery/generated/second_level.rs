@@ -1,11 +1,11 @@
 //! The tests on many streams, and a test that their p-values are uniform.
 
 use super::plan::BatteryPlan;
+use crate::Columns;
 use crate::battery::judging::ks::{KsCritical, kolmogorov_smirnov};
 use crate::battery::{Battery, Finding, Findings};
 use crate::error::{Error, Result, ensure};
 use crate::job::{Backend, Job, Outline, Plan, Runner, Sweep, Tally, check_count};
-use crate::stream::Columns;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 

@@ -1,8 +1,7 @@
 //! Critical values of chi-square.
 
 use crate::error::{Result, ensure};
-use crate::math::gamma::{Gamma, wilson_hilferty};
-use crate::math::normal;
+use crate::internals::{Gamma, normal_quantile, wilson_hilferty};
 
 fn check_level(dof: u64, alpha: f64) -> Result<()> {
     ensure!(
@@ -44,5 +43,5 @@ pub fn chi_square_critical(dof: u64, alpha: f64) -> Result<f64> {
 /// If `dof` is 0, or `alpha` is not strictly between 0 and 1.
 pub fn wilson_hilferty_critical(dof: u64, alpha: f64) -> Result<f64> {
     check_level(dof, alpha)?;
-    Ok(wilson_hilferty(dof as f64, -normal::quantile(alpha)))
+    Ok(wilson_hilferty(dof as f64, -normal_quantile(alpha)))
 }

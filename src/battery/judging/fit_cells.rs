@@ -1,7 +1,8 @@
 //! The cells of a goodness-of-fit test.
 
 use crate::error::{Result, ensure};
-use crate::variate::{Distribution, Law};
+use crate::internals::{DistributionInternals as _, Law};
+use crate::{Distribution, sampler};
 use std::ops::Range;
 
 pub(crate) const DEFAULT_BINS: u64 = 100;
@@ -38,7 +39,7 @@ impl FitCells {
             // Everything up to halfway to the next f32 is rounded down onto the edge.
             let boundary =
                 if in_f32 { edge.midpoint((edge as f32).next_up().into()) } else { edge };
-            distribution.share_up_to(boundary)
+            sampler::share_up_to(distribution, boundary)
         };
         Ok(Self { edge_shares: edges.iter().map(share_up_to).collect(), edges })
     }
@@ -84,7 +85,7 @@ impl FitCells {
 
 /// The distinct quantiles that part the cells, in rising order.
 fn edges(distribution: &Distribution, bins: Option<u64>, in_f32: bool) -> Vec<f64> {
-    let is_discrete = matches!(distribution.law, Law::Discrete(_));
+    let is_discrete = matches!(distribution.law(), Law::Discrete(_));
     let count = bins.unwrap_or(DEFAULT_BINS);
     let mut shares: Vec<f64> = (1..count).map(|edge| edge as f64 / count as f64).collect();
     if is_discrete && bins.is_none() {

@@ -8,10 +8,9 @@ use crate::battery::counting::layout::{FIRST_CELL, KS_CELLS, TallyLayout, VALUES
 use crate::battery::counting::measure::RUN_LENGTHS;
 use crate::battery::{Finding, Test, Tests, chi_square_critical};
 use crate::error::{Result, ensure};
+use crate::internals::{Gamma, normal_quantile, normal_two_sided};
 use crate::job::Tally;
 use crate::math::exact_sum::ratio;
-use crate::math::gamma::Gamma;
-use crate::math::normal;
 use num_bigint::BigInt;
 
 /// The usual rule for chi-square: its p-value is rough if a cell expects fewer values than this.
@@ -211,8 +210,8 @@ impl Suite {
     fn z_score(&self, name: Test, z: f64) -> Finding {
         // A score near zero is never held to be too good.
         let closeness = 1.0;
-        let critical = -normal::quantile(0.5 * self.alpha);
-        Finding::new(name, z, normal::two_sided(z), closeness, critical, self.alpha)
+        let critical = -normal_quantile(0.5 * self.alpha);
+        Finding::new(name, z, normal_two_sided(z), closeness, critical, self.alpha)
     }
 }
 

@@ -4,7 +4,7 @@ use super::block::WordBlock;
 use super::chance::Chance;
 use super::probe::{Probe, Room};
 use crate::battery::Test;
-use crate::cpu::vectorized;
+use crate::internals::vectorized;
 
 /// After a counter for each place comes that of the words.
 const WORDS: usize = 64;

@@ -1,6 +1,6 @@
 //! A block of words, and the fields that are read from them.
 
-use crate::cpu::Cpu;
+use crate::Cpu;
 use std::fmt;
 
 /// The words of a block. Only the last of a job may have fewer.

@@ -1,7 +1,7 @@
 //! What chance alone would make of a statistic.
 
 use crate::battery::{Finding, Test};
-use crate::math::{beta::Beta, gamma::Gamma};
+use crate::internals::{Beta, Gamma};
 
 /// A class that expects this many keeps chi-square true far into its tail.
 const LEAST_EXPECTED: f64 = 100.0;

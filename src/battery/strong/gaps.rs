@@ -7,7 +7,7 @@ use super::block::WordBlock;
 use super::chance::{Chance, chi_square};
 use super::probe::{Probe, Room};
 use crate::battery::Test;
-use crate::cpu::vectorized;
+use crate::internals::vectorized;
 
 const FIELD_BITS: u32 = 5;
 /// The shortest gap of each class. The last class has no end.

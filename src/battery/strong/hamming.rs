@@ -7,7 +7,7 @@ use super::block::WordBlock;
 use super::chance::{Chance, chi_square};
 use super::probe::{Probe, Room};
 use crate::battery::Test;
-use crate::cpu::vectorized;
+use crate::internals::vectorized;
 
 const GROUPS: usize = 4;
 const PATTERNS: usize = 81;

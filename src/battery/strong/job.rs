@@ -4,8 +4,9 @@ use super::plan::StrongPlan;
 use crate::battery::Findings;
 use crate::error::{Result, invalid};
 use crate::input::Input;
+use crate::job::keyed_address::KeyedAddress;
 use crate::job::{Job, Plan};
-use crate::stream::{Columns, KeyedAddress, Source};
+use crate::{Columns, Source};
 use serde::{Deserialize, Serialize};
 
 /// The job of telling a bad generator from a good one, by the low bits of its words as well as the high.

@@ -6,7 +6,7 @@ use super::block::WordBlock;
 use super::chance::Chance;
 use super::probe::{Probe, Room};
 use crate::battery::Test;
-use crate::cpu::vectorized;
+use crate::internals::vectorized;
 
 const SEQUENCES: usize = 0;
 const SURPRISE: usize = 1;

@@ -5,15 +5,13 @@ use super::job::StrongBattery;
 use super::probe::{Room, probes};
 use super::reading::{InputBlocks, LEAST_WIDTH, WordForm};
 use crate::battery::choice::settings::check_alpha;
+use crate::battery::counting::window::Window;
 use crate::battery::{Finding, Findings, Verdict};
-use crate::cpu::Cpu;
 use crate::error::{Result, ensure};
 use crate::input::Input;
+use crate::internals::{ColumnsInternals as _, SourceInternals as _, join, parallel};
 use crate::job::{Backend, Outline, Plan, Sweep, Tally};
-use crate::parallel;
-use crate::stream::window::Window;
-use crate::stream::{Columns, Source};
-use crate::text::join;
+use crate::{Columns, Cpu, Source};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 

@@ -7,7 +7,7 @@ use super::block::WordBlock;
 use super::chance::Chance;
 use super::probe::{Probe, Room};
 use crate::battery::Test;
-use crate::cpu::vectorized;
+use crate::internals::vectorized;
 
 const MATRICES: usize = 0;
 const DEFICIENT: usize = 1;

@@ -1,11 +1,10 @@
 //! From raw values to the words that are judged: those bits of them that should be random.
 
 use super::block::BLOCK_LEN;
-use crate::cpu::slices::map_in_place;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::input::{Input, NARROW_WORDS, Numbers};
+use crate::internals::{Modulus, map_in_place};
 use crate::job::Sweep;
-use crate::math::modular::Modulus;
 use crate::setting::WORDS_OF_32_BITS;
 
 pub(super) const LEAST_WIDTH: u32 = 8;

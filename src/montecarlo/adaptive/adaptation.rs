@@ -8,9 +8,9 @@ use super::axis::Axis;
 use super::backstop::Backstop;
 use super::map::ImportanceMap;
 use super::round::Witness;
+use crate::estimation::{Estimates, Quantity};
 use crate::expression::{BLOCK, Integrand, PointValues};
-use crate::montecarlo::estimates::{Estimates, Quantity};
-use crate::text::excerpt;
+use crate::internals::excerpt;
 
 /// The finished map would give a lost point this many times the size of an ordinary sample.
 const OUTSTANDING: f64 = 100.0;

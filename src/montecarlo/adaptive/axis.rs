@@ -1,9 +1,8 @@
 //! The importance map of one coordinate.
 
-use crate::cpu::slices::map;
-use crate::cpu::{Cpu, vectorized};
+use crate::Cpu;
 use crate::expression::BLOCK;
-use crate::math::elementary::select;
+use crate::internals::{map, select, vectorized};
 
 /// A power of two, as every number of bins is. The bins' edges then lie on the grids that Sobol points
 /// fill evenly, so the jumps in the weight do them no harm.

@@ -10,13 +10,12 @@
 //! nothing, and the result is that of the map alone, to the bit.
 
 use super::map::{ImportanceMap, MappedBlock};
-use crate::cpu::raw::Scratch;
-use crate::cpu::{Cpu, vectorized};
 use crate::error::Result;
 use crate::expression::{BLOCK, Evaluator, not_finite, point_in_block};
+use crate::internals::{Scratch, vectorized};
 use crate::montecarlo::design::{Design, fill_sobol_block};
 use crate::sobol::Sobol;
-use crate::stream::Source;
+use crate::{Cpu, Source};
 
 /// The points of a flat backstop in each block. They find a region with a third of plain sampling's hits, and
 /// leave a job over 0.7 of its speed however costly its integrand.

@@ -1,9 +1,9 @@
 //! The importance map of a whole point.
 
 use super::axis::Axis;
-use crate::cpu::Cpu;
-use crate::cpu::raw::Scratch;
+use crate::Cpu;
 use crate::expression::BLOCK;
+use crate::internals::Scratch;
 
 /// An axis for each coordinate.
 #[derive(Clone)]

@@ -2,11 +2,11 @@
 
 use super::map::{ImportanceMap, MappedBlock};
 use super::sizes::Sizes;
-use crate::cpu::Cpu;
+use crate::Cpu;
 use crate::error::{Error, Result};
 use crate::expression::{BLOCK, Evaluator, not_finite};
+use crate::internals::parallel;
 use crate::montecarlo::design::{Design, fill_sobol_block};
-use crate::parallel;
 use crate::sobol::Sobol;
 use std::ops::Range;
 

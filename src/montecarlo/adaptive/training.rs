@@ -11,12 +11,12 @@ use super::map::ImportanceMap;
 use super::refinement::Ladder;
 use super::round::{Round, Witness};
 use super::trial::Trial;
-use crate::cpu::Cpu;
+use crate::Cpu;
 use crate::error::{Error, Result};
 use crate::expression::BLOCK;
+use crate::internals::parallel;
 use crate::montecarlo::design::Design;
 use crate::montecarlo::domain::Span;
-use crate::parallel;
 use crate::sobol::Sobol;
 
 /// Training takes one point in this many.

@@ -1,0 +1,98 @@
+//! Rows of weights or utilities that allow no choice.
+
+use super::weight::{Weight, total};
+use crate::error::Error;
+use std::fmt;
+
+/// The first row of a table that allows no choice. It displays as the error that a choice from the table gives.
+///
+/// A program that chooses from a large table in parts can find the row as a number, and renumber it.
+///
+/// ```
+/// use leapstream_core::varying::BadRow;
+///
+/// let part = [[0.2, 0.8], [0.0, 0.0]];
+/// let mut bad = BadRow::of_weights(part.as_flattened(), 2).unwrap();
+/// bad.row += 1000;
+/// assert_eq!(bad.to_string(), "row 1001 has nothing to choose, as no weight is positive");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BadRow {
+    /// Its number, from 0.
+    pub row: usize,
+    pub(super) fault: Fault,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Fault {
+    Weight(f64),
+    NoPositiveWeight,
+    InfiniteSum,
+    NanUtility,
+    NoOpenAlternative,
+}
+
+impl BadRow {
+    /// Looks through rows of so many weights.
+    pub fn of_weights(weights: &[impl Weight], alternatives: usize) -> Option<Self> {
+        let mut rows = weights.chunks(alternatives.max(1)).enumerate();
+        let (row, weights) = rows.find(|(_, weights)| total(weights).is_none())?;
+        Some(Self { row, fault: Fault::of_weights(weights) })
+    }
+
+    /// Looks through rows of so many utilities.
+    pub fn of_utilities(utilities: &[impl Weight], alternatives: usize) -> Option<Self> {
+        let mut rows = utilities.chunks(alternatives.max(1)).enumerate();
+        rows.find_map(|(row, utilities)| Some(Self { row, fault: Fault::of_utilities(utilities)? }))
+    }
+}
+
+impl Fault {
+    /// That of weights which have no valid total.
+    #[cold]
+    pub fn of_weights(weights: &[impl Weight]) -> Self {
+        let mut weights = weights.iter().map(|&weight| weight.into());
+        match weights.clone().find(|weight: &f64| !(0.0..=f64::MAX).contains(weight)) {
+            Some(bad) => Self::Weight(bad),
+            None if weights.all(|weight| weight == 0.0) => Self::NoPositiveWeight,
+            None => Self::InfiniteSum,
+        }
+    }
+
+    fn of_utilities(utilities: &[impl Weight]) -> Option<Self> {
+        let mut utilities = utilities.iter().map(|&utility| utility.into());
+        if utilities.clone().any(f64::is_nan) {
+            return Some(Self::NanUtility);
+        }
+        utilities.all(|utility| utility == f64::NEG_INFINITY).then_some(Self::NoOpenAlternative)
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Weight(bad) => {
+                return write!(
+                    formatter,
+                    "the weight {bad}, but each must be finite and not negative"
+                );
+            }
+            Self::NoPositiveWeight => "nothing to choose, as no weight is positive",
+            Self::InfiniteSum => "weights whose sum is beyond the range of f64",
+            Self::NanUtility => "a utility of NaN; give -inf to an alternative that is closed",
+            Self::NoOpenAlternative => "nothing to choose, as every utility is -inf",
+        })
+    }
+}
+
+impl fmt::Display for BadRow {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "row {} has {}", self.row, self.fault)
+    }
+}
+
+impl From<BadRow> for Error {
+    fn from(bad: BadRow) -> Self {
+        Self::Invalid(bad.to_string())
+    }
+}

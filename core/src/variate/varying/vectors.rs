@@ -1,0 +1,117 @@
+//! The variates that are a vector: counts, shares and weighted samples.
+
+use super::choice;
+use super::counts::Binomial;
+use super::draw::Uniforms;
+use super::family::{Family, kept_positive};
+use super::gamma::{Parts, is_shape, is_zero};
+use crate::cpu::raw::with_scratch;
+use crate::error::{Result, ensure};
+use crate::math::elementary::{ln, quick_exp};
+use crate::variate::standard;
+
+/// No binomial count of so many trials has too great a variance.
+const MOST_TRIALS: u64 = 40_000_000_000;
+
+fn check_len(len: usize, wanted: usize) -> Result<()> {
+    ensure!(len == wanted, "there is room for {len} values, but there are {wanted} outcomes");
+    Ok(())
+}
+
+/// Each count is binomial, given those before it.
+pub(super) fn multinomial(
+    stream: &mut (impl Uniforms + ?Sized),
+    n: u64,
+    weights: &[f64],
+    out: &mut [i64],
+) -> Result<()> {
+    super::weight::total(weights).ok_or_else(|| choice::refusal(weights, None))?;
+    ensure!(n <= MOST_TRIALS, "multinomial has n={n}, but needs an n up to 4e10");
+    check_len(out.len(), weights.len())?;
+    // Summed from the end, the last positive weight is exactly all that remains.
+    let remaining: &mut [f64] = bytemuck::cast_slice_mut(out);
+    let mut sum = 0.0;
+    for (remaining, weight) in remaining.iter_mut().zip(weights).rev() {
+        sum += weight;
+        *remaining = sum;
+    }
+    let mut left = n as i64;
+    for (out, weight) in out.iter_mut().zip(weights) {
+        let remaining: f64 = bytemuck::cast(*out);
+        let u = stream.next_positive_f64();
+        *out = match left {
+            0 => 0,
+            _ if *weight == remaining => left,
+            _ => Binomial::value([left as f64, weight / remaining], u),
+        };
+        left -= *out;
+    }
+    Ok(())
+}
+
+/// Gamma variates over their sum. They are taken relative to the greatest, so tiny shapes do not all underflow.
+pub(super) fn dirichlet(
+    stream: &mut (impl Uniforms + ?Sized),
+    shapes: &[f64],
+    out: &mut [f64],
+) -> Result<()> {
+    ensure!(
+        shapes.iter().all(|&shape| is_shape(shape) | is_zero(shape))
+            && shapes.iter().any(|&shape| shape > 0.0),
+        "dirichlet needs shapes of 0 or from 1e-4 to 1e9, and one that is not 0"
+    );
+    check_len(out.len(), shapes.len())?;
+    if shapes.iter().all(|&shape| shape >= 1.0) {
+        for (out, &shape) in out.iter_mut().zip(shapes) {
+            *out = Parts::new(shape, stream.next_bits()).core;
+        }
+    } else {
+        with_scratch(|scratch| {
+            let shrinks: &mut [f64] = scratch.take(shapes.len());
+            for ((out, shrink), &shape) in out.iter_mut().zip(&mut *shrinks).zip(shapes) {
+                Parts { core: *out, shrink: *shrink } = Parts::new(shape, stream.next_bits());
+            }
+            let least = shrinks.iter().copied().fold(f64::INFINITY, f64::min);
+            for (out, &shrink) in out.iter_mut().zip(&*shrinks) {
+                *out *= quick_exp(least - shrink);
+            }
+        });
+    }
+    let sum: f64 = out.iter().sum();
+    for (out, &shape) in out.iter_mut().zip(shapes) {
+        *out = if shape > 0.0 { kept_positive(*out / sum) } else { 0.0 };
+    }
+    Ok(())
+}
+
+/// Each index waits for an exponential time at the rate of its weight, and the earliest are the sample
+/// (Efraimidis and Spirakis, 2006). The times are compared by their logarithms, which cannot overflow.
+pub(super) fn choose_weighted(
+    stream: &mut (impl Uniforms + ?Sized),
+    weights: &[f64],
+    count: usize,
+) -> Result<Vec<usize>> {
+    super::weight::total(weights).ok_or_else(|| choice::refusal(weights, None))?;
+    let positive = weights.iter().filter(|&&weight| weight > 0.0).count();
+    ensure!(
+        count <= positive,
+        "cannot choose {count} of {positive} positive weights without replacement"
+    );
+    let mut times: Vec<(f64, usize)> = Vec::new();
+    times
+        .try_reserve_exact(weights.len())
+        .map_err(|_| crate::Error::out_of_memory("the weights' times"))?;
+    for (index, &weight) in weights.iter().enumerate() {
+        times.push((
+            standard::LOG_EXPONENTIAL.value(stream.next_positive_f64()) - ln(weight),
+            index,
+        ));
+    }
+    let earlier = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+    if count < times.len() {
+        times.select_nth_unstable_by(count, earlier);
+        times.truncate(count);
+    }
+    times.sort_unstable_by(earlier);
+    Ok(times.into_iter().map(|(_, index)| index).collect())
+}
