@@ -226,8 +226,31 @@ fn an_error_in_the_wgsl_comes_with_its_line() {
     {
         let text = format!("@compute @workgroup_size(1)\nfn main() {{\n    {mistake}\n}}");
         let message = gpu.kernel(&text, 0, 0).unwrap_err().to_string();
-        assert!(message.contains("line 3") && message.contains(words), "{message}");
+        assert!(message.contains("wgsl:3:") && message.contains(words), "{message}");
     }
+}
+
+#[test]
+fn a_dispatch_is_not_folded_under_a_kernel_that_cannot_tell() {
+    let Some(gpu) = gpu() else { return };
+    let longest_row = gpu.device().limits().max_compute_workgroups_per_dimension;
+    // Some drivers allow any row.
+    let Some(workgroups) = longest_row.checked_add(1).filter(|count| *count < 1 << 24) else {
+        return;
+    };
+    let marks = gpu.zeros(workgroups.into()).unwrap();
+    let mark = |number: &str, workgroups: u32| {
+        let text = format!(
+            "@group(0) @binding(1) var<storage, read_write> marks: array<u32>;
+            @compute @workgroup_size(1)
+            fn main(@builtin(global_invocation_id) id: vec3<u32>) {{ marks[{number}] = 1u; }}"
+        );
+        gpu.submit(&[gpu.kernel(&text, 0, 1)?.dispatch(&[], &[&marks], workgroups)])
+    };
+    mark("id.x", longest_row).unwrap();
+    assert_refused(mark("id.x", workgroups), "reads only x");
+    mark(&format!("id.y * {}u + id.x", workgroups / 2), workgroups).unwrap();
+    assert!(gpu.read::<u32>(&marks).unwrap().iter().all(|&mark| mark == 1));
 }
 
 #[test]

@@ -45,6 +45,14 @@ fn golden_commands_give_their_reports() {
 }
 
 #[test]
+fn c_in_a_file_named_wgsl_gets_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let errors = |arguments| run_in(folder.path(), arguments).2;
+    assert!(errors("export -o a.wgsl").contains("add --lang wgsl"));
+    assert_eq!(errors("export --lang wgsl -o a.wgsl") + &errors("export -o a.h"), "");
+}
+
+#[test]
 fn usage_and_listings_are_printed() {
     for (arguments, words) in [
         ("", "Examples:"),
