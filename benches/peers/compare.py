@@ -118,8 +118,6 @@ def float32_table(track: Track) -> Iterator[str]:
             ours, theirs = (f"{generator}/{kind}-{name}-slice" for kind in ("f32", "varying"))
             outcomes.append(levels[level].race(ours, theirs, at_our_level=True))
         yield f"| {label} | {outcomes[0].ours:,.0f} | {' | '.join(f'{each.ratio:.2f}' for each in outcomes)} |"
-    yield ""
-    yield f"That table is from an {processor()}."
 
 
 def first_value_table(track: Track) -> Iterator[str]:
@@ -213,10 +211,16 @@ def processor() -> str:
     return "{model name} (family {cpu family}, model {model})".format_map(fields)
 
 
+def naming_processor(table: Iterator[str]) -> Iterator[str]:
+    yield from table
+    yield ""
+    yield f"That table is from an {processor()}."
+
+
 def machine(_: Track) -> Iterator[str]:
     rust = subprocess.run(["rustc", "-V"], check=True, capture_output=True, text=True).stdout.split()[1]
     level = "AVX-512" if HAS_AVX512 else "AVX2"
-    yield f"Every table but the first is from an {processor()} with {level},"
+    yield f"Every table that names no processor is from an {processor()} with {level},"
     yield f"under {platform.system()}, with Rust {rust},"
     yield f"randompack {version('randompack')}, oneMKL {version('mkl')}, NumPy {version('numpy')},"
     yield f"SciPy {version('scipy')} and vegas {version('vegas')}."
@@ -228,14 +232,14 @@ TABLES: dict[str, Callable[[Track], Iterator[str]]] = {
     "header": lambda track: pair_table(track, rows.HEADER),
     "first-value": first_value_table,
     "varying": varying_table,
-    "float32": float32_table,
+    "float32": lambda track: naming_processor(float32_table(track)),
     "models": model_table,
     "rings": ring_table,
     "generators": lambda track: pair_table(track, rows.SAME_GENERATOR),
     "jobs": lambda track: pair_table(track, rows.JOBS),
     "python": python_table,
-    "python-grid": lambda _: python_grid.table(),
-    "python-programs": lambda _: python_programs.table(),
+    "python-grid": lambda _: naming_processor(python_grid.table()),
+    "python-programs": lambda _: naming_processor(python_programs.table()),
     "keys": key_table,
     "sobol": lambda track: pair_table(track, rows.SOBOL),
     "time-to-error": time_to_error_table,

@@ -32,10 +32,17 @@ def optional_whole(name: str, value: Any, bits: int = 64) -> int | None:
     return None if value is None else whole(name, value, bits)
 
 
+def array_of(name: str, given: ArrayLike) -> NDArray[Any]:
+    """Every array of numbers from a user enters here, unless it is a plain array, list or tuple already."""
+    if type(given) is np.ndarray:
+        return given
+    if isinstance(given, np.ndarray) and np.ma.is_masked(given):
+        raise ValueError(f"some values of {name} are masked; fill them, or leave them out with compressed()")
+    return np.asarray(given)
+
+
 def real_array(name: str, given: ArrayLike) -> NDArray[Any]:
-    if np.ma.is_masked(given):
-        raise ValueError(f"some values of {name} are masked; fill them or leave them out")
-    array = np.asarray(given)
+    array = array_of(name, given)
     if not np.can_cast(array.dtype, np.float64):
         raise TypeError(f"{name} must be real numbers of up to 64 bits, not {array.dtype}")
     return array

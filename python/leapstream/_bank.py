@@ -10,11 +10,10 @@ from ._arguments import Shape, Size, shape_of, whole
 from ._bit_generator import Address, loaded
 from ._distributions import Distributions
 from ._native import Engine
-from ._rare import RareDistributions
 from ._tables import flat_rows, table_of
 
 
-class Bank(Distributions, RareDistributions):
+class Bank(Distributions):
     """A stream for each of many agents, from `Key.bank` or `Generator.bank`.
 
     Each method returns a row with a value from every stream, and takes a parameter for each if you wish.
@@ -74,7 +73,7 @@ class Bank(Distributions, RareDistributions):
         return indices[()] if items is None else items.take(indices, 0)
 
     def _fill_choice(self, weights: NDArray[Any], indices: NDArray[np.int64]) -> None:
-        self._drawer.fill_choice(flat_rows("p", weights, indices.shape), weights.shape[-1], indices.reshape(-1))
+        self._drawer.fill_choice(flat_rows("p", weights, indices.shape), weights.shape[-1], 0, indices.reshape(-1))
 
     def _shape(self, size: Size, parameters: list[NDArray[Any]]) -> Shape:
         if size is not None:

@@ -1,17 +1,20 @@
-"""The calls that the drawer hands back, with NumPy's rules for sizes, broadcasting and dtypes.
+"""How a generator or a bank fills a call, with NumPy's rules for sizes, broadcasting and dtypes.
 
-The drawer refuses parameters that are invalid, past its limits, or in arrays that it has no kernel for.
-A generator then calls NumPy's own method, which either raises its usual exception or makes the values.
+The drawer takes the usual arguments as they are, and the others are shaped here first. It refuses parameters that are
+invalid, past its limits, or in arrays that it has no kernel for. A generator then calls NumPy's own method, which
+either raises its usual exception or makes the values.
 """
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ._arguments import Shape, Size, check_out, shape_of
-from ._native import Drawer, Refused
+from ._arguments import Shape, Size, array_of, check_out, shape_of
+from ._native import Drawer, Family, Refused, all_families
+from ._numpy_code import warn_past_limits
 
 FLOAT32 = np.dtype(np.float32)
 FLOAT64 = np.dtype(np.float64)
@@ -19,6 +22,9 @@ INT64 = np.dtype(np.int64)
 INT64_RANGE = range(-(2**63), 2**63)
 
 Out = NDArray[Any] | None
+
+# The entries of the table in python/src/families.rs, by name.
+families = SimpleNamespace(**{family.name: family for family in all_families()})
 
 
 class Filler:
@@ -41,23 +47,31 @@ class Filler:
         """The values that the engine refused to make."""
         raise refusal
 
-    def _real(self, method: str, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
-        real = np.dtype(dtype)
-        if real not in (FLOAT32, FLOAT64):
-            raise TypeError(f"Unsupported dtype {real!r} for {method}; use float32 or float64")
-        return self._variates(method, parameters, size, real, out)
+    def _draw(self, family: Family, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
+        """The values of a distribution. Those of a count have the dtype int64."""
+        try:
+            values = self._drawer.draw(family, parameters, size, dtype, out)
+        except Refused as refusal:
+            if out is None and (dtype is np.float64 or family.is_whole):
+                return self._refused(family, refusal, parameters, size)
+            values = None
+        return self._shaped(family, parameters, size, np.dtype(dtype), out) if values is None else values
 
-    def _whole(self, method: str, parameters: tuple[Any, ...], size: Size, out: Out) -> Any:
-        return self._variates(method, parameters, size, INT64, out)
+    def _refused(self, family: Family, refusal: Refused, parameters: tuple[Any, ...], size: Size) -> Any:
+        values = self._by_numpy(family.name, refusal, parameters, size)
+        warn_past_limits(family, parameters, values)
+        return values
 
-    def _variates(self, method: str, parameters: tuple[Any, ...], size: Size, dtype: np.dtype[Any], out: Out) -> Any:
-        arrays = [np.asarray(parameter) for parameter in parameters]
+    def _shaped(self, family: Family, parameters: tuple[Any, ...], size: Size, dtype: np.dtype[Any], out: Out) -> Any:
+        if not family.is_whole and dtype not in (FLOAT32, FLOAT64):
+            raise TypeError(f"Unsupported dtype {dtype!r} for {family.name}; use float32 or float64")
+        arrays = [array_of("a parameter", parameter) for parameter in parameters]
 
         def fill(values: NDArray[Any]) -> None:
             try:
-                self._drawer.fill(method, tuple(_argument(array, values) for array in arrays), values.reshape(-1))
+                self._drawer.fill(family, tuple(_argument(array, values) for array in arrays), values.reshape(-1))
             except Refused as refusal:
-                values[...] = self._by_numpy(method, refusal, parameters, values.shape)
+                values[...] = self._refused(family, refusal, parameters, values.shape)
 
         values = self._filled(fill, arrays, size, dtype, out)
         return values.item() if _is_single(values, size, out) else values
@@ -92,7 +106,7 @@ class Filler:
             raise TypeError(f"Unsupported dtype {kind!r} for integers")
         if not kind.isnative:
             raise ValueError(f"integers needs this machine's byte order, not that of {kind!r}")
-        bounds = [np.asarray(0), np.asarray(low)] if high is None else [np.asarray(low), np.asarray(high)]
+        bounds = [array_of("a bound", bound) for bound in ((0, low) if high is None else (low, high))]
 
         def fill(values: NDArray[Any]) -> None:
             try:

@@ -8,14 +8,13 @@ import numpy as np
 from numpy import int64
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import Size, shape_of, thread_count, whole
+from ._arguments import Size, array_of, shape_of, thread_count, whole
 from ._bank import Bank
 from ._bit_generator import Address, BitGenerator
 from ._distributions import Distributions
 from ._native import Drawer, take_rows_in_place
 from ._numpy_code import by_numpy
 from ._on_first_use import on_first_use
-from ._rare import RareDistributions
 from ._seeding import DEFAULT_GENERATOR, Seed, require_defaults
 from ._vectors import Vectors
 
@@ -26,7 +25,7 @@ LARGEST_SAMPLE = 2**28
 GENERATORS = (np.random.Generator, np.random.BitGenerator, np.random.RandomState)
 
 
-class Generator(Distributions, RareDistributions, Vectors, np.random.Generator):  # type: ignore[misc]
+class Generator(Distributions, Vectors, np.random.Generator):  # type: ignore[misc]
     """A `numpy.random.Generator` on our kernels. Make one with `default_rng`.
 
     Its values do not depend on the hardware, on the number of threads, or on how a request is cut into calls.
@@ -151,18 +150,19 @@ class Generator(Distributions, RareDistributions, Vectors, np.random.Generator):
         """
         items = np.asarray(a)
         population = _population(items, axis)
+        weights = None if p is None else array_of("p", p)
         if not population:
             indices = None
         elif replace:
-            indices = self._drawer.indices(population, size, p)
+            indices = self._drawer.indices(population, size, weights)
         else:
-            indices = self._sample(population, size, p)
+            indices = self._sample(population, size, weights)
         if indices is None:
             # NumPy's method words the errors. With replacement, it draws through our `integers` and `random`.
             return super().choice(a, size, replace, p, axis, shuffle)  # type: ignore[arg-type]
         return indices if items.ndim == 0 else items.take(indices, axis)
 
-    def _sample(self, population: int, size: Size, p: ArrayLike | None) -> Any:
+    def _sample(self, population: int, size: Size, p: NDArray[Any] | None) -> Any:
         """Indices without replacement, or None if they are for NumPy to draw."""
         if self._tables and (p is not None or size is None):
             return None
@@ -173,7 +173,7 @@ class Generator(Distributions, RareDistributions, Vectors, np.random.Generator):
         if p is None:
             indices: NDArray[int64] | None = self._drawer.choose_indices(population, count).view(int64)
         else:
-            indices = self._drawer.choose_weighted(population, count, np.asarray(p))
+            indices = self._drawer.choose_weighted(population, count, p)
         if indices is None:
             return None
         return indices.item() if size is None else indices.reshape(shape)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import Running, optional_whole, whole
+from ._arguments import Running, array_of, optional_whole, whole
 from ._result import Result, reported
 from ._seeding import DEFAULT_GENERATOR
 from ._source import JobSeed, engine_for
@@ -130,7 +130,7 @@ def _described(integrand: Integrand, names: list[str]) -> tuple[str, Callable[..
 
     def evaluate(*points: NDArray[np.float64]) -> NDArray[np.float64]:
         returned = integrand(**dict(zip(names, points, strict=True))) if takes_names else integrand(*points)
-        values = np.asarray(returned).astype(np.float64, casting="same_kind")
+        values = array_of("the integrand", returned).astype(np.float64, casting="same_kind")
         if values.shape == points[0].shape:
             return values
         raise ValueError(f"the integrand returned the shape {values.shape}, but must give one value for each point")

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import Running, optional_whole, whole
+from ._arguments import Running, array_of, optional_whole, whole
 from ._bit_generator import BitGenerator
 from ._result import Result, reported
 from ._seeding import DEFAULT_GENERATOR, printed
@@ -148,11 +148,9 @@ test.__test__ = False  # type: ignore[attr-defined]
 
 
 def _as_npy(data: ArrayLike) -> bytes:
-    values = np.asarray(data)
+    values = array_of("data", data)
     if values.dtype.kind not in "fiub":
         raise TypeError(f"data must be real numbers, not {values.dtype}")
-    if np.ma.is_masked(data):
-        raise ValueError("the data has masked values; pass data.compressed()")
     file = io.BytesIO()
     np.save(file, values.ravel())
     return file.getvalue()

@@ -9,7 +9,7 @@ from typing import Any, Literal, NoReturn, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import Shape, Size, shape_of, thread_count, whole
+from ._arguments import Shape, Size, array_of, shape_of, thread_count, whole
 from ._bank import Bank
 from ._bit_generator import BitGenerator
 from ._filler import Filler
@@ -137,7 +137,8 @@ class Key:
         flat_ids = _contiguous(words).reshape(-1)
 
         def choose_part(part: slice, rows: NDArray[Any]) -> None:
-            choose(self._value, flat_ids[part], rows, _contiguous(numbers), indices.reshape(-1)[part], most_threads)
+            out = indices.reshape(-1)[part]
+            choose(self._value, flat_ids[part], rows, _contiguous(numbers), part.start, out, most_threads)
 
         in_parts("utilities", table, words.shape, choose_part)
         return indices[()]
@@ -145,9 +146,9 @@ class Key:
     @property
     def _numba_type_(self) -> Any:
         """Numba asks for this when it meets a key, so it has been imported by then."""
-        from ._numba import KEY
+        from ._numba import key_type
 
-        return KEY
+        return key_type(_restored)
 
     def __eq__(self, other: object) -> bool:
         return self._value == other._value if isinstance(other, Key) else NotImplemented
@@ -217,7 +218,7 @@ class KeyedBank(Bank):
         def choose_part(part: slice, rows: NDArray[Any]) -> None:
             is_whole = part.stop - part.start == len(self)
             bank = self if is_whole else self._part(part)
-            bank._drawer.fill_choice(rows, weights.shape[-1], indices.reshape(-1)[part])
+            bank._drawer.fill_choice(rows, weights.shape[-1], part.start, indices.reshape(-1)[part])
             if not is_whole and part.stop == len(self):
                 # The parts have drawn for this bank, which now passes over the same uniforms.
                 self.random()
@@ -252,9 +253,7 @@ def _word(what: str, given: Any) -> int:
 
 
 def _ids(given: ArrayLike) -> NDArray[np.uint64]:
-    if np.ma.is_masked(given):
-        raise ValueError("some ids are masked; pass ids.compressed()")
-    ids = np.asarray(given)
+    ids = array_of("ids", given)
     if ids.dtype == np.int64:
         return ids.view(np.uint64)
     if ids.dtype.kind in "iu" or ids.size == 0:
@@ -269,7 +268,7 @@ def _ids(given: ArrayLike) -> NDArray[np.uint64]:
 def _steps(what: str, given: ArrayLike) -> NDArray[np.uint32]:
     if isinstance(given, int):
         return np.array(whole(what, given, 32), np.uint32)
-    steps = np.asarray(given)
+    steps = array_of(what, given)
     if steps.size:
         if steps.dtype.kind not in "iu":
             raise TypeError(f"{what} must be an integer, not {steps.dtype}")

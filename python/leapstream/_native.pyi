@@ -52,15 +52,26 @@ class Engine:
         """`row` is the shape of a bank's row."""
 
 @final
+class Family:
+    """An entry of the table of distributions."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def is_whole(self) -> bool: ...
+    @property
+    def is_numpys_with_tables(self) -> bool: ...
+    @property
+    def numpy_limits(self) -> tuple[float, float] | None:
+        """The greatest count, and the greatest first parameter, at which NumPy's method keeps its digits."""
+
+def all_families() -> list[Family]: ...
+
+@final
 class Drawer:
     """Draws from an engine. A method that returns None has met an unusual argument, and has drawn nothing."""
 
-    def real(
-        self, owner: object, method: str, parameters: tuple[object, ...], size: object, dtype: object, out: object
-    ) -> Any:
-        """An unusual call goes to the owner's `_real`, and one that is refused to its `_by_numpy`."""
-    def whole(self, owner: object, method: str, parameters: tuple[object, ...], size: object, out: object) -> Any:
-        """The same for counts, with the owner's `_whole`."""
+    def draw(self, family: Family, parameters: tuple[object, ...], size: object, dtype: object, out: object) -> Any: ...
     def integers(
         self, low: object, high: object, size: object, dtype: object, endpoint: object, out: object
     ) -> Any: ...
@@ -74,10 +85,10 @@ class Drawer:
     def multivariate_normal(self, mean: object, cov: object, size: object) -> NDArray[np.float64] | None: ...
 
     # These take flat and contiguous arrays.
-    def fill(self, method: str, parameters: tuple[float | NDArray[np.float64], ...], out: NDArray[Any]) -> None: ...
+    def fill(self, family: Family, parameters: tuple[float | NDArray[np.float64], ...], out: NDArray[Any]) -> None: ...
     def fill_integers(self, low: int, span: int, out: NDArray[np.uint64]) -> None: ...
     def fill_bounded(self, lows: NDArray[np.int64], highs: NDArray[np.int64], out: NDArray[np.int64]) -> None: ...
-    def fill_choice(self, weights: NDArray[Any], alternatives: int, out: NDArray[np.int64]) -> None: ...
+    def fill_choice(self, weights: NDArray[Any], alternatives: int, first_row: int, out: NDArray[np.int64]) -> None: ...
 
 _Singles = float | NDArray[np.float32]
 
@@ -106,10 +117,13 @@ def choose(
     ids: NDArray[np.uint64],
     utilities: NDArray[Any],
     alternatives: NDArray[np.uint32],
+    first_row: int,
     out: NDArray[np.int64],
     threads: int | None,
 ) -> None: ...
+def numba_version() -> str: ...
 def numba_functions() -> list[tuple[str, int]]: ...
+def unversioned_numba_functions() -> list[tuple[str, int]]: ...
 def take_rows_in_place(bytes: NDArray[np.uint8], order: NDArray[np.uint64]) -> None: ...
 
 # A job returns its report as JSON, and its result as text.

@@ -29,38 +29,38 @@ from numba.extending import (
 )
 
 from ._bank import Bank
-from ._key import _restored
-from ._native import STREAM_BYTES, numba_functions
+from ._native import STREAM_BYTES, all_families, numba_functions, numba_version, unversioned_numba_functions
 
 WORD = ir.IntType(64)
 DOUBLE = ir.DoubleType()
 MOST_PARAMETERS = 4
 
-REAL_METHODS = [
-    *("beta", "chisquare", "exponential", "f", "gamma", "gumbel", "laplace", "logistic", "lognormal"),
-    *("noncentral_chisquare", "noncentral_f", "normal", "pareto", "power", "rayleigh", "standard_cauchy"),
-    *("standard_t", "triangular", "truncated_normal", "uniform", "vonmises", "wald", "weibull"),
-]
-WHOLE_METHODS = ["binomial", "geometric", "hypergeometric", "logseries", "negative_binomial", "poisson", "zipf"]
+# Cached code bakes in the size of a stream and the arguments of each function. With this in the name of every type and
+# symbol, Numba compiles anew what another release has cached.
+VERSION = numba_version()
 
 # A strict overload would ask the same annotations of a lambda.
 method = functools.partial(overload_method, strict=False)
 
 for name, address in numba_functions():
+    binding.add_symbol(f"leapstream_{VERSION}_{name}", address)
+for name, address in unversioned_numba_functions():
     binding.add_symbol(f"leapstream_{name}", address)
 
 
 class KeyType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("leapstream.Key")
+    def __init__(self, restore: Callable[[int], Any]) -> None:
+        """`restore` makes a key of its value."""
+        super().__init__(f"leapstream.Key[{VERSION}]")
+        self.restore = restore
 
 
 class StreamType(types.Type):
     def __init__(self) -> None:
-        super().__init__("leapstream.KeyedStream")
+        super().__init__(f"leapstream.KeyedStream[{VERSION}]")
 
 
-KEY = KeyType()
+key_type = functools.cache(KeyType)
 STREAM = StreamType()
 
 
@@ -85,8 +85,8 @@ def _unbox_key(_kind: KeyType, key: Any, boxer: Any) -> Any:
 
 
 @box(KeyType)
-def _box_key(_kind: KeyType, value: Any, boxer: Any) -> Any:
-    restore = boxer.pyapi.unserialize(boxer.pyapi.serialize_object(_restored))
+def _box_key(kind: KeyType, value: Any, boxer: Any) -> Any:
+    restore = boxer.pyapi.unserialize(boxer.pyapi.serialize_object(kind.restore))
     seed = boxer.pyapi.long_from_ulonglong(value)
     key = boxer.pyapi.call_function_objargs(restore, [seed])
     boxer.pyapi.decref(seed)
@@ -95,13 +95,14 @@ def _box_key(_kind: KeyType, value: Any, boxer: Any) -> Any:
 
 
 @lower_constant(KeyType)
-def _constant_key(_context: Any, _builder: Any, _kind: KeyType, key: Any) -> Any:
-    return WORD(key.seed)
+def _constant_key(context: Any, builder: Any, _kind: KeyType, key: Any) -> Any:
+    """A cache would keep this key for later runs. Numba caches no code that holds an address, and warns of that."""
+    return builder.ptrtoint(context.add_dynamic_addr(builder, key.seed, "a leapstream key"), WORD)
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"leapstream_{name}"), arguments)
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"leapstream_{VERSION}_{name}"), arguments)
 
 
 def _text(context: Any, builder: Any, text: str) -> tuple[Any, Any]:
@@ -138,7 +139,7 @@ _refuse_weights = _refusal("p must hold a weight for each of a items; none may b
 
 @intrinsic
 def _value(_typing: Any, key: Any) -> Any:
-    return types.uint64(KEY), lambda context, builder, signature, arguments: arguments[0]
+    return types.uint64(key), lambda context, builder, signature, arguments: arguments[0]
 
 
 @intrinsic
@@ -146,7 +147,7 @@ def _child_of_number(_typing: Any, key: Any, number: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _call(builder, "child_of_number", WORD, *arguments)
 
-    return KEY(KEY, types.int64), build
+    return key(key, types.int64), build
 
 
 @intrinsic
@@ -157,15 +158,7 @@ def _open(_typing: Any, key: Any, id: Any, step: Any) -> Any:
         _call(builder, "open", ir.VoidType(), context.nrt.meminfo_data(builder, stream.meminfo), *arguments)
         return stream._getvalue()
 
-    return STREAM(KEY, types.int64, types.int64), build
-
-
-@intrinsic
-def _random(_typing: Any, stream: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _call(builder, "random", DOUBLE, _state(context, builder, arguments[0]))
-
-    return types.float64(STREAM), build
+    return STREAM(key, types.int64, types.int64), build
 
 
 @intrinsic
@@ -203,7 +196,7 @@ def _child(key: Any, label: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return _call(builder, "child_of_name", WORD, arguments[0], *_text(context, builder, name))
 
-        return KEY(KEY), build
+        return key(key), build
 
     return lambda key, label: child_of_name(key)
 
@@ -224,11 +217,6 @@ def _stream(key: Any, id: Any, step: Any = 0) -> Any:
         return _open(key, np.int64(id), np.int64(step))
 
     return stream
-
-
-@method(StreamType, "random")
-def _stream_random(stream: Any) -> Any:
-    return lambda stream: _random(stream)
 
 
 @method(StreamType, "standard_normal")
@@ -292,8 +280,7 @@ def _add_method(name: str, is_whole: bool) -> None:
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             state = _state(context, builder, arguments[0])
             stored = cgutils.alloca_once_value(builder, arguments[1])
-            function, result = ("whole", WORD) if is_whole else ("real", DOUBLE)
-            return _call(builder, function, result, state, *_text(context, builder, name), stored, WORD(count))
+            return _call(builder, name, WORD if is_whole else DOUBLE, state, stored)
 
         return (types.int64 if is_whole else types.float64)(
             STREAM, types.UniTuple(types.float64, MOST_PARAMETERS)
@@ -325,5 +312,5 @@ def _add_method(name: str, is_whole: bool) -> None:
     overload_method(StreamType, name)(typed)
 
 
-for name in REAL_METHODS + WHOLE_METHODS:
-    _add_method(name, name in WHOLE_METHODS)
+for family in all_families():
+    _add_method(family.name, family.is_whole)

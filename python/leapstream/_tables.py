@@ -1,21 +1,20 @@
 """Tables of weights or utilities, with a row for each choice."""
 
 import math
-import re
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import Shape
+from ._arguments import Shape, array_of
 
 # A table that must be converted is taken about this many cells at a time.
 PART_CELLS = 1 << 18
 
 
 def table_of(name: str, given: ArrayLike) -> NDArray[Any]:
-    table = np.asarray(given)
+    table = array_of(name, given)
     if table.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {table.dtype}")
     if table.ndim == 0 or table.shape[-1] == 0:
@@ -40,14 +39,7 @@ def in_parts(name: str, table: NDArray[Any], shape: Shape, work: Callable[[slice
     for first in range(0, count, part_len):
         part = slice(first, min(first + part_len, count))
         places = part if len(shape) == 1 else np.unravel_index(np.arange(part.start, part.stop), shape)
-        try:
-            work(part, _flat(rows[places]))
-        except ValueError as error:
-            raise ValueError(_with_rows_from(first, str(error))) from None
-
-
-def _with_rows_from(first: int, message: str) -> str:
-    return re.sub(r"^row (\d+)", lambda row: f"row {first + int(row[1])}", message)
+        work(part, _flat(rows[places]))
 
 
 def _is_one_row(table: NDArray[Any]) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Size, shape_of
+from ._arguments import Size, array_of, shape_of
 from ._filler import Filler
 
 
@@ -39,8 +39,8 @@ class Vectors(Filler):
         counts = self._drawer.multinomial(n, pvals, size)
         if counts is not None:
             return counts
+        n, table = array_of("n", n), array_of("pvals", pvals)
         try:
-            table = np.asarray(pvals)
             shape = np.broadcast_shapes(np.shape(n), table.shape[:-1]) if size is None else shape_of(size)
             trials = np.broadcast_to(n, shape).astype(np.int64, casting="same_kind").reshape(-1)
             rows = np.broadcast_to(table, (*shape, table.shape[-1])).reshape(len(trials), -1)
@@ -52,7 +52,7 @@ class Vectors(Filler):
     @or_numpys
     def dirichlet(self, alpha: ArrayLike, size: Size = None) -> Any:
         """Shares that add up to 1, from the Dirichlet distribution."""
-        return self._drawer.dirichlet(np.asarray(alpha), size)
+        return self._drawer.dirichlet(array_of("alpha", alpha), size)
 
     @or_numpys
     def multivariate_normal(
@@ -68,4 +68,4 @@ class Vectors(Filler):
         """Vectors of correlated normal variates. Without tables, every `method` is Cholesky's, with pivots."""
         if method not in ("svd", "eigh", "cholesky") or check_valid not in ("warn", "raise", "ignore"):
             return None
-        return self._drawer.multivariate_normal(np.asarray(mean), np.asarray(cov), size)
+        return self._drawer.multivariate_normal(array_of("mean", mean), array_of("cov", cov), size)

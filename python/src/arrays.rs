@@ -14,6 +14,10 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyFloat, PyInt, PyList, PyTuple};
 
+pub type Object<'py> = Bound<'py, PyAny>;
+/// `None` leaves a call to the package.
+pub type Handled<'py> = PyResult<Option<Object<'py>>>;
+
 /// A longer array is made by NumPy's own function, where running out of memory raises an exception.
 const LONGEST_SMALL_ARRAY: usize = 1 << 12;
 const MOST_AXES: usize = 8;
@@ -149,14 +153,15 @@ impl<'py, T: Number> Argument<'py, T> {
     }
 }
 
-/// An array, a list or a tuple of numbers, with some axes.
+/// A plain array, list or tuple of numbers, with some axes. Any other kind, such as a masked array, must first pass the
+/// package's `array_of`, which has the rules for those.
 pub fn array_of<'py, T: Number>(item: &Bound<'py, PyAny>) -> Option<PyReadonlyArrayDyn<'py, T>> {
     let py = item.py();
     let numpy = Numpy::get(py).ok()?;
     let is_sequence =
         item.is_exact_instance_of::<PyList>() || item.is_exact_instance_of::<PyTuple>();
     let item = if is_sequence { call(numpy.asarray.bind(py), (item,)).ok()? } else { item.clone() };
-    let untyped = item.cast::<PyUntypedArray>().ok()?;
+    let untyped = item.cast_exact::<PyUntypedArray>().ok()?;
     let dtype = untyped.dtype();
     if untyped.ndim() == 0 || !T::takes(dtype.kind(), dtype.itemsize()) {
         return None;
@@ -169,6 +174,13 @@ pub fn array_of<'py, T: Number>(item: &Bound<'py, PyAny>) -> Option<PyReadonlyAr
             .ok()?,
     };
     array.try_readonly().ok().filter(|array| array.as_slice().is_ok())
+}
+
+/// Whether these are probabilities that NumPy would surely take for so many items.
+pub fn are_probabilities(p: &[f64], items: usize) -> bool {
+    p.len() == items
+        && p.iter().all(|&share| share >= 0.0)
+        && (p.iter().sum::<f64>() - 1.0).abs() < 1e-8
 }
 
 /// Fails if the array is read-only, or another thread is filling it.

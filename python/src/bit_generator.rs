@@ -1,7 +1,6 @@
 //! The C functions through which NumPy and Numba draw from an engine.
 #![allow(unsafe_code)]
 
-use crate::loan::{LentBits, stack_place};
 use crate::turns::Turns;
 use leapstream::Stream;
 use pyo3::exceptions::PyTypeError;
@@ -19,30 +18,24 @@ struct BitGen {
     next_raw: unsafe extern "C" fn(*const c_void) -> u64,
 }
 
-/// Defines a function of [`BitGen`]. Numba calls these with no lock held, so each draws from the loan or takes the
-/// mutex.
+/// Defines a function of [`BitGen`]. Numba calls these with no lock held, so each takes the mutex. That gives every draw
+/// out once, however threads meet.
 macro_rules! drawing_function {
-    ($name:ident, $method:ident, $lent:expr, $type:ty) => {
+    ($name:ident, $method:ident, $type:ty) => {
         unsafe extern "C" fn $name(state: *const c_void) -> $type {
             // SAFETY: `state` is the pointer that `attach` stored. What it points to is on the heap,
             // and the bit generator's engine keeps it alive. Whoever copies the
             // `bitgen_t` must hold that bit generator, as NumPy and Numba do.
             let turns = unsafe { &*state.cast::<Turns>() };
-            let lent = turns.loan.get().map(|buffer| &**buffer).and_then($lent);
-            lent.unwrap_or_else(|| turns.draw_and_lend(Stream::$method, stack_place()))
+            turns.barge(|target| target.stream().map(Stream::$method).unwrap_or_default())
         }
     };
 }
 
-drawing_function!(next_uint64, next_u64, LentBits::next_u64, u64);
-drawing_function!(next_uint32, next_u32, LentBits::next_u32, u32);
-drawing_function!(next_double, next_f64, LentBits::next_f64, f64);
-
-unsafe extern "C" fn next_raw(state: *const c_void) -> u64 {
-    // SAFETY: as for the others.
-    let turns = unsafe { &*state.cast::<Turns>() };
-    turns.barge(|target| target.stream().map_or(0, Stream::next_raw))
-}
+drawing_function!(next_uint64, next_u64, u64);
+drawing_function!(next_uint32, next_u32, u32);
+drawing_function!(next_double, next_f64, f64);
+drawing_function!(next_raw, next_raw, u64);
 
 /// Fills in the `bitgen_t` behind the capsule of a new `numpy.random.BitGenerator`.
 pub fn attach(turns: &Turns, capsule: &Bound<PyCapsule>) -> PyResult<()> {

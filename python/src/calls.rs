@@ -1,29 +1,24 @@
 //! The methods of a [`Drawer`] that Python calls.
 //!
-//! Those with an `owner` take the arguments of the package's method as they are. They handle the usual kinds at
-//! once, and hand anything else back to the owner, which shapes it and then calls one of the `fill` methods.
+//! Most take the arguments of the package's method as they are, and handle the usual kinds at once. For anything else
+//! they return `None`. The package then shapes the arguments, and calls one of the `fill` methods.
 
-use crate::arrays::{Argument, Number, Numpy, array_of, new_array, shape_of, writable};
-use crate::drawer::{Drawer, FEW};
-use crate::errors::{OrRaise, Refused};
+use crate::arrays::{
+    Argument, Handled, Number, Numpy, Object, are_probabilities, array_of, new_array, shape_of,
+    writable,
+};
+use crate::drawer::{Call, Drawer, FEW};
+use crate::errors::{OrRaise, Refused, of_bad_row};
+use crate::family::{Direct, Family, Handle, MOST_PARAMETERS};
+use crate::memory::reserved;
 use crate::reentry::call;
-use crate::tabled::MOST_PARAMETERS;
-use crate::untabled::reserved;
 use leapstream::WideIntegers;
-use leapstream::varying::{Draw, Fill, Parameter, Weight};
+use leapstream::varying::{BadRow, Draw, Fill, Parameter, Weight};
 use numpy::prelude::*;
 use numpy::{Element, PyArray1, PyArrayDescr, PyArrayDyn, PyReadonlyArray1};
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyString, PyTuple};
+use pyo3::types::{PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
-
-pub type Object<'py> = Bound<'py, PyAny>;
-/// `None` leaves a call to the package.
-pub type Handled<'py> = PyResult<Option<Object<'py>>>;
-
-const SCALED_METHODS: [&str; 6] =
-    ["gumbel", "laplace", "logistic", "lognormal", "normal", "rayleigh"];
 
 /// The parameters of one call.
 struct Arguments<'py> {
@@ -33,8 +28,8 @@ struct Arguments<'py> {
 
 impl<'py> Arguments<'py> {
     #[inline]
-    fn of(tuple: &Bound<'py, PyTuple>) -> Option<Self> {
-        let len = tuple.len();
+    fn of(family: &Family, tuple: &Bound<'py, PyTuple>) -> Option<Self> {
+        let len = Some(tuple.len()).filter(|&len| len == family.parameter_count)?;
         let mut all = [const { Argument::Same(0.0) }; MOST_PARAMETERS];
         for (argument, item) in all.get_mut(..len)?.iter_mut().zip(tuple.iter_borrowed()) {
             *argument = Argument::of(&item)?;
@@ -114,53 +109,20 @@ impl Drawer {
         Ok(Some(array.into_any()))
     }
 
-    fn try_real<'py>(
+    /// Has `fill` make one number, or write `out` or a new array.
+    #[inline]
+    fn one_or_filled<'py, T: Element + bytemuck::Pod + Default + IntoPyObject<'py>>(
         &self,
-        method: &str,
-        given: &Bound<'py, PyTuple>,
+        arguments: &Arguments,
         size: &Object<'py>,
-        dtype: &Object<'py>,
         out: &Object<'py>,
+        fill: impl FnOnce(&mut [T]) -> PyResult<()>,
     ) -> Handled<'py> {
-        let py = size.py();
-        let (Some(arguments), Some(is_single)) = (Arguments::of(given), is_float32(dtype)?) else {
-            return Ok(None);
-        };
-        let all = &arguments.all;
-        // NumPy refuses a scale of -0, which the library takes as 0. A scale is the last parameter.
-        if arguments.ends_with_negative_zero()
-            && self.row.is_none()
-            && SCALED_METHODS.contains(&method)
-        {
-            return Err(Refused::new_err("a scale must not be negative"));
+        if self.wants_one(&arguments.all, size, out) {
+            one(size.py(), fill)
+        } else {
+            self.filled(&arguments.all, size, out, fill)
         }
-        arguments.with_parameters(|parameters| match (self.wants_one(all, size, out), is_single) {
-            (true, false) => one(py, |out| self.fill_doubles(py, method, parameters, out)),
-            (true, true) => one(py, |out| self.fill_singles(py, method, parameters, out)),
-            (false, false) => {
-                self.filled(all, size, out, |out| self.fill_doubles(py, method, parameters, out))
-            }
-            (false, true) => {
-                self.filled(all, size, out, |out| self.fill_singles(py, method, parameters, out))
-            }
-        })
-    }
-
-    fn try_whole<'py>(
-        &self,
-        method: &str,
-        given: &Bound<'py, PyTuple>,
-        size: &Object<'py>,
-        out: &Object<'py>,
-    ) -> Handled<'py> {
-        let py = size.py();
-        let Some(arguments) = Arguments::of(given) else { return Ok(None) };
-        arguments.with_parameters(|parameters| match self.wants_one(&arguments.all, size, out) {
-            true => one(py, |out| self.fill_wholes(py, method, parameters, out)),
-            false => self.filled(&arguments.all, size, out, |out| {
-                self.fill_wholes(py, method, parameters, out)
-            }),
-        })
     }
 
     /// Values of int64 between two bounds. `excluded` is 1 if the upper one is left out.
@@ -200,21 +162,30 @@ impl Drawer {
         })
     }
 
+    /// `first_row` is the number, in the caller's table, of the first of these rows.
     fn fill_choices(
         &self,
         py: Python,
         weights: &[impl Weight],
         alternatives: usize,
+        first_row: usize,
         out: &mut [i64],
     ) -> PyResult<()> {
-        self.run(py, Box::new(|source, out| source.fill_choice(weights, alternatives, out)), out)
+        let has_row_each = weights.len() == alternatives.saturating_mul(out.len());
+        self.run(py, out, |source, out| source.fill_choice(weights, alternatives, out)).map_err(
+            |error| {
+                let bad_row =
+                    has_row_each.then(|| BadRow::of_weights(weights, alternatives)).flatten();
+                bad_row.map_or(error, |bad_row| of_bad_row(py, bad_row, first_row))
+            },
+        )
     }
 
     /// Indices below the number of probabilities. With tables they are those of NumPy's rule, which divides the
     /// running sums by their total.
     fn fill_weighted(&self, py: Python, p: &[f64], out: &mut [i64]) -> PyResult<()> {
         if !self.has_tables {
-            return self.fill_choices(py, p, p.len(), out);
+            return self.fill_choices(py, p, p.len(), 0, out);
         }
         let mut cdf = reserved(p.len()).or_raise()?;
         let mut total = 0.0;
@@ -223,7 +194,9 @@ impl Drawer {
             total
         }));
         cdf.iter_mut().for_each(|sum| *sum /= total);
-        self.fill_doubles(py, "random", &[], bytemuck::cast_slice_mut(out))?;
+        self.run(py, bytemuck::cast_slice_mut(out), |source, uniforms| {
+            source.fill::<f64>(uniforms)
+        })?;
         for value in out {
             let u: f64 = bytemuck::cast(*value);
             *value = cdf.partition_point(|&sum| sum <= u) as i64;
@@ -297,54 +270,39 @@ fn spread(parameter: Parameter<i64>, len: usize) -> PyResult<Vec<i64>> {
     Ok(values)
 }
 
-/// Whether these are probabilities that NumPy would surely take for so many items.
-pub fn are_probabilities(p: &[f64], items: usize) -> bool {
-    p.len() == items
-        && p.iter().all(|&share| share >= 0.0)
-        && (p.iter().sum::<f64>() - 1.0).abs() < 1e-8
-}
-
 #[pymethods]
 impl Drawer {
-    fn real<'py>(
+    /// The values of a distribution. Counts ignore `dtype`.
+    fn draw<'py>(
         &self,
-        owner: &Object<'py>,
-        method: &Bound<'py, PyString>,
+        family: &Handle,
         parameters: &Bound<'py, PyTuple>,
         size: &Object<'py>,
         dtype: &Object<'py>,
         out: &Object<'py>,
-    ) -> PyResult<Object<'py>> {
-        let py = owner.py();
-        match self.try_real(method.to_str()?, parameters, size, dtype, out) {
-            Ok(Some(values)) => Ok(values),
-            Err(error) if !error.is_instance_of::<Refused>(py) => Err(error),
-            Err(refusal) if out.is_none() && dtype.is(&Numpy::get(py)?.float64) => {
-                call(&owner.getattr(intern!(py, "_by_numpy"))?, (method, refusal, parameters, size))
-            }
-            _ => {
-                call(&owner.getattr(intern!(py, "_real"))?, (method, parameters, size, dtype, out))
-            }
+    ) -> Handled<'py> {
+        let (py, &Handle(family)) = (size.py(), family);
+        let Some(arguments) = Arguments::of(family, parameters) else { return Ok(None) };
+        if family.refuses_negative_zero && self.row.is_none() && arguments.ends_with_negative_zero()
+        {
+            return Err(Refused::new_err("a scale must not be negative"));
         }
-    }
-
-    fn whole<'py>(
-        &self,
-        owner: &Object<'py>,
-        method: &Bound<'py, PyString>,
-        parameters: &Bound<'py, PyTuple>,
-        size: &Object<'py>,
-        out: &Object<'py>,
-    ) -> PyResult<Object<'py>> {
-        let py = owner.py();
-        match self.try_whole(method.to_str()?, parameters, size, out) {
-            Ok(Some(values)) => Ok(values),
-            Err(error) if !error.is_instance_of::<Refused>(py) => Err(error),
-            Err(refusal) if out.is_none() => {
-                call(&owner.getattr(intern!(py, "_by_numpy"))?, (method, refusal, parameters, size))
+        arguments.with_parameters(|parameters| match &family.direct {
+            Direct::Real(methods) => {
+                let call = Call { py, family, methods, parameters };
+                match is_float32(dtype)? {
+                    Some(false) => self
+                        .one_or_filled(&arguments, size, out, |out| self.fill_doubles(call, out)),
+                    Some(true) => self
+                        .one_or_filled(&arguments, size, out, |out| self.fill_singles(call, out)),
+                    None => Ok(None),
+                }
             }
-            _ => call(&owner.getattr(intern!(py, "_whole"))?, (method, parameters, size, out)),
-        }
+            Direct::Whole(methods) => {
+                let call = Call { py, family, methods, parameters };
+                self.one_or_filled(&arguments, size, out, |out| self.fill_wholes(call, out))
+            }
+        })
     }
 
     fn integers<'py>(
@@ -458,19 +416,24 @@ impl Drawer {
         unless_refused(size.py(), crate::vectors::multivariate_normal(self, mean, cov, size))
     }
 
-    fn fill(&self, method: &str, parameters: &Bound<PyTuple>, out: &Object) -> PyResult<()> {
-        let py = out.py();
-        let arguments = Arguments::of(parameters)
+    fn fill(&self, family: &Handle, parameters: &Bound<PyTuple>, out: &Object) -> PyResult<()> {
+        let (py, &Handle(family)) = (out.py(), family);
+        let arguments = Arguments::of(family, parameters)
             .ok_or_else(|| Refused::new_err("a parameter must be real numbers"))?;
-        arguments.with_parameters(|parameters| {
-            if let Ok(out) = out.cast::<PyArray1<f64>>() {
-                self.fill_doubles(py, method, parameters, writable(out)?.as_slice_mut()?)
-            } else if let Ok(out) = out.cast::<PyArray1<f32>>() {
-                self.fill_singles(py, method, parameters, writable(out)?.as_slice_mut()?)
-            } else if let Ok(out) = out.cast::<PyArray1<i64>>() {
-                self.fill_wholes(py, method, parameters, writable(out)?.as_slice_mut()?)
-            } else {
-                Err(PyTypeError::new_err("out must be a flat array of float64, float32 or int64"))
+        arguments.with_parameters(|parameters| match &family.direct {
+            Direct::Real(methods) => {
+                let call = Call { py, family, methods, parameters };
+                match out.cast::<PyArray1<f32>>() {
+                    Ok(out) => self.fill_singles(call, writable(out)?.as_slice_mut()?),
+                    Err(_) => self.fill_doubles(
+                        call,
+                        writable(out.cast::<PyArray1<f64>>()?)?.as_slice_mut()?,
+                    ),
+                }
+            }
+            Direct::Whole(methods) => {
+                let call = Call { py, family, methods, parameters };
+                self.fill_wholes(call, writable(out.cast::<PyArray1<i64>>()?)?.as_slice_mut()?)
             }
         })
     }
@@ -497,18 +460,24 @@ impl Drawer {
         &self,
         weights: &Object,
         alternatives: usize,
+        first_row: usize,
         out: &Bound<PyArray1<i64>>,
     ) -> PyResult<()> {
         let py = out.py();
         let mut out = writable(out)?;
         match weights.extract::<PyReadonlyArray1<f32>>() {
-            Ok(singles) => {
-                self.fill_choices(py, singles.as_slice()?, alternatives, out.as_slice_mut()?)
-            }
+            Ok(singles) => self.fill_choices(
+                py,
+                singles.as_slice()?,
+                alternatives,
+                first_row,
+                out.as_slice_mut()?,
+            ),
             Err(_) => self.fill_choices(
                 py,
                 weights.extract::<PyReadonlyArray1<f64>>()?.as_slice()?,
                 alternatives,
+                first_row,
                 out.as_slice_mut()?,
             ),
         }

@@ -1,14 +1,16 @@
 //! Draws from an engine into slices, for one generator or bank of the package.
 
 use crate::errors::{PerformanceWarning, refusal, warn};
-use crate::shelf::NEW_TABLES;
-use crate::tabled::{self, Count, Kernel, Numbers, Scaled};
+use crate::family::{Family, Float32, Methods, Numbers, Table};
+use crate::memory::reserved;
+use crate::shelf::{NEW_TABLES, SINGLES, WHOLES};
+use crate::tables::{self, Scaled};
 use crate::target::Target;
 use crate::turns::Turns;
-use crate::{underflow, untabled};
+use crate::underflow;
 use leapstream::varying::Parameter::{self, Same};
 use leapstream::varying::{Draw, Fill};
-use leapstream::{Error, Result, Stream, WideIntegers};
+use leapstream::{Error, Parallel, Result, Sampler, Stream, Variate, WideIntegers};
 use pyo3::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -24,6 +26,14 @@ const MOST_UNPAID_TABLES: u64 = 200;
 const HAS_WARNED: u64 = u64::MAX;
 /// With tables, a wider range between arrays of bounds is NumPy's to draw.
 const MOST_INTEGERS: u64 = 1 << 48;
+
+/// A distribution with its parameters, whose number has been checked.
+pub struct Call<'a, T: 'static> {
+    pub py: Python<'a>,
+    pub family: &'static Family,
+    pub methods: &'static Methods<T>,
+    pub parameters: &'a [Parameter<'a, f64>],
+}
 
 #[pyclass(frozen, module = "leapstream._native")]
 pub struct Drawer {
@@ -58,11 +68,26 @@ impl Drawer {
             .map_err(refusal)
     }
 
-    pub fn run<T: Send>(&self, py: Python, kernel: Kernel<T>, out: &mut [T]) -> PyResult<()> {
+    /// Has `kernel` make the values, on as many threads as they repay.
+    pub fn run<T: Send>(
+        &self,
+        py: Python,
+        out: &mut [T],
+        kernel: impl Fn(&mut Parallel, &mut [T]) -> Result<()> + Sync,
+    ) -> PyResult<()> {
         let len = out.len();
         let kernel = &kernel;
-        let fill =
-            |target: &mut Target| target.fill(len, self.threads, &mut |source| kernel(source, out));
+        self.run_erased(py, len, &mut |source| kernel(source, out))
+    }
+
+    /// This knows no kernel, so it is compiled once.
+    fn run_erased(
+        &self,
+        py: Python,
+        len: usize,
+        fill: &mut (dyn FnMut(&mut Parallel) -> Result<()> + Send),
+    ) -> PyResult<()> {
+        let fill = |target: &mut Target| target.fill(len, self.threads, fill);
         self.turns.take(py, len < FEWEST_WITHOUT_GIL, fill)?.map_err(refusal)
     }
 
@@ -84,77 +109,103 @@ impl Drawer {
         warn::<PerformanceWarning>(py, message)
     }
 
-    /// The parameters, if they are single and so few values of a stream are best drawn one by one.
-    fn if_few(&self, parameters: &[Parameter<f64>], len: usize) -> Option<Numbers> {
-        (self.row.is_none() && (1..=FEW).contains(&len)).then(|| Numbers::of(parameters))?
+    /// Whether so few values are best drawn one by one. A bank has no single draws.
+    fn is_few(&self, len: usize) -> bool {
+        self.row.is_none() && (1..=FEW).contains(&len)
     }
 
-    pub fn fill_doubles(
-        &self,
-        py: Python,
-        method: &str,
-        parameters: &[Parameter<f64>],
-        out: &mut [f64],
-    ) -> PyResult<()> {
-        if let Some(numbers) = self.if_few(parameters, out.len()) {
-            self.draw_doubles(py, method, parameters, &numbers, out)?;
-        } else if self.has_tables {
-            let kernel = tabled::double(method, parameters).map_err(refusal)?;
-            self.note_tables(py, out.len())?;
-            self.run(py, kernel, out)?;
+    pub fn fill_doubles(&self, call: Call<f64>, out: &mut [f64]) -> PyResult<()> {
+        let Call { py, family, parameters, .. } = call;
+        let table = if self.has_tables {
+            tables::of_doubles(family, parameters).map_err(refusal)?
         } else {
-            self.run(py, untabled::double(method, parameters), out)?;
+            None
+        };
+        match table {
+            Some(table) => self.fill_scaled(py, table, out)?,
+            None => self.fill_directly(call, out)?,
         }
-        let Some(scale) = underflow::possible(method, parameters) else { return Ok(()) };
-        underflow::check(py, method, out, scale * f64::MIN_POSITIVE)
+        let Some(scale) = (family.underflow)(parameters) else { return Ok(()) };
+        underflow::check(py, family.name, out, scale * f64::MIN_POSITIVE)
     }
 
-    /// Only single parameters of moderate size have an f32 table. Other values are rounded from f64.
-    pub fn fill_singles(
-        &self,
-        py: Python,
-        method: &str,
-        parameters: &[Parameter<f64>],
-        out: &mut [f32],
-    ) -> PyResult<()> {
-        let has_kernel = self.has_tables || method == "random";
-        let Some(kernel) = has_kernel.then(|| tabled::single(method, parameters).ok()).flatten()
-        else {
-            let mut doubles = untabled::reserved(out.len()).map_err(refusal)?;
+    pub fn fill_singles(&self, call: Call<f64>, out: &mut [f32]) -> PyResult<()> {
+        let Call { py, family, parameters, .. } = call;
+        let table = match family.float32 {
+            Float32::Uniform => return self.run(py, out, |source, out| source.fill(out)),
+            Float32::Table if self.has_tables => Numbers::of(parameters)
+                .and_then(|numbers| SINGLES.get(family, &numbers, Sampler::new).ok()),
+            _ => None,
+        };
+        let Some(table) = table else {
+            let mut doubles = reserved(out.len()).map_err(refusal)?;
             doubles.resize(out.len(), 0.0);
-            self.fill_doubles(py, method, parameters, &mut doubles)?;
+            self.fill_doubles(call, &mut doubles)?;
             out.iter_mut().zip(doubles).for_each(|(single, double)| *single = double as f32);
             return Ok(());
         };
-        self.note_tables(py, out.len())?;
-        self.run(py, kernel, out)?;
-        if underflow::possible(method, parameters).is_none() {
+        self.fill_from_table(py, &table, out)?;
+        if (family.underflow)(parameters).is_none() {
             return Ok(());
         }
-        underflow::check(py, method, out, f32::MIN_POSITIVE.into())
+        underflow::check(py, family.name, out, f32::MIN_POSITIVE.into())
     }
 
-    /// Draws the values of a fill one by one. `numbers` are the parameters, which are all single.
-    fn draw_doubles(
+    pub fn fill_wholes(&self, call: Call<i64>, out: &mut [i64]) -> PyResult<()> {
+        let Call { py, family, parameters, .. } = call;
+        if !self.has_tables {
+            return self.fill_directly(call, out);
+        }
+        let Some(numbers) = Numbers::of(parameters).filter(|_| family.table == Table::Own) else {
+            family.check_direct(parameters).map_err(refusal)?;
+            return self.fill_directly(call, out);
+        };
+        if self.row.is_none()
+            && let Some(untabled) = tables::untabled_if_quicker(family, &numbers, out.len())
+        {
+            return self.draw_each(py, out, |stream| (untabled.draw)(stream, &numbers));
+        }
+        self.fill_from_table(py, &WHOLES.get(family, &numbers, Sampler::new).map_err(refusal)?, out)
+    }
+
+    fn fill_directly<T: Send>(&self, call: Call<T>, out: &mut [T]) -> PyResult<()> {
+        let Call { py, methods, parameters, .. } = call;
+        match self.is_few(out.len()).then(|| Numbers::of(parameters)).flatten() {
+            Some(numbers) => {
+                self.with_stream(py, out.len(), |stream| (methods.draw)(stream, &numbers, out))
+            }
+            None => self.run(py, out, |source, out| (methods.fill)(source, parameters, out)),
+        }
+    }
+
+    fn fill_scaled(
         &self,
         py: Python,
-        method: &str,
-        parameters: &[Parameter<f64>],
-        numbers: &[f64],
+        Scaled { table, location, scale }: Scaled,
         out: &mut [f64],
     ) -> PyResult<()> {
-        if method == "random" {
-            return self.draw_each(py, out, |stream| Ok(stream.next_f64()));
+        self.note_tables(py, out.len())?;
+        match (location, scale) {
+            (Same(location), Same(scale)) if self.is_few(out.len()) => {
+                self.draw_each(py, out, |stream| table.draw_scaled(stream, location, scale))
+            }
+            _ => self.run(py, out, |source, out| table.fill_scaled(source, location, scale, out)),
         }
-        if self.has_tables
-            && let Some(Scaled { table, location: Same(location), scale: Same(scale) }) =
-                tabled::scaled(method, parameters).map_err(refusal)?
-        {
-            self.note_tables(py, out.len())?;
-            return self.draw_each(py, out, |stream| table.draw_scaled(stream, location, scale));
+    }
+
+    fn fill_from_table<T: Variate>(
+        &self,
+        py: Python,
+        table: &Sampler<T>,
+        out: &mut [T],
+    ) -> PyResult<()> {
+        self.note_tables(py, out.len())?;
+        if self.is_few(out.len()) {
+            return self.draw_each(py, out, |stream| Ok(table.draw(stream)));
         }
-        self.with_stream(py, out.len(), |stream| {
-            untabled::draw_doubles(stream, method, numbers, out)
+        self.run(py, out, |source, out| {
+            table.fill(source, out);
+            Ok(())
         })
     }
 
@@ -164,37 +215,9 @@ impl Drawer {
         out: &mut [T],
         draw: impl Fn(&mut Stream) -> Result<T> + Sync,
     ) -> PyResult<()> {
-        self.with_stream(py, out.len(), |stream| untabled::each(out, || draw(stream)))
-    }
-
-    pub fn fill_wholes(
-        &self,
-        py: Python,
-        method: &str,
-        parameters: &[Parameter<f64>],
-        out: &mut [i64],
-    ) -> PyResult<()> {
-        if !self.has_tables {
-            if let Some(numbers) = self.if_few(parameters, out.len()) {
-                return self.with_stream(py, out.len(), |stream| {
-                    untabled::draw_wholes(stream, method, &numbers, out)
-                });
-            }
-            return self.run(py, untabled::whole(method, parameters), out);
-        }
-        if self.row.is_none()
-            && let Some(count) = Count::if_quicker(method, parameters, out.len())
-        {
-            return self.draw_each(py, out, |stream| count.draw(stream));
-        }
-        if self.if_few(parameters, out.len()).is_some() {
-            let sampler = tabled::counts(method, parameters).map_err(refusal)?;
-            self.note_tables(py, out.len())?;
-            return self.draw_each(py, out, |stream| Ok(sampler.draw(stream)));
-        }
-        let kernel = tabled::whole(method, parameters).map_err(refusal)?;
-        self.note_tables(py, out.len())?;
-        self.run(py, kernel, out)
+        self.with_stream(py, out.len(), |stream| {
+            out.iter_mut().try_for_each(|value| draw(stream).map(|drawn| *value = drawn))
+        })
     }
 
     pub fn draw_in_range(&self, py: Python, range: WideIntegers) -> PyResult<u64> {
@@ -206,11 +229,11 @@ impl Drawer {
 
     pub fn fill_in_range(&self, py: Python, range: WideIntegers, out: &mut [u64]) -> PyResult<()> {
         if self.has_tables {
-            return self.run(py, Box::new(move |source, out| range.fill(source, out)), out);
+            return self.run(py, out, |source, out| range.fill(source, out));
         }
-        let kernel: Kernel<i64> =
-            Box::new(move |source, out| source.fill_integers(i64::MIN, signed_end(range), out));
-        self.run(py, kernel, bytemuck::cast_slice_mut(out))?;
+        self.run(py, bytemuck::cast_slice_mut(out), |source, out| {
+            source.fill_integers(i64::MIN, signed_end(range), out)
+        })?;
         out.iter_mut().for_each(|value| *value = moved_to(range, *value));
         Ok(())
     }
@@ -229,7 +252,7 @@ impl Drawer {
                 "arrays of bounds must rise from low to high, and span at most 2^48 values";
             return Err(refusal(Error::Invalid(message.into())));
         }
-        self.run(py, Box::new(move |source, out| source.fill_integers(lows, highs, out)), out)
+        self.run(py, out, |source, out| source.fill_integers(lows, highs, out))
     }
 }
 

@@ -2,9 +2,9 @@
 
 use crate::drawer::Drawer;
 use crate::errors::{OrRaise, refusal};
+use crate::memory::reserved;
 use crate::target::{Keyed, Target};
 use crate::turns::{Lock, Turns};
-use crate::untabled::reserved;
 use leapstream::{Columns, Error, Generator, Key, Result, Source, Stream};
 use numpy::{Element, PyArray1, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyValueError;

@@ -2,6 +2,7 @@
 
 use crate::reentry::call;
 use leapstream::Error;
+use leapstream::varying::BadRow;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use pyo3::{PyTypeInfo, create_exception};
@@ -52,6 +53,13 @@ pub fn refusal(error: Error) -> PyErr {
         Error::Invalid(message) => Refused::new_err(message),
         other => exception(other),
     }
+}
+
+/// The exception for a bad row in a part of a table, which starts at `first_row`. It has the number as `row`.
+pub fn of_bad_row(py: Python, mut bad_row: BadRow, first_row: usize) -> PyErr {
+    bad_row.row += first_row;
+    let error = PyValueError::new_err(bad_row.to_string());
+    error.value(py).setattr("row", bad_row.row).err().unwrap_or(error)
 }
 
 pub trait OrRaise<T> {

@@ -34,7 +34,7 @@ impl Float32Drawer {
         out: &Out<T>,
         fill: impl Fn(&mut Parallel, &mut [T]) -> Result<()> + Send + Sync,
     ) -> PyResult<()> {
-        self.0.get().run(out.py(), Box::new(fill), writable(out)?.as_slice_mut()?)
+        self.0.get().run(out.py(), writable(out)?.as_slice_mut()?, fill)
     }
 }
 

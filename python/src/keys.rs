@@ -1,10 +1,10 @@
 //! Keys, which Python holds as their values.
 
 use crate::arrays::writable;
-use crate::errors::OrRaise;
+use crate::errors::{OrRaise, of_bad_row};
 use crate::pool::{thread_pool, threads_for};
 use leapstream::Key;
-use leapstream::varying::Weight;
+use leapstream::varying::{BadRow, Weight};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -29,6 +29,7 @@ pub fn choose(
     ids: PyReadonlyArray1<u64>,
     utilities: &Bound<PyAny>,
     alternatives: PyReadonlyArray1<u32>,
+    first_row: usize,
     out: &Bound<PyArray1<i64>>,
     threads: Option<usize>,
 ) -> PyResult<()> {
@@ -38,6 +39,7 @@ pub fn choose(
         key: Key::from_value(key),
         ids: ids.as_slice()?,
         alternatives: alternatives.as_slice()?,
+        first_row,
         threads,
     };
     match utilities.extract::<PyReadonlyArray1<f32>>() {
@@ -54,12 +56,14 @@ struct KeyedChoice<'a> {
     key: Key,
     ids: &'a [u64],
     alternatives: &'a [u32],
+    /// The number, in the caller's table, of the first row.
+    first_row: usize,
     threads: Option<usize>,
 }
 
 impl KeyedChoice<'_> {
     fn make(self, py: Python, utilities: &[impl Weight], out: &mut [i64]) -> PyResult<()> {
-        let Self { key, ids, alternatives, threads } = self;
+        let Self { key, ids, alternatives, first_row, threads } = self;
         py.detach(|| match threads_for(ids.len().saturating_mul(alternatives.len()), threads) {
             1 => key.choose(ids, utilities, alternatives, out),
             threads => {
@@ -67,5 +71,9 @@ impl KeyedChoice<'_> {
             }
         })
         .or_raise()
+        .map_err(|error| match BadRow::of_utilities(utilities, alternatives.len()) {
+            Some(bad_row) => of_bad_row(py, bad_row, first_row),
+            None => error,
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! `leapstream._native`, on which the Python package is built. `leapstream/_native.pyi` describes it.
 //!
-//! This module draws and runs jobs. It reads the usual arguments itself, and the package shapes the others as NumPy does.
+//! This module draws and runs jobs. It reads the usual arguments itself. For any others it returns `None`, and the
+//! package shapes them as NumPy does.
 
 mod arrays;
 mod bit_generator;
@@ -8,24 +9,26 @@ mod calls;
 mod drawer;
 mod engine;
 mod errors;
+mod families;
+mod family;
 mod float32;
 mod jobs;
 mod keys;
-mod loan;
 mod memory;
 mod numba;
+mod numba_unversioned;
 mod pool;
 mod reentry;
 mod running;
 mod shelf;
-mod tabled;
+mod tables;
 mod target;
 mod turns;
 mod underflow;
-mod untabled;
 mod vectors;
 
-#[pyo3::pymodule]
+// The shelf of tables is locked only under the GIL, which is what keeps a forked child from finding it locked.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use crate::arrays::take_rows_in_place;
@@ -36,6 +39,10 @@ mod _native {
     #[pymodule_export]
     use crate::errors::{DrawWarning, GpuError, MismatchError, PerformanceWarning, Refused};
     #[pymodule_export]
+    use crate::families::all_families;
+    #[pymodule_export]
+    use crate::family::Handle;
+    #[pymodule_export]
     use crate::float32::{Float32Drawer, exp_in_place, log_in_place};
     #[pymodule_export]
     use crate::jobs::{
@@ -44,7 +51,9 @@ mod _native {
     #[pymodule_export]
     use crate::keys::{choose, key_of_name, key_of_number, key_of_seed};
     #[pymodule_export]
-    use crate::numba::numba_functions;
+    use crate::numba::{numba_functions, numba_version};
+    #[pymodule_export]
+    use crate::numba_unversioned::unversioned_numba_functions;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -89,3 +89,13 @@ fn take_reserve() -> PyResult<()> {
     }
     Ok(())
 }
+
+/// An empty vector with room for so many values, or an error where an abort would be.
+pub fn reserved<T>(len: usize) -> leapstream::Result<Vec<T>> {
+    let mut values = Vec::new();
+    values.try_reserve_exact(len).map_err(|_| leapstream::Error::Io {
+        context: format!("cannot hold {len} values"),
+        cause: std::io::ErrorKind::OutOfMemory.into(),
+    })?;
+    Ok(values)
+}

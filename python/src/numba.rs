@@ -3,8 +3,8 @@
 //! That code holds a light stream as [`STREAM_BYTES`] of memory. It passes a name as UTF-8 with its length.
 #![allow(unsafe_code)]
 
-use crate::tabled::MOST_PARAMETERS;
-use crate::untabled;
+use crate::families::FAMILIES;
+use crate::family::{Direct, Value};
 use leapstream::varying::Draw;
 use leapstream::{Key, LightStream};
 use pyo3::prelude::*;
@@ -12,13 +12,13 @@ use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const STREAM_BYTES: usize = size_of::<LightStream>();
-/// Stands for a refused count. A refused real value is NaN.
-const REFUSED: i64 = -1;
+/// Raise this whenever a function here changes its arguments or its meaning.
+const INTERFACE: u32 = 2;
 
 /// # Safety
 ///
 /// `bytes` points to `len` bytes of UTF-8 that outlive the result.
-unsafe fn text<'a>(bytes: *const u8, len: usize) -> &'a str {
+pub unsafe fn text<'a>(bytes: *const u8, len: usize) -> &'a str {
     // SAFETY: the caller promises it. The generated code passes constants that Python has encoded.
     unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(bytes, len)) }
 }
@@ -53,61 +53,41 @@ unsafe extern "C" fn report(message: *const u8, len: usize) {
 
 // Each of these takes a stream that `open` wrote, and that the calling thread alone uses.
 
-extern "C" fn random(stream: &mut LightStream) -> f64 {
-    stream.next_f64()
-}
-
 extern "C" fn integer(stream: &mut LightStream, low: i64, last: i64) -> i64 {
     stream.integer(low, last).unwrap_or(low)
-}
-
-unsafe extern "C" fn real(
-    stream: &mut LightStream,
-    method: *const u8,
-    len: usize,
-    numbers: &[f64; MOST_PARAMETERS],
-    count: usize,
-) -> f64 {
-    // SAFETY: the name is a constant of the generated code.
-    let method = unsafe { text(method, len) };
-    let mut value = [0.0];
-    untabled::draw_doubles(stream, method, &numbers[..count], &mut value)
-        .map_or(f64::NAN, |()| value[0])
-}
-
-unsafe extern "C" fn whole(
-    stream: &mut LightStream,
-    method: *const u8,
-    len: usize,
-    numbers: &[f64; MOST_PARAMETERS],
-    count: usize,
-) -> i64 {
-    // SAFETY: the name is a constant of the generated code.
-    let method = unsafe { text(method, len) };
-    let mut value = [0];
-    untabled::draw_wholes(stream, method, &numbers[..count], &mut value)
-        .map_or(REFUSED, |()| value[0])
 }
 
 unsafe extern "C" fn choice(stream: &mut LightStream, weights: *const f64, len: usize) -> i64 {
     // SAFETY: the generated code passes the data and the length of a contiguous array that it holds.
     let weights = unsafe { std::slice::from_raw_parts(weights, len) };
-    stream.choice(weights).map_or(REFUSED, |index| index as i64)
+    stream.choice(weights).map_or(i64::REFUSED, |index| index as i64)
 }
 
-/// The name and the address of each function.
+/// All that compiled code takes for granted. It is part of every symbol and type, so no other release's cache is used.
 #[pyfunction]
-pub fn numba_functions() -> Vec<(&'static str, usize)> {
+pub fn numba_version() -> String {
+    format!("{}_{INTERFACE}_{STREAM_BYTES}", env!("CARGO_PKG_VERSION").replace('.', "_"))
+}
+
+/// The functions of keys and streams, which `numba_unversioned.rs` offers too.
+pub fn shared_functions() -> impl Iterator<Item = (&'static str, usize)> {
     let functions = [
         ("child_of_number", child_of_number as *const ()),
         ("child_of_name", child_of_name as *const ()),
         ("open", open as *const ()),
         ("report", report as *const ()),
-        ("random", random as *const ()),
         ("integer", integer as *const ()),
-        ("real", real as *const ()),
-        ("whole", whole as *const ()),
         ("choice", choice as *const ()),
     ];
-    functions.into_iter().map(|(name, function)| (name, function as usize)).collect()
+    functions.into_iter().map(|(name, function)| (name, function as usize))
+}
+
+/// The name and the address of each function. That of a distribution has its name.
+#[pyfunction]
+pub fn numba_functions() -> Vec<(&'static str, usize)> {
+    let draws = FAMILIES.iter().map(|family| match &family.direct {
+        Direct::Real(methods) => (family.name, methods.in_numba as usize),
+        Direct::Whole(methods) => (family.name, methods.in_numba as usize),
+    });
+    shared_functions().chain(draws).collect()
 }

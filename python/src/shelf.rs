@@ -1,6 +1,6 @@
 //! The samplers that were used lately, so that a table is fitted once.
 
-use crate::tabled::{MOST_PARAMETERS, distribution};
+use crate::family::{Family, MOST_PARAMETERS};
 use crate::turns::lock;
 use leapstream::{Distribution, Result, Sampler, Variate};
 use rustc_hash::FxHashMap;
@@ -23,14 +23,13 @@ thread_local! {
     pub static NEW_TABLES: Cell<u64> = const { Cell::new(0) };
 }
 
-/// The start of a method's name, which tells it from all others, and the bits of its parameters.
-type Label = ([u8; 16], [u64; MOST_PARAMETERS]);
+/// The address of a family, and the bits of its parameters.
+type Label = (usize, [u64; MOST_PARAMETERS]);
 
-fn label(name: &str, parameters: &[f64]) -> Label {
-    let mut label = Label::default();
-    label.0.iter_mut().zip(name.bytes()).for_each(|(kept, byte)| *kept = byte);
-    label.1.iter_mut().zip(parameters).for_each(|(bits, value)| *bits = value.to_bits());
-    label
+fn label(family: &'static Family, parameters: &[f64]) -> Label {
+    let mut bits = [0; MOST_PARAMETERS];
+    bits.iter_mut().zip(parameters).for_each(|(bits, value)| *bits = value.to_bits());
+    (std::ptr::from_ref(family).addr(), bits)
 }
 
 struct Entry<T> {
@@ -53,18 +52,19 @@ pub struct Shelf<T>(LazyLock<Mutex<Contents<T>>>);
 impl<T: Variate> Shelf<T> {
     pub fn get(
         &self,
-        name: &str,
+        family: &'static Family,
         parameters: &[f64],
         make: fn(&Distribution) -> Result<Sampler<T>>,
     ) -> Result<Sampler<T>> {
-        let label = label(name, parameters);
+        let label = label(family, parameters);
         let mut contents = lock(&self.0);
         contents.make_room();
         if let Some(Entry { sampler: Some(sampler), uses }) = contents.entries.get_mut(&label) {
             *uses += 1;
             return Ok(sampler.clone());
         }
-        let sampler = make(&distribution(name, parameters)?)?;
+        let distribution = family.distribution.ok_or_else(|| family.no_kernel())?;
+        let sampler = make(&distribution(parameters)?)?;
         NEW_TABLES.set(NEW_TABLES.get() + 1);
         contents.bytes += sampler.table_bytes();
         contents.uses_since_weighing += USES_FOR_NEW_TABLE;
@@ -74,12 +74,18 @@ impl<T: Variate> Shelf<T> {
 
     /// Counts values that could be drawn without a table. Returns whether there is a table, or so many have been
     /// asked for that one is due.
-    pub fn is_due(&self, name: &str, parameters: &[f64], values: usize, due_at: f64) -> bool {
+    pub fn is_due(
+        &self,
+        family: &'static Family,
+        parameters: &[f64],
+        values: usize,
+        due_at: f64,
+    ) -> bool {
         let mut contents = lock(&self.0);
         contents.make_room();
         let entry = contents
             .entries
-            .entry(label(name, parameters))
+            .entry(label(family, parameters))
             .or_insert(Entry { sampler: None, uses: 0 });
         entry.uses += values as u64;
         entry.sampler.is_some() || entry.uses as f64 >= due_at

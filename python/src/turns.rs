@@ -7,9 +7,7 @@
 //! Numba draws without the lock, and may wait for the mutex while it holds the GIL. So nothing here waits
 //! for the GIL while it holds the mutex.
 
-use crate::loan::{Lender, Loan};
 use crate::target::Target;
-use leapstream::Stream;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
@@ -26,7 +24,6 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 struct Guarded {
     target: Target,
-    lender: Lender,
     /// The thread that holds the lock, and how many times over.
     holder: Option<(ThreadId, usize)>,
     /// The threads that wait for it. Waking none still costs a system call.
@@ -34,22 +31,12 @@ struct Guarded {
 }
 
 impl Guarded {
-    /// The target, with all that it has lent.
-    #[inline]
-    fn whole_target(&mut self, loan: &Loan) -> &mut Target {
-        if let Target::Stream(stream) = &mut self.target {
-            self.lender.end(loan, stream);
-        }
-        &mut self.target
-    }
-
     fn is_held_elsewhere(&self) -> bool {
         self.holder.is_some_and(|(holder, _)| holder != thread::current().id())
     }
 }
 
 pub struct Turns {
-    pub loan: Loan,
     guarded: Mutex<Guarded>,
     released: Condvar,
 }
@@ -57,13 +44,7 @@ pub struct Turns {
 impl Turns {
     pub fn new(target: Target) -> Self {
         Self {
-            loan: Loan::new(),
-            guarded: Mutex::new(Guarded {
-                target,
-                lender: Lender::default(),
-                holder: None,
-                waiting: 0,
-            }),
+            guarded: Mutex::new(Guarded { target, holder: None, waiting: 0 }),
             released: Condvar::new(),
         }
     }
@@ -77,24 +58,14 @@ impl Turns {
         work: impl FnOnce(&mut Target) -> R + Send,
     ) -> PyResult<R> {
         crate::memory::check()?;
-        let done =
-            self.take_until(py, is_brief, None, |guarded| work(guarded.whole_target(&self.loan)))?;
+        let done = self.take_until(py, is_brief, None, |guarded| work(&mut guarded.target))?;
         Ok(done.expect("a wait with no deadline does not give up"))
     }
 
     /// Does some work whoever holds the lock, for code that takes the lock itself or knows none.
+    #[inline]
     pub fn barge<R>(&self, work: impl FnOnce(&mut Target) -> R) -> R {
-        work(lock(&self.guarded).whole_target(&self.loan))
-    }
-
-    /// Such a draw from the stream, where the loan has run out or there is none.
-    #[cold]
-    #[inline(never)]
-    pub fn draw_and_lend<T: Default>(&self, draw: fn(&mut Stream) -> T, place: usize) -> T {
-        let Guarded { target, lender, .. } = &mut *lock(&self.guarded);
-        target
-            .stream()
-            .map_or_else(|_| T::default(), |stream| lender.draw(&self.loan, stream, draw, place))
+        work(&mut lock(&self.guarded).target)
     }
 
     /// `None` if the deadline passed first.

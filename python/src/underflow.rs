@@ -10,8 +10,8 @@ use pyo3::prelude::*;
 /// With a shape above this, under one value in 1e18 is below even the least f32.
 const SMALL_SHAPE: f64 = 0.5;
 /// The logarithm of the least f32, and more standard deviations than any normal variate has.
-const LEAST_LOGARITHM: f64 = -87.0;
-const FARTHEST_NORMAL: f64 = 10.0;
+pub const LEAST_LOGARITHM: f64 = -87.0;
+pub const FARTHEST_NORMAL: f64 = 10.0;
 
 fn extreme(parameter: Parameter<f64>, pick: fn(f64, f64) -> f64) -> f64 {
     match parameter {
@@ -20,22 +20,21 @@ fn extreme(parameter: Parameter<f64>, pick: fn(f64, f64) -> f64) -> f64 {
     }
 }
 
-/// If these parameters let a variate underflow, the greatest factor by which it may then be scaled.
-#[inline]
-pub fn possible(method: &str, parameters: &[Parameter<f64>]) -> Option<f64> {
-    let least = |parameter| extreme(parameter, f64::min);
-    let greatest = |parameter| extreme(parameter, f64::max);
-    match (method, parameters) {
-        ("gamma", &[shape, scale]) => {
-            (least(shape) < SMALL_SHAPE).then(|| greatest(scale).max(1.0))
-        }
-        ("beta" | "power" | "weibull", &[shape, ..]) => (least(shape) < SMALL_SHAPE).then_some(1.0),
-        ("chisquare" | "f", &[dof, ..]) => (least(dof) < 2.0 * SMALL_SHAPE).then_some(2.0),
-        ("lognormal", &[mu, sigma]) => {
-            (least(mu) - FARTHEST_NORMAL * greatest(sigma) < LEAST_LOGARITHM).then_some(1.0)
-        }
-        _ => None,
-    }
+pub fn least(parameter: Parameter<f64>) -> f64 {
+    extreme(parameter, f64::min)
+}
+
+pub fn greatest(parameter: Parameter<f64>) -> f64 {
+    extreme(parameter, f64::max)
+}
+
+pub fn is_small_shape(shape: Parameter<f64>) -> bool {
+    least(shape) < SMALL_SHAPE
+}
+
+/// A chi-square variate is a gamma one whose shape is half its degrees of freedom.
+pub fn is_small_dof(dof: Parameter<f64>) -> bool {
+    least(dof) < 2.0 * SMALL_SHAPE
 }
 
 /// Warns if some of the values are positive and no more than `floor`.

@@ -1,7 +1,8 @@
 //! NumPy's methods that give vectors, for a generator without tables.
 
-use crate::arrays::{Argument, array_of, new_array, shape_of, writable};
-use crate::calls::{Handled, Object, are_probabilities};
+use crate::arrays::{
+    Argument, Handled, Object, are_probabilities, array_of, new_array, shape_of, writable,
+};
 use crate::drawer::Drawer;
 use crate::errors::refusal;
 use leapstream::varying::{Draw, Parameter};

@@ -1,10 +1,12 @@
 """Keys, their banks and streams, choices, and all those inside Numba."""
 
+import ctypes
 import pickle
 import subprocess
 import sys
 import tracemalloc
 
+import llvmlite.binding
 import numba
 import numpy as np
 import pandas as pd
@@ -114,8 +116,29 @@ def test_a_table_in_another_order_is_not_copied_whole():
     assert (bank.random() == other.random()).all()
     table[77_777, 3] = np.nan
     for choose in (lambda: KEY.choose(ids, table), lambda: bank.choice(p=table)):
-        with pytest.raises(ValueError, match="row 77777 "):
+        with pytest.raises(ValueError, match="row 77777 ") as raised:
             choose()
+        assert raised.value.row == 77_777
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda masked: KEY.bank(masked),
+        lambda masked: KEY.bank([1, 2], masked),
+        lambda masked: KEY.choose([1, 2], masked),
+        lambda masked: KEY.choose([1, 2], [0.0, 0.0], masked),
+        lambda masked: KEY.bank([1, 2]).choice(p=masked),
+        lambda masked: KEY.bank([1, 2]).normal(masked),
+        lambda masked: KEY.bank([1, 2]).integers(masked),
+        lambda masked: default_rng(1).poisson(masked),
+        lambda masked: default_rng(1, tables=False).dirichlet(masked),
+    ],
+)
+def test_a_masked_value_is_missing_wherever_it_is_given(call):
+    call(np.ma.array([3, 4], mask=False))
+    with pytest.raises(ValueError, match="masked"):
+        call(np.ma.array([3, 4], mask=[True, False]))
 
 
 @pytest.mark.parametrize("law", {law.name: law for law in LAWS}.values(), ids=str)
@@ -164,6 +187,22 @@ def test_numba_caches_parallel_code_and_is_not_imported_by_us(tmp_path):
     (tmp_path / "model.py").write_text(CACHED)
     command = [sys.executable, "-W", "error", tmp_path / "model.py"]
     assert [subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout for _ in range(2)] == [b"0\n", b"1\n"]
+
+
+def test_code_that_was_cached_before_symbols_had_versions_still_links():
+    KEY._numba_type_  # noqa: B018
+
+    def function(name, result, *kinds):
+        return ctypes.CFUNCTYPE(result, *kinds)(llvmlite.binding.address_of_symbol(f"leapstream_{name}"))
+
+    word, pointer = ctypes.c_uint64, ctypes.c_void_p
+    state, numbers = (word * 8)(), (ctypes.c_double * 4)(2.5, 2)
+    function("open", None, pointer, word, word, word)(state, KEY.seed, 7, 3)
+    by_name = (pointer, ctypes.c_char_p, word, pointer, word)
+    stream = KEY.stream(7, 3)
+    assert function("random", ctypes.c_double, pointer)(state) == stream.random()
+    assert function("real", ctypes.c_double, *by_name)(state, b"gamma", 5, numbers, 2) == stream.gamma(2.5, 2)
+    assert function("whole", ctypes.c_int64, *by_name)(state, b"poisson", 7, numbers, 1) == stream.poisson(2.5)
 
 
 LOST_ERROR = """
