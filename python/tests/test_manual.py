@@ -25,7 +25,8 @@ def for_pages_with(marker):
 
 def assert_printed(command, shown, folder, path=os.environ["PATH"]):
     """A line of three dots stands for any lines."""
-    environment = {**os.environ, "PATH": path}
+    # Without a runtime directory, Mesa's Vulkan driver prints a complaint of its own.
+    environment = {"XDG_RUNTIME_DIR": str(folder), **os.environ, "PATH": path}
     done = subprocess.run(["bash", "-c", f"exec 2>&1; {command}"], cwd=folder, env=environment, stdout=subprocess.PIPE)
     assert doctest.OutputChecker().check_output(shown, done.stdout.decode(), doctest.ELLIPSIS), done.stdout.decode()
 

@@ -22,32 +22,61 @@ fn golden_reports_repeat_to_the_bit() {
     }
 }
 
+/// The name that follows `flag` in a command, without its parameters.
+fn name_after<'a>(flag: &str, command: &'a str) -> Option<&'a str> {
+    let spec = command.split(' ').skip_while(|word| *word != flag).nth(1)?;
+    spec.split(':').next()
+}
+
+/// Part of the message with which a GPU must refuse a golden report. It must repeat all the others.
+fn refusal_of(command: &str) -> Option<&'static str> {
+    const DISCRETE: [&str; 8] = [
+        "bernoulli",
+        "binomial",
+        "discrete",
+        "empirical",
+        "geometric",
+        "integers",
+        "negbinomial",
+        "poisson",
+    ];
+    let is_direct_f64 = command.starts_with("generate")
+        && !command.contains("--as f32")
+        && !command.contains("--tabulated");
+    match (name_after("-g", command), name_after("--dist", command)) {
+        _ if command.starts_with("analyze") => None,
+        (Some("midsquare" | "quadratic" | "shuffle"), _) => Some("no jump-ahead"),
+        (Some("mt19937"), _) => Some("cannot run on a GPU"),
+        (_, Some("boxmuller")) => Some("boxmuller runs on the CPU alone"),
+        (_, Some(name)) if is_direct_f64 && !DISCRETE.contains(&name) => Some("direct f64"),
+        _ if command.contains("--sampling adaptive") => Some("adaptive sampling"),
+        _ if command.contains("--battery strong") => Some("strong battery runs on the CPU alone"),
+        _ => None,
+    }
+}
+
 #[test]
 fn golden_reports_repeat_on_the_gpu_unless_it_refuses_them() {
     let Some(runner) = gpu_runners().into_iter().next() else { return };
-    let mut refused = 0;
     for (command, report) in golden() {
-        match verify::repeat(report.as_bytes(), &runner) {
-            Ok(_) => {}
-            // Direct f64 variates, generators without jump-ahead and adaptive sampling.
-            Err(leapstream::Error::Invalid(_)) => refused += 1,
-            Err(error) => panic!("{command}: {error}"),
+        match (verify::repeat(report.as_bytes(), &runner), refusal_of(command)) {
+            (Ok(_), None) => {}
+            (Err(leapstream::Error::Invalid(message)), Some(reason))
+                if message.contains(reason) => {}
+            (outcome, refusal) => {
+                panic!("{command}: {:?}, but expected {refusal:?}", outcome.err())
+            }
         }
     }
-    assert!(refused < golden().count() / 3, "{refused} were refused");
 }
 
 #[test]
 fn every_generator_and_distribution_has_golden_values() {
     let listing = "?".parse::<leapstream::Distribution>().unwrap_err().to_string();
-    let distributions =
-        listing.split_once(" are ").unwrap().1.split(", ").map(|name| format!("--dist {name}"));
-    for option in Generator::catalog()
-        .iter()
-        .map(|entry| format!("-g {}", entry.example))
-        .chain(distributions)
-    {
-        assert!(golden().any(|(command, _)| command.contains(&option)), "{option}");
+    let distributions = listing.split_once(" are ").unwrap().1.split(", ");
+    let generators = Generator::catalog().iter().map(|entry| ("-g", entry.name));
+    for (flag, name) in generators.chain(distributions.map(|name| ("--dist", name))) {
+        assert!(golden().any(|(command, _)| name_after(flag, command) == Some(name)), "{name}");
     }
 }
 
