@@ -24,7 +24,7 @@ impl<T> Memo<T> {
     }
 }
 
-/// A [`Memo`] that knows how to work itself out, for a static.
+/// A `Memo` that knows how to work itself out, for a static.
 pub struct Lazy<T> {
     memo: Memo<T>,
     make: fn() -> T,

@@ -7,7 +7,7 @@ use std::fmt;
 /// A percentage says little of a greater saving.
 const NEARLY_ALL: f64 = 0.9999;
 
-/// One of the quantities in [`Estimates`]. The example of [`Integral`](super::Integral) reads one.
+/// One of the quantities in [`Estimates`]. The example of [`Integral`](crate::montecarlo::Integral) reads one.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Quantity {
@@ -27,7 +27,7 @@ pub struct Quantity {
     pub tolerance: Option<f64>,
 }
 
-/// The outcome of an [`Integral`](super::Integral) or of [`simulate`](super::simulate), which have
+/// The outcome of an [`Integral`](crate::montecarlo::Integral) or of [`simulate`](crate::montecarlo::simulate), which have
 /// examples.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

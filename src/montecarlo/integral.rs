@@ -154,7 +154,7 @@ impl Integral {
         self
     }
 
-    /// Takes the random variables from tables, as [`Sampler::tabulated`] does.
+    /// Takes the random variables from tables, as [`Sampler::tabulated`](crate::Sampler::tabulated) does.
     pub fn tabulated(self) -> Self {
         Self { tabulated: true, ..self }
     }

@@ -36,7 +36,7 @@ pub enum Style {
     /// Uniform bits whose published uniform is 53 of them over 2^53, as in NumPy and Python. It can
     /// be 0.
     TruncatedBits,
-    /// 32 uniform bits whose published uniform is z / 2^32, and is [`R_LEAST_UNIFORM`] for 0.
+    /// 32 uniform bits whose published uniform is z / 2^32, and is `R_LEAST_UNIFORM` for 0.
     ScaledBits,
     /// A residue from 0.
     Residue,

@@ -8,7 +8,7 @@ pub(crate) fn split_mix(seed: u64) -> impl Iterator<Item = u64> {
     (1..).map(move |place| split_mix_word(seed, place))
 }
 
-/// The word at a place, from 1, in the sequence of [`split_mix`].
+/// The word at a place, from 1, in the sequence of `split_mix`.
 #[inline(always)]
 pub fn split_mix_word(seed: u64, place: u64) -> u64 {
     let z = seed.wrapping_add(place.wrapping_mul(GOLDEN));

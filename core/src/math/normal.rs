@@ -98,7 +98,7 @@ pub(crate) fn nearer_tail(u: f64) -> f64 {
     elementary::select(u < 0.5, u, 1.0 - u)
 }
 
-/// The inverse of [`cdf`], for u strictly inside (0, 1).
+/// The inverse of `cdf`, for u strictly inside (0, 1).
 pub fn quantile(u: f64) -> f64 {
     const ABOVE: [f64; 8] = [
         6.657904643501103,
