@@ -1,6 +1,6 @@
 //! Fills of f32 draws, on the parameters that their f64 namesakes have in `varying`.
 
-use super::varying::spread;
+use super::varying::{spread, whole};
 use super::{Case, LEN, case, filling, open};
 use leapstream::varying::Fill;
 use leapstream::{Result, Stream};
@@ -10,7 +10,7 @@ fn singles(seed: u64, low: f64, high: f64) -> Vec<f32> {
 }
 
 fn counts(seed: u64, low: f64, high: f64) -> Vec<u32> {
-    spread(seed, low, high).into_iter().map(|value| value as u32).collect()
+    whole(spread(seed, low, high))
 }
 
 fn on_each_generator<P: 'static, T: Copy + Default + 'static>(

@@ -14,7 +14,7 @@ pub fn spread(seed: u64, low: f64, high: f64) -> Vec<f64> {
     (0..LEN).map(|_| rng.random_range(low..high)).collect()
 }
 
-fn whole<T: From<u32>>(values: Vec<f64>) -> Vec<T> {
+pub fn whole<T: From<u32>>(values: Vec<f64>) -> Vec<T> {
     values.into_iter().map(|value| T::from(value as u32)).collect()
 }
 

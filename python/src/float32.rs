@@ -1,9 +1,9 @@
-//! The f32 draws, and the portable `exp` and `log`. The package has shaped their arguments into flat arrays.
+//! The f32 draws. The package has shaped their arguments into flat arrays.
 
 use crate::arrays::writable;
 use crate::drawer::Drawer;
 use leapstream::varying::{Fill, Parameter};
-use leapstream::{Parallel, Result, portable};
+use leapstream::{Parallel, Result};
 use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -66,33 +66,4 @@ methods! {
     bernoulli(p: f32) -> bool = fill_bernoulli_f32;
     poisson(mean: f32) -> u32 = fill_poisson_f32;
     binomial(n: u32, p: f32) -> u32 = fill_binomial_f32;
-}
-
-#[derive(FromPyObject)]
-pub enum Floats<'py> {
-    Singles(Out<'py, f32>),
-    Doubles(Out<'py, f64>),
-}
-
-fn replace_all<T: Element + Send>(array: &Out<T>, replace: fn(&mut [T])) -> PyResult<()> {
-    let mut borrowed = writable(array)?;
-    let values = borrowed.as_slice_mut()?;
-    array.py().detach(|| replace(values));
-    Ok(())
-}
-
-#[pyfunction]
-pub fn exp_in_place(values: Floats) -> PyResult<()> {
-    match values {
-        Floats::Singles(array) => replace_all(&array, portable::exp_f32_all),
-        Floats::Doubles(array) => replace_all(&array, portable::exp_all),
-    }
-}
-
-#[pyfunction]
-pub fn log_in_place(values: Floats) -> PyResult<()> {
-    match values {
-        Floats::Singles(array) => replace_all(&array, portable::ln_f32_all),
-        Floats::Doubles(array) => replace_all(&array, portable::ln_all),
-    }
 }

@@ -18,6 +18,7 @@ mod memory;
 mod numba;
 mod numba_unversioned;
 mod pool;
+mod portable;
 mod reentry;
 mod running;
 mod shelf;
@@ -43,7 +44,7 @@ mod _native {
     #[pymodule_export]
     use crate::family::Handle;
     #[pymodule_export]
-    use crate::float32::{Float32Drawer, exp_in_place, log_in_place};
+    use crate::float32::Float32Drawer;
     #[pymodule_export]
     use crate::jobs::{
         analyze, c_header, c_table, check_machine, integrate, repeat, sobol, test, traffic, wgsl,
@@ -54,6 +55,8 @@ mod _native {
     use crate::numba::{numba_functions, numba_version};
     #[pymodule_export]
     use crate::numba_unversioned::unversioned_numba_functions;
+    #[pymodule_export]
+    use crate::portable::{exp_in_place, log_in_place};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -68,8 +68,7 @@ impl DeviceKey {
     /// Fails if a buffer is too short, is too long for one binding or is not a storage buffer, an id would give
     /// 2^32 draws or more, or the device is lost.
     pub fn fill(&self, ids: &Buffer, count: u64, step: u32, out: &Buffer, rows: u64) -> Result<()> {
-        let batches = self.batches(ids, count, step, out, rows)?;
-        batches.chunks(1).try_for_each(|batch| self.gpu.submit(batch))
+        self.gpu.submit_each(&self.batches(ids, count, step, out, rows)?)
     }
 
     /// [`Self::fill`] into an encoder of yours, as [`Gpu::record`] describes.

@@ -1,6 +1,7 @@
 //! What is wrong with a kernel's text, in words that lead to the line.
 
 use crate::error::{Error, Result};
+use wgpu::naga::front::wgsl::parse_str;
 use wgpu::naga::valid::{Capabilities, FunctionInfo, GlobalUse, ValidationFlags, Validator};
 use wgpu::naga::{Binding, BuiltIn, Expression, Function, Module, Statement};
 
@@ -19,8 +20,10 @@ pub(super) fn compiler_error(module: &wgpu::ShaderModule) -> Option<Error> {
 /// Refuses a kernel whose f32 arithmetic would give NaN for want of `leap_begin`, or would go unguarded.
 pub(super) fn check_guard(wgsl: &str) -> Result<()> {
     // Our own kernels have no guard, and need not be parsed twice. Faults of syntax are the compiler's to report.
-    let parsed = wgsl.contains(GUARD).then(|| wgpu::naga::front::wgsl::parse_str(wgsl).ok());
-    let Some(module) = parsed.flatten() else { return Ok(()) };
+    if !wgsl.contains(GUARD) {
+        return Ok(());
+    }
+    let Ok(module) = parse_str(wgsl) else { return Ok(()) };
     let fault = if guard_use(&module) == Some(GlobalUse::READ) {
         "the kernel uses leap_f32 functions, but never calls leap_begin"
     } else if functions(&module).any(|function| begins_with_constant(&module, function)) {
@@ -33,33 +36,33 @@ pub(super) fn check_guard(wgsl: &str) -> Result<()> {
     )))
 }
 
-/// Whether a kernel cannot tell rows of workgroups apart, because `main` reads only `x` of where it is. Every row of a
+/// Whether a kernel cannot tell rows of workgroups apart, because `main` reads only `x` of its id. Every row of a
 /// folded dispatch would then repeat the work of the first.
 pub(super) fn ignores_rows(wgsl: &str) -> bool {
     // Our own kernels ask for the size of the grid, and need not be parsed again.
     if wgsl.contains("num_workgroups") {
         return false;
     }
-    let Ok(module) = wgpu::naga::front::wgsl::parse_str(wgsl) else { return false };
+    let Ok(module) = parse_str(wgsl) else { return false };
     let Some((main, uses)) = analysed_main(&module) else { return false };
-    let mut reads_of_place = 0;
+    let mut reads_of_id = 0;
     let mut reads_of_x = 0;
     for (handle, expression) in main.expressions.iter() {
         match *expression {
-            _ if is_place(main, expression) => reads_of_place += uses[handle].ref_count,
+            _ if is_grid_id(main, expression) => reads_of_id += uses[handle].ref_count,
             Expression::AccessIndex { base, index: 0 }
-                if is_place(main, &main.expressions[base]) =>
+                if is_grid_id(main, &main.expressions[base]) =>
             {
                 reads_of_x += 1;
             }
             _ => {}
         }
     }
-    reads_of_x > 0 && reads_of_x == reads_of_place
+    reads_of_x > 0 && reads_of_x == reads_of_id
 }
 
 /// Whether an expression is an argument of `main` that says where in the grid it runs.
-fn is_place(main: &Function, expression: &Expression) -> bool {
+fn is_grid_id(main: &Function, expression: &Expression) -> bool {
     matches!(*expression, Expression::FunctionArgument(index) if matches!(
         main.arguments[index as usize].binding,
         Some(Binding::BuiltIn(BuiltIn::GlobalInvocationId | BuiltIn::WorkGroupId))

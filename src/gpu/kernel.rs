@@ -107,7 +107,7 @@ impl Dispatch {
         ensure!(
             self.workgroups <= longest_row || !diagnosis::ignores_rows(&self.kernel.wgsl),
             "{} workgroups take several rows of at most {longest_row}, but the kernel reads only x of its \
-             place; number a workgroup as id.y * count.x + id.x, from workgroup_id and num_workgroups",
+             id; number a workgroup as id.y * count.x + id.x, from workgroup_id and num_workgroups",
             self.workgroups
         );
         Ok(())
@@ -231,6 +231,11 @@ impl Gpu {
             receipts.due = receipts.due.wrapping_add(1);
             Ok(())
         })
+    }
+
+    /// Gives each dispatch a submission of its own, so that none runs long enough for the driver's watchdog.
+    pub(super) fn submit_each(&self, dispatches: &[Dispatch]) -> Result<()> {
+        dispatches.iter().try_for_each(|dispatch| self.submit(std::slice::from_ref(dispatch)))
     }
 
     /// Adds dispatches to an encoder of yours, as one compute pass. They run when you submit it to this device's queue.

@@ -100,7 +100,7 @@ impl DeviceSobol {
     /// Fails if the points would pass the end of the sequence, the buffer is too short or is not a storage buffer, or
     /// the device is lost.
     pub fn fill(&self, first: u64, buffer: &Buffer, points: u64) -> Result<()> {
-        self.batches(first, buffer, points)?.chunks(1).try_for_each(|batch| self.gpu.submit(batch))
+        self.gpu.submit_each(&self.batches(first, buffer, points)?)
     }
 
     /// [`Self::fill`] into an encoder of yours, as [`Gpu::record`] describes.
