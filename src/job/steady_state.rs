@@ -12,6 +12,9 @@ const SHORT_IN_LONG: usize = 8;
 /// Independent short batches pass this correlation in under one run of 1,000. Below it, the long ones leave out
 /// about a twentieth of the variance or less.
 const GREATEST_CORRELATION: f64 = 0.3;
+/// Student's interval needs a mean that is near symmetric (Willink, 2005; Tafazzoli and Wilson, 2011). Past this
+/// skewness, the mean rests on about a dozen rare spells or fewer, and one 95% interval in ten misses.
+const GREATEST_SKEWNESS: f64 = 0.4;
 
 /// Estimates the long-run mean of successive observations that depend on each other, such as the waits in a queue.
 ///
@@ -121,14 +124,36 @@ impl SteadyState {
 
         let squares = products(&self.sums, 0);
         let correlation = if squares > 0.0 { products(&self.sums, 1) / squares } else { 0.0 };
-        let warning = (correlation > GREATEST_CORRELATION).then(|| {
-            format!(
-                "the batches are still correlated ({correlation:.2} between neighbouring eighths), so the interval \
-                 may be too narrow; lengthen the run or the warm-up, and check that the system is stable"
-            )
-        });
+        let warning = self.doubt(correlation);
         let mean = Estimate::new(mean, std_error, dof, confidence)?;
         Ok(SteadyEstimate { mean, n, batches: dof + 1, correlation, warning })
+    }
+
+    /// A run that has met too few rare spells, such as long queues, has a low mean, variance and correlation together.
+    /// It shows that only by the skewness of its batches, or by never varying at all.
+    fn doubt(&self, correlation: f64) -> Option<String> {
+        let skewness = skewness_of_mean(&self.sums);
+        let first = self.origin.unwrap_or_default();
+        // A count or an indicator is whole. Any other value that never varies is surely a constant.
+        let is_unmoved_count = first.fract() == 0.0 && self.sums.iter().all(|&sum| sum == 0.0);
+        if correlation > GREATEST_CORRELATION {
+            Some(format!(
+                "the batches are still correlated ({correlation:.2} between neighbouring eighths), so the interval \
+                 may be too narrow; lengthen the run or the warm-up, and check that the system is stable"
+            ))
+        } else if skewness.abs() > GREATEST_SKEWNESS {
+            Some(format!(
+                "the batches are skewed (their mean has a skewness of {skewness:.2}), so a few rare spells decide the \
+                 estimate and the interval may be too narrow; lengthen the run"
+            ))
+        } else {
+            is_unmoved_count.then(|| {
+                format!(
+                    "every batch had the mean {first}, so the interval says nothing of events too rare to have \
+                     happened; lengthen the run"
+                )
+            })
+        }
     }
 }
 
@@ -141,6 +166,14 @@ fn joined(sums: &[f64], group: usize) -> Vec<f64> {
 fn products(values: &[f64], lag: usize) -> f64 {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     values.iter().zip(&values[lag..]).map(|(early, late)| (early - mean) * (late - mean)).sum()
+}
+
+/// The skewness of the mean of independent values: their own, over the root of their number. One outlier alone gives 1.
+fn skewness_of_mean(values: &[f64]) -> f64 {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    let spread = products(values, 0).sqrt();
+    let cube = |value: &f64| libm::pow((value - mean) / spread, 3.0);
+    if spread > 0.0 { values.iter().map(cube).sum() } else { 0.0 }
 }
 
 /// Shows the estimate, and any warning on a line of its own.
