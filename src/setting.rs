@@ -75,6 +75,7 @@ pub(crate) const DECIMAL_COMMA: Setting = Setting([
     "decimal='comma'",
 ]);
 pub(crate) const WORDS_OF_32_BITS: Setting = named("InputFormat::U32", "--as u32", "dtype uint32");
+pub(crate) const BIT_FORMAT: Setting = named("InputFormat::Bits", "--format bits", "format='bits'");
 pub(crate) const RAW_FORMAT: Setting = Setting([
     "Input::format with InputFormat::U32, U64, F32 or F64",
     "--format binary with --as u32, u64, f32 or f64",

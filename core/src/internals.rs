@@ -26,6 +26,7 @@ pub use crate::cpu::scaler::Scaler;
 pub use crate::cpu::slices::{map, map_in_place};
 pub use crate::cpu::vectorized;
 pub use crate::memo::Lazy;
+pub use crate::memory::reserve;
 pub mod parallel {
     pub use crate::parallel::{map, try_for_each};
 }
@@ -95,6 +96,7 @@ private_methods! {
         fn is_antithetic(self: &Self) -> bool;
         fn has_sequence_of(self: &Self, other: &Self) -> bool;
         fn first_draw(self: &Self) -> u128;
+        fn with_carry(self: &Self, substreams_carry: bool) -> Source;
         fn mapping(self: &Self) -> Mapping;
         fn layout(self: &Self) -> Result<Layout>;
         fn unchecked_seed_state(self: &Self) -> Result<Vec<u64>>;

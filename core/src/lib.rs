@@ -6,6 +6,7 @@
 // Each module imports only from those above it.
 mod error;
 mod memo;
+mod memory;
 mod parallel;
 
 mod text;

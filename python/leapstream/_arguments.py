@@ -11,6 +11,10 @@ Shape = tuple[int, ...]
 Size = int | Sequence[int] | None
 
 MOST_THREADS = 1024
+# That is NumPy's limit.
+MOST_AXES = 64
+# These can hide no missing value.
+PLAIN_TYPES = frozenset({int, float, bool, str, type(None), np.float64, np.int64, np.ndarray})
 
 
 def whole(name: str, value: Any, bits: int = 64) -> int:
@@ -33,12 +37,41 @@ def optional_whole(name: str, value: Any, bits: int = 64) -> int | None:
 
 
 def array_of(name: str, given: ArrayLike) -> NDArray[Any]:
-    """Every array of numbers from a user enters here, unless it is a plain array, list or tuple already."""
-    if type(given) is np.ndarray:
+    """Every array of numbers from a user enters here, unless it is a plain array or a flat list already."""
+    return given if type(given) is np.ndarray else np.asarray(safe_for_numpy(name, given))
+
+
+def safe_for_numpy(name: str, given: Any) -> Any:
+    """What was given, unless NumPy would misread it: it drops masks, and makes objects of pandas' nullable numbers."""
+    if type(given) in PLAIN_TYPES:
         return given
-    if isinstance(given, np.ndarray) and np.ma.is_masked(given):
-        raise ValueError(f"some values of {name} are masked; fill them, or leave them out with compressed()")
-    return np.asarray(given)
+    refuse_masked(name, given)
+    dtype = _dtype_behind_nullable(given)
+    if dtype is None:
+        return given
+    if np.any(given.isna()):
+        raise ValueError(f"some values of {name} are missing; fill them, or leave them out")
+    return given.to_numpy(dtype=dtype)
+
+
+def refuse_masked(name: str, given: Any, depth: int = 0) -> None:
+    if isinstance(given, np.ndarray):
+        if type(given) is not np.ndarray and np.ma.is_masked(given):
+            raise ValueError(f"some values of {name} are masked; fill them, or leave them out with compressed()")
+    elif isinstance(given, list | tuple) and depth < MOST_AXES and not PLAIN_TYPES.issuperset(map(type, given)):
+        for row in given:
+            refuse_masked(name, row, depth + 1)
+
+
+def _dtype_behind_nullable(given: Any) -> np.dtype[Any] | None:
+    """The dtype that holds the numbers of a pandas column or frame, if it has a nullable or an Arrow dtype."""
+    if not hasattr(given, "isna") or not hasattr(given, "to_numpy"):
+        return None
+    dtypes = set(given.dtypes) if given.ndim == 2 else {given.dtype}
+    behind = [getattr(dtype, "numpy_dtype", dtype) for dtype in dtypes]
+    are_numbers = all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in behind)
+    is_nullable = not all(isinstance(dtype, np.dtype) for dtype in dtypes)
+    return np.result_type(*behind) if are_numbers and is_nullable else None
 
 
 def real_array(name: str, given: ArrayLike) -> NDArray[Any]:

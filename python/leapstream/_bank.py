@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import Shape, Size, shape_of, whole
+from ._arguments import Shape, Size, refuse_masked, shape_of, whole
 from ._bit_generator import Address, loaded
 from ._distributions import Distributions
-from ._native import Engine
+from ._native import DrawWarning, Engine
 from ._tables import flat_rows, table_of
+from ._warnings import warn
 
 
 class Bank(Distributions):
@@ -59,6 +60,7 @@ class Bank(Distributions):
         """
         if a is None and p is None:
             raise TypeError("choice needs the items a, the weights p, or both")
+        refuse_masked("a", a)
         items = None if a is None or np.ndim(a) == 0 else np.asarray(a)
         count = None if a is None else whole("a", a) if items is None else len(items)
         if p is None:
@@ -78,6 +80,8 @@ class Bank(Distributions):
     def _shape(self, size: Size, parameters: list[NDArray[Any]]) -> Shape:
         if size is not None:
             return (*shape_of(size), *self._row)
+        for parameter in parameters:
+            warn_if_crossed("a parameter", parameter.shape, self._row)
         try:
             return np.broadcast_shapes(self._row, *(parameter.shape for parameter in parameters))
         except ValueError:
@@ -94,6 +98,17 @@ class Bank(Distributions):
 
     def __repr__(self) -> str:
         return f"Bank({self._engine.generator()!r}, {len(self)} streams from {self.address})"
+
+
+def warn_if_crossed(name: str, shape: Shape, row: Shape) -> None:
+    """A column and a row of one length were likely meant to pair up, but they broadcast to a square."""
+    count = math.prod(row)
+    if count > 1 and {shape, row} == {(count,), (count, 1)}:
+        warn(
+            f"{name} of the shape {shape} and streams of the shape {row} broadcast to {count} by {count}; for one "
+            "value each, flatten the column with ravel(), and for the square, broadcast it yourself",
+            DrawWarning,
+        )
 
 
 def _restored(saved: str, streams: int, threads: int | None, tables: bool = True) -> Bank:

@@ -25,6 +25,14 @@ NO_SEQUENCE = SeedlessSeedSequence()
 # The classes of other generators than the default are named by this and their specs, in hexadecimal.
 CLASS_PREFIX = "BitGenerator_"
 
+# The draws between the steps of a key, and those of them that an id may use.
+STEP_LENGTH = 2**34
+DRAWS_IN_STEP = STEP_LENGTH - 4
+NO_NEIGHBOURS = (
+    "the streams and substreams beside a keyed stream belong to other ids; "
+    "for another source of randomness, take a child of the key, as in key.child('service')"
+)
+
 
 class Address(NamedTuple):
     """Where a generator's next draw lies in the sequence of its seed."""
@@ -127,13 +135,17 @@ class BitGenerator(np.random.BitGenerator):
     @staticmethod
     def _keyed(key: int, id: int, step: int) -> "BitGenerator":
         """Its children differ from those of any other id or step."""
-        address_keys = (_seeding.ADDRESS_MARK, *divmod(id, 2**32), step)
-        return BitGenerator._of(Engine.keyed_stream(key, id, step), Root(key), address_keys)
+        return BitGenerator._of(Engine.keyed_stream(key, id, step), Root(key), _seeding.keyed_address_keys(id, step))
+
+    def _warn_if_keyed(self) -> None:
+        if _seeding.are_keyed(self._address_keys):
+            warn(NO_NEIGHBOURS, DrawWarning)
 
     def _at(self, stream: int, substream: int) -> "BitGenerator":
         """A new bit generator at the start of another substream of this seed."""
         stream = whole("stream", stream)
         substream = whole("substream", substream)
+        self._warn_if_keyed()
         moved = self._of(self._engine.at(stream, substream), self._root, _seeding.address_keys(stream, substream))
         moved._claims = self._claims
         return moved
@@ -226,7 +238,10 @@ class BitGenerator(np.random.BitGenerator):
         size = whole("delta", abs(delta), 127)
         if self._chosen_unit("advance", unit, "doubles") == "doubles":
             size = whole("the draws to pass", size * self._engine.draws_per_double(), 127)
-        self._engine.advance(size if delta > 0 else -size)
+        draws = size if delta > 0 else -size
+        self._engine.advance(draws)
+        if _seeding.are_keyed(self._address_keys):
+            _warn_if_past_step(self._engine.offset() - draws, draws)
         return self
 
     def random_raw(  # type: ignore[override]
@@ -283,6 +298,14 @@ class BitGenerator(np.random.BitGenerator):
         return f"{type(self).__name__}({self.generator!r}, seed={self._root.entropy}{child}, {self.address})"
 
 
+def _warn_if_past_step(offset: int, draws: int) -> None:
+    if not 0 <= offset % STEP_LENGTH + draws < DRAWS_IN_STEP:
+        warn(
+            "an id has 2^34-4 draws at each step, so this keyed stream now repeats the numbers of another step",
+            DrawWarning,
+        )
+
+
 def loaded(saved: str) -> Engine:
     engine = Engine(DEFAULT_GENERATOR, None, None)
     engine.load(saved)
@@ -291,7 +314,7 @@ def loaded(saved: str) -> Engine:
 
 def _restored(kind: type[BitGenerator], saved: str, root: SeedSequence, spawner: SeedSequence) -> BitGenerator:
     """Pickles name this function, so it must keep its place and its arguments."""
-    restored = kind._of(loaded(saved), Root.of(root), (), spawner)
+    restored = kind._of(loaded(saved), Root.of(root), spawner.spawn_key[len(root.spawn_key) :], spawner)
     restored._take_class_of_generator()
     return restored
 

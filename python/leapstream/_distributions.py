@@ -22,7 +22,8 @@ class Distributions(Filler):
 
     def _draw_rare(self, family: Family, parameters: tuple[Any, ...], size: Size, dtype: DTypeLike, out: Out) -> Any:
         """`_draw` for a family that has no table. Going straight to NumPy halves the time of a single value."""
-        if self._uses_numpy and family.is_numpys_with_tables and out is None and (dtype is float64 or family.is_whole):
+        is_plain = out is None and (dtype is float64 or family.is_whole)
+        if self._uses_numpy and is_plain and family.is_numpys_with_tables(parameters):
             return getattr(np.random.Generator, family.name)(self, *parameters, size)
         return self._draw(family, parameters, size, dtype, out)
 

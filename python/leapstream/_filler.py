@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ._arguments import Shape, Size, array_of, check_out, shape_of
+from ._arguments import Shape, Size, array_of, check_out, safe_for_numpy, shape_of
 from ._native import Drawer, Family, Refused, all_families
 from ._numpy_code import warn_past_limits
 
@@ -41,9 +41,7 @@ class Filler:
     def _check_shape(self, shape: Shape) -> None:
         """Refuses a shape that the engine cannot fill."""
 
-    def _by_numpy(
-        self, method: str, refusal: Exception, parameters: tuple[Any, ...], size: Size, **options: Any
-    ) -> Any:
+    def _by_numpy(self, method: str, refusal: Exception, /, *arguments: Any, **options: Any) -> Any:
         """The values that the engine refused to make."""
         raise refusal
 
@@ -58,7 +56,8 @@ class Filler:
         return self._shaped(family, parameters, size, np.dtype(dtype), out) if values is None else values
 
     def _refused(self, family: Family, refusal: Refused, parameters: tuple[Any, ...], size: Size) -> Any:
-        values = self._by_numpy(family.name, refusal, parameters, size)
+        parameters = tuple(safe_for_numpy("a parameter", parameter) for parameter in parameters)
+        values = self._by_numpy(family.name, refusal, *parameters, size=size)
         warn_past_limits(family, parameters, values)
         return values
 
@@ -106,15 +105,16 @@ class Filler:
             raise TypeError(f"Unsupported dtype {kind!r} for integers")
         if not kind.isnative:
             raise ValueError(f"integers needs this machine's byte order, not that of {kind!r}")
-        bounds = [array_of("a bound", bound) for bound in ((0, low) if high is None else (low, high))]
+        low, high = safe_for_numpy("low", low), safe_for_numpy("high", high)
+        bounds = [np.asarray(bound) for bound in ((0, low) if high is None else (low, high))]
 
         def fill(values: NDArray[Any]) -> None:
+            if values.size == 0 and not (bounds[0].size and bounds[1].size):
+                return
             try:
                 self._fill_integers(bounds[0], bounds[1], endpoint, values)
             except Refused as refusal:
-                values[...] = self._by_numpy(
-                    "integers", refusal, (low, high), values.shape, dtype=kind, endpoint=endpoint
-                )
+                values[...] = self._by_numpy("integers", refusal, low, high, values.shape, kind, endpoint)
 
         values = self._filled(fill, bounds, size, kind, out)
         if not _is_single(values, size, out):

@@ -8,12 +8,12 @@ import numpy as np
 from numpy import int64
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import Size, array_of, shape_of, thread_count, whole
+from ._arguments import Size, array_of, refuse_masked, safe_for_numpy, shape_of, thread_count, whole
 from ._bank import Bank
 from ._bit_generator import Address, BitGenerator
 from ._distributions import Distributions
-from ._native import Drawer, take_rows_in_place
-from ._numpy_code import by_numpy
+from ._native import Drawer, Refused, take_rows_in_place
+from ._numpy_code import NO_KERNEL, by_numpy
 from ._on_first_use import on_first_use
 from ._seeding import DEFAULT_GENERATOR, Seed, require_defaults
 from ._vectors import Vectors
@@ -37,6 +37,8 @@ class Generator(Distributions, Vectors, np.random.Generator):  # type: ignore[mi
     bit_generator: BitGenerator
 
     _by_numpy = by_numpy
+    # Whether it refuses what NumPy does, even where the library would not.
+    _follows_numpy = True
 
     def __init__(self, bit_generator: BitGenerator, threads: int | None = None, tables: bool = True) -> None:
         if not isinstance(bit_generator, BitGenerator):
@@ -56,7 +58,7 @@ class Generator(Distributions, Vectors, np.random.Generator):  # type: ignore[mi
         engine = self.bit_generator._engine
         stream, substream, _ = engine.address()
         self.bit_generator._claims.add_stream(stream, substream)
-        return engine.drawer(self._tables, self._threads, None)
+        return engine.drawer(self._tables, self._threads, None, self._follows_numpy)
 
     def _like(self, bit_generator: BitGenerator) -> "Generator":
         """A generator with these settings on other bits. A subclass need not know of `tables`."""
@@ -97,6 +99,7 @@ class Generator(Distributions, Vectors, np.random.Generator):  # type: ignore[mi
 
         For several banks that share no numbers, make each from a substream or a child of its own.
         """
+        self.bit_generator._warn_if_keyed()
         bank = Bank(self.bit_generator._engine, streams, self._threads, self._tables)
         first, substream, offset = self.address
         self.bit_generator._claims.add_bank(range(first, first + len(bank)), substream, offset > 0)
@@ -117,7 +120,18 @@ class Generator(Distributions, Vectors, np.random.Generator):  # type: ignore[mi
         elif isinstance(x, np.ndarray) and x.flags.writeable and -x.ndim <= axis < x.ndim:
             self._shuffle_array(x, axis % x.ndim)
         else:
-            super().shuffle(x, axis)
+            by_numpy(self, "shuffle", Refused(NO_KERNEL), x, axis)
+
+    def permuted(self, x: ArrayLike, *, axis: int | None = None, out: NDArray[Any] | None = None) -> Any:
+        """A copy in which each line along an axis has a random order of its own. NumPy's code makes it."""
+        return by_numpy(self, "permuted", Refused(NO_KERNEL), x, axis=axis, out=out)
+
+    def multivariate_hypergeometric(  # type: ignore[override]
+        self, colors: ArrayLike, nsample: int, size: Size = None, method: str = "marginals"
+    ) -> Any:
+        """The items of each colour in a sample without replacement. NumPy's code makes them."""
+        colors = safe_for_numpy("colors", colors)
+        return by_numpy(self, "multivariate_hypergeometric", Refused(NO_KERNEL), colors, nsample, size, method)
 
     def _shuffle_array(self, array: NDArray[Any], axis: int) -> None:
         """Every way gives the same order. The first two need no copy of the array."""
@@ -148,6 +162,8 @@ class Generator(Distributions, Vectors, np.random.Generator):  # type: ignore[mi
 
         Without replacement or `p`, the sample is the start of a permutation, whatever `shuffle` says.
         """
+        if type(a) is not np.ndarray:
+            refuse_masked("a", a)
         items = np.asarray(a)
         population = _population(items, axis)
         weights = None if p is None else array_of("p", p)
@@ -155,12 +171,22 @@ class Generator(Distributions, Vectors, np.random.Generator):  # type: ignore[mi
             indices = None
         elif replace:
             indices = self._drawer.indices(population, size, weights)
+            if indices is None:
+                indices = self._shaped_indices(population, size, weights)
         else:
             indices = self._sample(population, size, weights)
         if indices is None:
-            # NumPy's method words the errors. With replacement, it draws through our `integers` and `random`.
-            return super().choice(a, size, replace, p, axis, shuffle)  # type: ignore[arg-type]
+            # NumPy's method words the errors.
+            return by_numpy(self, "choice", Refused(NO_KERNEL), a, size, replace, safe_for_numpy("p", p), axis, shuffle)
         return indices if items.ndim == 0 else items.take(indices, axis)
+
+    def _shaped_indices(self, population: int, size: Size, p: NDArray[Any] | None) -> Any:
+        """Indices with replacement for an unusual `size`, such as a list. None if they are for NumPy to draw."""
+        shape = () if size is None else shape_of(size)
+        if self._tables or not shape:
+            return None
+        indices = self._drawer.indices(population, math.prod(shape), p)
+        return None if indices is None else indices.reshape(shape)
 
     def _sample(self, population: int, size: Size, p: NDArray[Any] | None) -> Any:
         """Indices without replacement, or None if they are for NumPy to draw."""
@@ -173,7 +199,10 @@ class Generator(Distributions, Vectors, np.random.Generator):  # type: ignore[mi
         if p is None:
             indices: NDArray[int64] | None = self._drawer.choose_indices(population, count).view(int64)
         else:
-            indices = self._drawer.choose_weighted(population, count, p)
+            try:
+                indices = self._drawer.choose_weighted(population, count, p)
+            except Refused:
+                return None
         if indices is None:
             return None
         return indices.item() if size is None else indices.reshape(shape)

@@ -62,6 +62,7 @@ def test(
     range: tuple[int, int] | None = None,
     column: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
+    format: Literal["bits"] | None = None,
     streams: int | None = None,
     replications: int | None = None,
     tabulated: bool = False,
@@ -119,6 +120,8 @@ def test(
         raise ValueError("range and column are for data, not for a generator")
     if decimal not in (None, "point", "comma"):
         raise ValueError(f"decimal is {decimal!r}, but must be 'point' or 'comma'")
+    if format is not None and (format != "bits" or path is None):
+        raise ValueError("format is for the path of a text of 0s and 1s, and must then be 'bits'")
     if range is not None and not (len(range) == 2 and all(abs(end) < 2**53 for end in range)):
         raise ValueError(f"the range {range} must be two whole numbers below 2^53 in size")
     settings = {
@@ -126,6 +129,7 @@ def test(
         "path": path,
         "column": column,
         "has_decimal_comma": None if decimal is None else decimal == "comma",
+        "is_bit_text": format == "bits",
         "n": optional_whole("n", n),
         "tests": [tests] if isinstance(tests, str) else list(tests),
         "bins": optional_whole("bins", bins),

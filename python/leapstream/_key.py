@@ -10,21 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import Shape, Size, array_of, shape_of, thread_count, whole
-from ._bank import Bank
-from ._bit_generator import BitGenerator
+from ._bank import Bank, warn_if_crossed
+from ._bit_generator import NO_NEIGHBOURS, BitGenerator
 from ._filler import Filler
 from ._float32_bank import Float32Bank
 from ._generator import Generator
 from ._native import DrawWarning, Engine, choose, key_of_name, key_of_number, key_of_seed
-from ._tables import in_parts, table_of
+from ._tables import flat_rows, in_parts, table_of
 from ._warnings import warn
 
 # With fewer ids, a size that equals their number is likely to be meant.
 FEWEST_IDS_FOR_SLIP = 50
-NO_NEIGHBOURS = (
-    "the streams and substreams beside a keyed stream belong to other ids; "
-    "for another source of randomness, take a child of the key, as in key.child('service')"
-)
 
 
 class Key:
@@ -112,6 +108,7 @@ class Key:
         words = _ids(ids)
         steps = _steps("step", step)
         if steps.ndim:
+            warn_if_crossed("step", steps.shape, words.shape)
             words, steps = np.broadcast_arrays(words, steps)
         bank = KeyedBank(self._value, words, steps, 0, None if threads is None else thread_count(threads), bool(tables))
         return Float32Bank(bank) if precision == 32 else bank
@@ -172,6 +169,15 @@ class KeyedStream(Generator):
 
     # What a bank refuses is an error here too, since no other language could repeat NumPy's values.
     _by_numpy = Filler._by_numpy
+    _follows_numpy = False
+
+    def _shaped_indices(self, population: int, size: Size, p: NDArray[Any] | None) -> Any:
+        """As in a bank and inside Numba, the weights need not add up to 1."""
+        if p is None or p.shape != (population,):
+            return super()._shaped_indices(population, size, p)
+        indices = np.empty(() if size is None else shape_of(size), np.int64)
+        self._drawer.fill_choice(flat_rows("p", table_of("p", p), ()), population, 0, indices.reshape(-1))
+        return indices.item() if size is None else indices
 
     def _like(self, bit_generator: BitGenerator) -> Generator:
         return Generator(bit_generator, self._threads, self._tables)
@@ -223,7 +229,9 @@ class KeyedBank(Bank):
                 # The parts have drawn for this bank, which now passes over the same uniforms.
                 self.random()
 
-        in_parts("p", weights, self._row, choose_part)
+        # Another thread must not draw between the parts, or it would get the same uniforms.
+        with self._engine.lock():
+            in_parts("p", weights, self._row, choose_part)
 
     def _part(self, part: slice) -> KeyedBank:
         return KeyedBank(self._key, *self._engine.keyed_parts(part.start, part.stop), self._threads, self._tables)
@@ -254,6 +262,12 @@ def _word(what: str, given: Any) -> int:
 
 def _ids(given: ArrayLike) -> NDArray[np.uint64]:
     ids = array_of("ids", given)
+    if ids.ndim == 2 and ids.shape[1] > 1 and hasattr(given, "columns"):
+        warn(
+            f"each cell of this frame of {ids.shape[1]} columns is taken as an id of its own, so equal cells get equal "
+            "numbers; make one id of each row, or pass the frame's array if that is meant",
+            DrawWarning,
+        )
     if ids.dtype == np.int64:
         return ids.view(np.uint64)
     if ids.dtype.kind in "iu" or ids.size == 0:

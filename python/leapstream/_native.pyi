@@ -48,7 +48,9 @@ class Engine:
     def keyed_bank(key: int, ids: NDArray[np.uint64], steps: NDArray[np.uint32], offset: int) -> Engine:
         """It copies the ids and the steps, of which there is one for all or one for each."""
     def keyed_parts(self, first: int, end: int) -> tuple[NDArray[np.uint64], NDArray[np.uint32], int]: ...
-    def drawer(self, tables: bool, threads: int | None, row: Sequence[int] | None) -> Drawer:
+    def drawer(
+        self, tables: bool, threads: int | None, row: Sequence[int] | None, follows_numpy: bool = False
+    ) -> Drawer:
         """`row` is the shape of a bank's row."""
 
 @final
@@ -59,8 +61,8 @@ class Family:
     def name(self) -> str: ...
     @property
     def is_whole(self) -> bool: ...
-    @property
-    def is_numpys_with_tables(self) -> bool: ...
+    def is_numpys_with_tables(self, parameters: tuple[object, ...]) -> bool:
+        """Whether a generator with tables may give these parameters straight to NumPy."""
     @property
     def numpy_limits(self) -> tuple[float, float] | None:
         """The greatest count, and the greatest first parameter, at which NumPy's method keeps its digits."""

@@ -16,11 +16,13 @@ from numba import types
 from numba.core import cgutils
 from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
+from numba.core.registry import cpu_target
 from numba.extending import (
     NativeValue,
     box,
     intrinsic,
     models,
+    overload,
     overload_attribute,
     overload_method,
     register_jitable,
@@ -30,17 +32,22 @@ from numba.extending import (
 
 from ._bank import Bank
 from ._native import STREAM_BYTES, all_families, numba_functions, numba_version, unversioned_numba_functions
+from ._numba_races import guard_against_races
 
 WORD = ir.IntType(64)
 DOUBLE = ir.DoubleType()
 MOST_PARAMETERS = 4
+LEAST_INT64 = -(2**63)
+GREATEST_INT64 = 2**63 - 1
 
 # Cached code bakes in the size of a stream and the arguments of each function. With this in the name of every type and
 # symbol, Numba compiles anew what another release has cached.
 VERSION = numba_version()
 
+# Our functions would inherit a caller's fastmath, which lets the compiler drop every check for NaN.
+EXACT = {"fastmath": False}
 # A strict overload would ask the same annotations of a lambda.
-method = functools.partial(overload_method, strict=False)
+method = functools.partial(overload_method, strict=False, jit_options=EXACT)
 
 for name, address in numba_functions():
     binding.add_symbol(f"leapstream_{VERSION}_{name}", address)
@@ -234,17 +241,44 @@ def _standard_gamma(stream: Any, shape: Any) -> Any:
     return lambda stream, shape: stream.gamma(shape)
 
 
+def _bound(number: Any, less: int) -> int:
+    """A bound of `integers` less 0 or 1, as an int64. As outside, a float loses its fraction."""
+    raise NotImplementedError
+
+
+@overload(_bound, strict=False, jit_options=EXACT)
+def _bound_by_type(number: Any, less: Any) -> Any:
+    def signed(number: Any, less: Any) -> Any:
+        if np.int64(number) < LEAST_INT64 + less:
+            _refuse_bounds()
+        return np.int64(number) - less
+
+    def unsigned(number: Any, less: Any) -> Any:
+        if np.uint64(number) > np.uint64(GREATEST_INT64) + np.uint64(less):
+            _refuse_bounds()
+        return np.int64(np.uint64(number) - np.uint64(less))
+
+    def real(number: Any, less: Any) -> Any:
+        if not -(2.0**63) <= number <= 2.0**63:
+            _refuse_bounds()
+        return _bound(np.uint64(number), less) if number > 0 else _bound(np.int64(number), less)
+
+    if isinstance(number, types.Float):
+        return real
+    return unsigned if isinstance(number, types.Integer) and not number.signed else signed
+
+
 @method(StreamType, "integers")
 def _integers(stream: Any, low: Any, high: Any = None, endpoint: Any = False) -> Any:
     def below(stream: Any, low: Any, high: Any = None, endpoint: Any = False) -> Any:
         return stream.integers(0, low, endpoint=endpoint)
 
     def between(stream: Any, low: Any, high: Any = None, endpoint: Any = False) -> Any:
-        first = np.int64(low)
-        end = np.int64(high)
-        if first > end or first == end and not endpoint:
+        first = _bound(low, 0)
+        last = _bound(high, 0 if endpoint else 1)
+        if first > last:
             _refuse_bounds()
-        return _integer(stream, first, end if endpoint else end - 1)
+        return _integer(stream, first, last)
 
     if not isinstance(endpoint, bool | types.Boolean | types.Omitted):
         raise TypingError("in compiled code, integers gives one value and takes no size")
@@ -292,7 +326,7 @@ def _add_method(name: str, is_whole: bool) -> None:
             refuse()
         return value
 
-    draw = register_jitable(checked)
+    draw = register_jitable(**EXACT)(checked)
     methods: list[Callable[..., Any]] = [
         lambda stream: draw(stream, 0, 0, 0, 0),
         lambda stream, a: draw(stream, a, 0, 0, 0),
@@ -309,8 +343,14 @@ def _add_method(name: str, is_whole: bool) -> None:
         return compiled
 
     typed.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    overload_method(StreamType, name)(typed)
+    overload_method(StreamType, name, jit_options=EXACT)(typed)
 
 
 for family in all_families():
     _add_method(family.name, family.is_whole)
+
+guard_against_races(STREAM)
+
+# A key in a global is first met in the middle of a compilation, whose contexts have not seen any of the above.
+cpu_target.typing_context.refresh()
+cpu_target.target_context.refresh()

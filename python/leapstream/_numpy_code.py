@@ -1,31 +1,35 @@
 """NumPy's own methods, for what the drawer refuses."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._arguments import Size
 from ._native import DrawWarning, Family
 from ._warnings import warn
 
+if TYPE_CHECKING:
+    from ._generator import Generator
 
-def by_numpy(
-    generator: np.random.Generator,
-    method: str,
-    refusal: Exception,
-    parameters: tuple[Any, ...],
-    size: Size,
-    **options: Any,
-) -> Any:
+NO_KERNEL = "no kernel of ours takes this call"
+
+
+def by_numpy(generator: "Generator", method: str, refusal: Exception, /, *arguments: Any, **options: Any) -> Any:
+    """A generator without tables promises our own values, so there this warns."""
     numpys = getattr(np.random.Generator, method, None)
     if numpys is None:
         raise refusal
     try:
-        return numpys(generator, *parameters, size=size, **options)
+        values = numpys(generator, *arguments, **options)
     except Exception as error:
         # NumPy's exception says what is wrong. That the drawer refused first would only confuse.
         raise error from None
+    if not generator.tables and getattr(values, "size", None) != 0:
+        warn(
+            f"NumPy's code made these {method} values, which may differ with its version or the platform: {refusal}",
+            DrawWarning,
+        )
+    return values
 
 
 def warn_past_limits(family: Family, parameters: tuple[Any, ...], counts: Any) -> None:

@@ -107,6 +107,15 @@ def address_keys(stream: int, substream: int) -> tuple[int, ...]:
     return (ADDRESS_MARK, *divmod(stream, 2**32), *divmod(substream, 2**32)) if stream or substream else ()
 
 
+def keyed_address_keys(id: int, step: int) -> tuple[int, ...]:
+    """The same for the stream of a key. They are one word fewer."""
+    return (ADDRESS_MARK, *divmod(id, 2**32), step)
+
+
+def are_keyed(keys: tuple[int, ...]) -> bool:
+    return len(keys) == 4 and keys[0] == ADDRESS_MARK
+
+
 def _seeded_by_system(generator: str) -> tuple[Engine, Root]:
     modulus = Engine(generator, None, None).modulus()
     seed = secrets.randbits(64)

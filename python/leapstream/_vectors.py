@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Size, array_of, shape_of
+from ._arguments import Shape, Size, safe_for_numpy, shape_of
 from ._filler import Filler
+from ._native import Refused
+from ._numpy_code import NO_KERNEL
 
 
 class or_numpys:
-    """A method in whose place NumPy's runs, if the generator has tables or the method returns None."""
+    """A method in whose place NumPy's runs if the generator has tables, or if ours refuses or returns None."""
 
     def __init__(self, ours: Callable[..., Any]) -> None:
         self._ours = ours
@@ -21,13 +23,20 @@ class or_numpys:
         functools.update_wrapper(self, ours)
 
     def __get__(self, generator: Any, owner: type | None = None) -> Callable[..., Any]:
-        if generator is None:
-            return self
-        return MethodType(self._numpys if generator._uses_numpy else self.__call__, generator)
+        return self if generator is None else MethodType(self.__call__, generator)
 
-    def __call__(self, generator: Any, *arguments: Any, **options: Any) -> Any:
-        values = None if generator._uses_numpy else self._ours(generator, *arguments, **options)
-        return self._numpys(generator, *arguments, **options) if values is None else values
+    def __call__(self, generator: Any, *given: Any, **named: Any) -> Any:
+        arguments = [safe_for_numpy("an argument", argument) for argument in given]
+        options = {name: safe_for_numpy(name, option) for name, option in named.items()}
+        if generator._uses_numpy:
+            return self._numpys(generator, *arguments, **options)
+        try:
+            values = self._ours(generator, *arguments, **options)
+            if values is None:
+                raise Refused(NO_KERNEL)
+        except Refused as refusal:
+            return generator._by_numpy(self._ours.__name__, refusal, *arguments, **options)
+        return values
 
 
 class Vectors(Filler):
@@ -39,7 +48,7 @@ class Vectors(Filler):
         counts = self._drawer.multinomial(n, pvals, size)
         if counts is not None:
             return counts
-        n, table = array_of("n", n), array_of("pvals", pvals)
+        table = np.asarray(pvals)
         try:
             shape = np.broadcast_shapes(np.shape(n), table.shape[:-1]) if size is None else shape_of(size)
             trials = np.broadcast_to(n, shape).astype(np.int64, casting="same_kind").reshape(-1)
@@ -52,7 +61,7 @@ class Vectors(Filler):
     @or_numpys
     def dirichlet(self, alpha: ArrayLike, size: Size = None) -> Any:
         """Shares that add up to 1, from the Dirichlet distribution."""
-        return self._drawer.dirichlet(array_of("alpha", alpha), size)
+        return self._drawer.dirichlet(np.asarray(alpha), _leading_shape(size))
 
     @or_numpys
     def multivariate_normal(
@@ -68,4 +77,12 @@ class Vectors(Filler):
         """Vectors of correlated normal variates. Without tables, every `method` is Cholesky's, with pivots."""
         if method not in ("svd", "eigh", "cholesky") or check_valid not in ("warn", "raise", "ignore"):
             return None
-        return self._drawer.multivariate_normal(array_of("mean", mean), array_of("cov", cov), size)
+        return self._drawer.multivariate_normal(np.asarray(mean), np.asarray(cov), _leading_shape(size))
+
+
+def _leading_shape(size: Size) -> Shape | None:
+    """The shape before the last axis, or None for a size whose error NumPy should word."""
+    try:
+        return () if size is None else shape_of(size)
+    except TypeError:
+        return None

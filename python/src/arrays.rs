@@ -153,8 +153,8 @@ impl<'py, T: Number> Argument<'py, T> {
     }
 }
 
-/// A plain array, list or tuple of numbers, with some axes. Any other kind, such as a masked array, must first pass the
-/// package's `array_of`, which has the rules for those.
+/// A plain array with some axes, or a flat list or tuple of numbers. Any other kind may hide a mask, and must first pass
+/// the package's `array_of`.
 pub fn array_of<'py, T: Number>(item: &Bound<'py, PyAny>) -> Option<PyReadonlyArrayDyn<'py, T>> {
     let py = item.py();
     let numpy = Numpy::get(py).ok()?;
@@ -163,7 +163,8 @@ pub fn array_of<'py, T: Number>(item: &Bound<'py, PyAny>) -> Option<PyReadonlyAr
     let item = if is_sequence { call(numpy.asarray.bind(py), (item,)).ok()? } else { item.clone() };
     let untyped = item.cast_exact::<PyUntypedArray>().ok()?;
     let dtype = untyped.dtype();
-    if untyped.ndim() == 0 || !T::takes(dtype.kind(), dtype.itemsize()) {
+    let has_rows = is_sequence && untyped.ndim() > 1;
+    if untyped.ndim() == 0 || has_rows || !T::takes(dtype.kind(), dtype.itemsize()) {
         return None;
     }
     let array = match item.cast::<PyArrayDyn<T>>() {

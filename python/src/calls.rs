@@ -21,14 +21,14 @@ use pyo3::types::{PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
 /// The parameters of one call.
-struct Arguments<'py> {
+pub struct Arguments<'py> {
     all: [Argument<'py, f64>; MOST_PARAMETERS],
     len: usize,
 }
 
 impl<'py> Arguments<'py> {
     #[inline]
-    fn of(family: &Family, tuple: &Bound<'py, PyTuple>) -> Option<Self> {
+    pub fn of(family: &Family, tuple: &Bound<'py, PyTuple>) -> Option<Self> {
         let len = Some(tuple.len()).filter(|&len| len == family.parameter_count)?;
         let mut all = [const { Argument::Same(0.0) }; MOST_PARAMETERS];
         for (argument, item) in all.get_mut(..len)?.iter_mut().zip(tuple.iter_borrowed()) {
@@ -42,13 +42,13 @@ impl<'py> Arguments<'py> {
     }
 
     #[inline]
-    fn with_parameters<R>(&self, work: impl FnOnce(&[Parameter<f64>]) -> R) -> R {
+    pub fn with_parameters<R>(&self, work: impl FnOnce(&[Parameter<f64>]) -> R) -> R {
         work(&self.all.each_ref().map(Argument::parameter)[..self.len])
     }
 }
 
 /// Turns a refusal into `None`, and passes any other exception on.
-pub fn unless_refused<T>(py: Python, values: PyResult<Option<T>>) -> PyResult<Option<T>> {
+fn unless_refused<T>(py: Python, values: PyResult<Option<T>>) -> PyResult<Option<T>> {
     values.or_else(|error| if error.is_instance_of::<Refused>(py) { Ok(None) } else { Err(error) })
 }
 
@@ -283,7 +283,7 @@ impl Drawer {
     ) -> Handled<'py> {
         let (py, &Handle(family)) = (size.py(), family);
         let Some(arguments) = Arguments::of(family, parameters) else { return Ok(None) };
-        if family.refuses_negative_zero && self.row.is_none() && arguments.ends_with_negative_zero()
+        if family.refuses_negative_zero && self.follows_numpy && arguments.ends_with_negative_zero()
         {
             return Err(Refused::new_err("a scale must not be negative"));
         }
@@ -391,7 +391,7 @@ impl Drawer {
         count: usize,
         p: &Object<'py>,
     ) -> Handled<'py> {
-        unless_refused(p.py(), crate::vectors::choose_weighted(self, population, count, p))
+        crate::vectors::choose_weighted(self, population, count, p)
     }
 
     fn multinomial<'py>(
@@ -400,11 +400,11 @@ impl Drawer {
         pvals: &Object<'py>,
         size: &Object<'py>,
     ) -> Handled<'py> {
-        unless_refused(n.py(), crate::vectors::multinomial(self, n, pvals, size))
+        crate::vectors::multinomial(self, n, pvals, size)
     }
 
     fn dirichlet<'py>(&self, alpha: &Object<'py>, size: &Object<'py>) -> Handled<'py> {
-        unless_refused(size.py(), crate::vectors::dirichlet(self, alpha, size))
+        crate::vectors::dirichlet(self, alpha, size)
     }
 
     fn multivariate_normal<'py>(
@@ -413,7 +413,7 @@ impl Drawer {
         cov: &Object<'py>,
         size: &Object<'py>,
     ) -> Handled<'py> {
-        unless_refused(size.py(), crate::vectors::multivariate_normal(self, mean, cov, size))
+        crate::vectors::multivariate_normal(self, mean, cov, size)
     }
 
     fn fill(&self, family: &Handle, parameters: &Bound<PyTuple>, out: &Object) -> PyResult<()> {

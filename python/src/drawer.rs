@@ -42,6 +42,8 @@ pub struct Drawer {
     threads: Option<usize>,
     /// The shape of a bank's row.
     pub row: Option<Vec<usize>>,
+    /// Whether it refuses what NumPy does, even where the library would not.
+    pub follows_numpy: bool,
     /// What new tables have cost, in values, less the values that were drawn since.
     unpaid: AtomicU64,
 }
@@ -52,8 +54,9 @@ impl Drawer {
         has_tables: bool,
         threads: Option<usize>,
         row: Option<Vec<usize>>,
+        follows_numpy: bool,
     ) -> Self {
-        Self { turns, has_tables, threads, row, unpaid: AtomicU64::new(0) }
+        Self { turns, has_tables, threads, row, follows_numpy, unpaid: AtomicU64::new(0) }
     }
 
     /// Does work of about `len` values on the single stream.
@@ -114,7 +117,7 @@ impl Drawer {
         self.row.is_none() && (1..=FEW).contains(&len)
     }
 
-    pub fn fill_doubles(&self, call: Call<f64>, out: &mut [f64]) -> PyResult<()> {
+    fn make_doubles(&self, call: Call<f64>, out: &mut [f64]) -> PyResult<()> {
         let Call { py, family, parameters, .. } = call;
         let table = if self.has_tables {
             tables::of_doubles(family, parameters).map_err(refusal)?
@@ -122,9 +125,14 @@ impl Drawer {
             None
         };
         match table {
-            Some(table) => self.fill_scaled(py, table, out)?,
-            None => self.fill_directly(call, out)?,
+            Some(table) => self.fill_scaled(py, table, out),
+            None => self.fill_directly(call, out),
         }
+    }
+
+    pub fn fill_doubles(&self, call: Call<f64>, out: &mut [f64]) -> PyResult<()> {
+        let Call { py, family, parameters, .. } = call;
+        self.make_doubles(call, out)?;
         let Some(scale) = (family.underflow)(parameters) else { return Ok(()) };
         underflow::check(py, family.name, out, scale * f64::MIN_POSITIVE)
     }
@@ -140,9 +148,9 @@ impl Drawer {
         let Some(table) = table else {
             let mut doubles = reserved(out.len()).map_err(refusal)?;
             doubles.resize(out.len(), 0.0);
-            self.fill_doubles(call, &mut doubles)?;
-            out.iter_mut().zip(doubles).for_each(|(single, double)| *single = double as f32);
-            return Ok(());
+            self.make_doubles(call, &mut doubles)?;
+            out.iter_mut().zip(&doubles).for_each(|(single, &double)| *single = double as f32);
+            return underflow::check(py, family.name, &doubles, f32::MIN_POSITIVE.into());
         };
         self.fill_from_table(py, &table, out)?;
         if (family.underflow)(parameters).is_none() {

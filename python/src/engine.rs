@@ -6,7 +6,7 @@ use crate::memory::reserved;
 use crate::target::{Keyed, Target};
 use crate::turns::{Lock, Turns};
 use leapstream::{Columns, Error, Generator, Key, Result, Source, Stream};
-use numpy::{Element, PyArray1, PyReadonlyArrayDyn};
+use numpy::{PyArray1, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
@@ -63,8 +63,7 @@ impl Engine {
 /// Some ids of a keyed bank, their steps, and the offset.
 type KeyedParts<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<u32>>, u64);
 
-fn copied<T: Element + Copy>(array: &PyReadonlyArrayDyn<T>) -> PyResult<Vec<T>> {
-    let values = array.as_slice()?;
+fn copied<T: Copy>(values: &[T]) -> PyResult<Vec<T>> {
     let mut copy = reserved(values.len()).or_raise()?;
     copy.extend_from_slice(values);
     Ok(copy)
@@ -102,8 +101,8 @@ impl Engine {
         let key = Key::from_value(key);
         Ok(Self::of(Target::Keyed(Keyed {
             key,
-            ids: copied(&ids)?,
-            steps: copied(&steps)?,
+            ids: copied(ids.as_slice()?)?,
+            steps: copied(steps.as_slice()?)?,
             offset,
         })))
     }
@@ -117,15 +116,22 @@ impl Engine {
         let parts = self.turns.take(py, true, |target| {
             let Target::Keyed(Keyed { ids, steps, offset, .. }) = target else { return None };
             let steps = if steps.len() == 1 { steps } else { steps.get(first..end)? };
-            Some((ids.get(first..end)?.to_vec(), steps.to_vec(), *offset))
+            Some((copied(ids.get(first..end)?), copied(steps), *offset))
         })?;
         let (ids, steps, offset) =
             parts.ok_or_else(|| PyValueError::new_err("there are no such keyed ids"))?;
-        Ok((PyArray1::from_vec(py, ids), PyArray1::from_vec(py, steps), offset))
+        Ok((PyArray1::from_vec(py, ids?), PyArray1::from_vec(py, steps?), offset))
     }
 
-    fn drawer(&self, tables: bool, threads: Option<usize>, row: Option<Vec<usize>>) -> Drawer {
-        Drawer::new(self.turns.clone(), tables, threads, row)
+    #[pyo3(signature = (tables, threads, row, follows_numpy = false))]
+    fn drawer(
+        &self,
+        tables: bool,
+        threads: Option<usize>,
+        row: Option<Vec<usize>>,
+        follows_numpy: bool,
+    ) -> Drawer {
+        Drawer::new(self.turns.clone(), tables, threads, row, follows_numpy)
     }
 
     fn attach(&self, capsule: &Bound<PyCapsule>) -> PyResult<()> {

@@ -4,7 +4,7 @@
 
 use crate::family::{
     Counts, Direct, Family, Float32, Handle, MOST_PARAMETERS, Methods, Otherwise, Table,
-    UntabledCount, Value, count,
+    UntabledCount, Value, any_pair, count,
 };
 use crate::underflow::{
     FARTHEST_NORMAL, LEAST_LOGARITHM, greatest, is_small_dof, is_small_shape, least,
@@ -30,6 +30,7 @@ macro_rules! families {
             fill: |$source:ident, $out:ident| $fill:expr,
             $(distribution: $distribution:expr,)?
             $(underflow: $underflow:expr,)?
+            $(numpy_fails: $numpy_fails:expr,)?
             $(untabled: { variance: $variance:expr, draw: |$own_stream:ident| $untabled:expr, is_slow: $is_slow:expr },)?
             $(.$field:ident = $value:expr,)*
         }
@@ -58,6 +59,7 @@ macro_rules! families {
             Family {
                 $(distribution: Some(|numbers| with!($keys = numbers, $distribution)),)?
                 $(underflow: |parameters| with!($keys = parameters, $underflow),)?
+                $(numpy_fails: Some(|parameters| with!($keys = parameters, $numpy_fails)),)?
                 $(untabled: Some(UntabledCount {
                     variance: |numbers| with!($keys = numbers, $variance),
                     draw: |$own_stream, numbers| with!($keys = numbers, $untabled),
@@ -97,6 +99,13 @@ const SMALL_P: f64 = 1e-3;
 const GREATEST_POISSON: f64 = 1e11;
 /// NumPy computes in float64, whose integers end here.
 const GREATEST_INTEGER: f64 = (1u64 << 53) as f64;
+/// NumPy's Wald variate is a difference, which loses twice as many digits as the mean over the shape has.
+const MOST_SKEWED_WALD: f64 = 1e6;
+/// Past this concentration NumPy takes a normal variate and wraps it only once, which serves a centre up to 3 pi.
+const NARROW_VON_MISES: f64 = 1e6;
+const ONE_WRAP: f64 = 9.4;
+/// NumPy's Zipf method rejects most counts past 2^50. Below this exponent they are over one in 10,000.
+const FLAT_ZIPF: f64 = 1.25;
 
 families! {
     random [] -> Real {
@@ -241,18 +250,22 @@ families! {
     noncentral_chisquare [dof, shift] -> Real {
         draw: |stream| stream.noncentral_chi_square(dof, shift),
         fill: |source, out| source.fill_noncentral_chi_square(dof, shift, out),
+        underflow: is_small_dof(dof).then_some(2.0),
     }
     noncentral_f [dof1, dof2, shift] -> Real {
         draw: |stream| stream.noncentral_f(dof1, dof2, shift),
         fill: |source, out| source.fill_noncentral_f(dof1, dof2, shift, out),
+        underflow: is_small_dof(dof1).then_some(2.0),
     }
     wald [mean, shape] -> Real {
         draw: |stream| stream.wald(mean, shape),
         fill: |source, out| source.fill_wald(mean, shape, out),
+        numpy_fails: any_pair(mean, shape, |mean, shape| mean > MOST_SKEWED_WALD * shape),
     }
     vonmises [mu, kappa] -> Real {
         draw: |stream| stream.von_mises(mu, kappa),
         fill: |source, out| source.fill_von_mises(mu, kappa, out),
+        numpy_fails: any_pair(mu, kappa, |mu, kappa| kappa > NARROW_VON_MISES && mu.abs() > ONE_WRAP),
     }
     poisson [mean] -> Whole {
         draw: |stream| stream.poisson(mean),
@@ -315,6 +328,7 @@ families! {
     zipf [exponent] -> Whole {
         draw: |stream| stream.zipf(exponent),
         fill: |source, out| source.fill_zipf(exponent, out),
+        numpy_fails: least(exponent) < FLAT_ZIPF,
     }
 }
 

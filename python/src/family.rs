@@ -1,8 +1,10 @@
 //! What the binding needs to know of a distribution. `families.rs` says it for each.
 
+use crate::calls::Arguments;
 use leapstream::varying::Parameter::{self, Each, Same};
 use leapstream::{Distribution, Error, LightStream, Parallel, Result, Stream};
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 /// No distribution has more.
 pub const MOST_PARAMETERS: usize = 4;
@@ -31,7 +33,11 @@ pub struct Family {
     pub refuses_negative_zero: bool,
     /// Past these, NumPy's method loses digits: the greatest count, and the greatest first parameter.
     pub numpy_limits: Option<(f64, f64)>,
+    /// Whether NumPy's method is wrong for some of these parameters. The direct methods then serve the call.
+    pub numpy_fails: Option<Test>,
 }
+
+type Test = fn(&[Parameter<f64>]) -> bool;
 
 impl Family {
     /// One that has no table, and that a generator with tables leaves to NumPy.
@@ -48,6 +54,7 @@ impl Family {
             underflow: |_| None,
             refuses_negative_zero: false,
             numpy_limits: None,
+            numpy_fails: None,
         }
     }
 
@@ -56,8 +63,16 @@ impl Family {
         match self.otherwise {
             Otherwise::Direct => Ok(()),
             Otherwise::DirectIfSingle if Numbers::of(parameters).is_some() => Ok(()),
+            _ if self.numpy_fails.is_some_and(|fails| fails(parameters)) => Ok(()),
             _ => Err(self.no_kernel()),
         }
+    }
+
+    /// Whether a generator with tables surely leaves a call to NumPy. The parameters need not be broadcast.
+    pub fn is_numpys_with_tables(&self, parameters: &[Parameter<f64>]) -> bool {
+        let is_safe = |fails: Test| Numbers::of(parameters).is_some() && !fails(parameters);
+        (self.table, self.otherwise) == (Table::None, Otherwise::Numpy)
+            && self.numpy_fails.is_none_or(is_safe)
     }
 
     pub fn no_kernel(&self) -> Error {
@@ -157,6 +172,16 @@ impl std::ops::Deref for Numbers {
     }
 }
 
+/// Whether a test holds for the two parameters of some value.
+pub fn any_pair(first: Parameter<f64>, second: Parameter<f64>, test: fn(f64, f64) -> bool) -> bool {
+    match (first, second) {
+        (Same(first), Same(second)) => test(first, second),
+        (Same(first), Each(seconds)) => seconds.iter().any(|&second| test(first, second)),
+        (Each(firsts), Same(second)) => firsts.iter().any(|&first| test(first, second)),
+        (Each(firsts), Each(seconds)) => std::iter::zip(firsts, seconds).any(|(&a, &b)| test(a, b)),
+    }
+}
+
 /// A number of trials or items.
 pub fn count(number: f64) -> Result<u64> {
     let whole = number as u64;
@@ -214,9 +239,10 @@ impl Handle {
         matches!(self.0.direct, Direct::Whole(_))
     }
 
-    #[getter]
-    fn is_numpys_with_tables(&self) -> bool {
-        self.0.table == Table::None && self.0.otherwise == Otherwise::Numpy
+    fn is_numpys_with_tables(&self, parameters: &Bound<PyTuple>) -> bool {
+        Arguments::of(self.0, parameters).is_some_and(|arguments| {
+            arguments.with_parameters(|parameters| self.0.is_numpys_with_tables(parameters))
+        })
     }
 
     #[getter]

@@ -2,9 +2,10 @@
 
 use crate::arrays::writable;
 use crate::drawer::Drawer;
+use crate::underflow;
 use leapstream::varying::{Fill, Parameter};
 use leapstream::{Parallel, Result};
-use numpy::{Element, PyArray1, PyReadonlyArray1};
+use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 /// One number for all the values, or one for each.
@@ -40,7 +41,7 @@ impl Float32Drawer {
 
 /// Defines a method for each fill, with its parameters and then the array to fill.
 macro_rules! methods {
-    ($($name:ident($($key:ident: $type:ty),*) -> $value:ty = $fill:ident;)+) => {
+    ($($name:ident($($key:ident: $type:ty),*) -> $value:ty = $fill:ident $(, may_underflow: $may_underflow:expr)?;)+) => {
         #[pymethods]
         impl Float32Drawer {
             #[new]
@@ -50,7 +51,12 @@ macro_rules! methods {
 
             $(fn $name(&self, $($key: Given<$type>,)* out: &Out<$value>) -> PyResult<()> {
                 $(let $key = $key.parameter()?;)*
-                self.fill(out, |source, out| source.$fill($($key,)* out))
+                self.fill(out, |source, out| source.$fill($($key,)* out))?;
+                $(if $may_underflow {
+                    let values = out.try_readonly()?;
+                    underflow::check(out.py(), stringify!($name), values.as_slice()?, f32::MIN_POSITIVE.into())?;
+                })?
+                Ok(())
             })+
         }
     };
@@ -61,7 +67,7 @@ methods! {
     normal(mean: f32, sd: f32) -> f32 = fill_normal_f32;
     lognormal(mu: f32, sigma: f32) -> f32 = fill_lognormal_f32;
     exponential(mean: f32) -> f32 = fill_exponential_f32;
-    gamma(shape: f32, scale: f32) -> f32 = fill_gamma_f32;
+    gamma(shape: f32, scale: f32) -> f32 = fill_gamma_f32, may_underflow: true;
     gumbel() -> f32 = fill_gumbel_f32;
     bernoulli(p: f32) -> bool = fill_bernoulli_f32;
     poisson(mean: f32) -> u32 = fill_poisson_f32;

@@ -7,7 +7,8 @@ use crate::reentry::call;
 use crate::running::{Caller, Running, Watch};
 use leapstream::analysis::Analyze;
 use leapstream::battery::{
-    Battery, DataBattery, Decimal, Input, SecondLevel, StrongBattery, TestOptions, Tests,
+    Battery, DataBattery, Decimal, Input, InputFormat, SecondLevel, StrongBattery, TestOptions,
+    Tests,
 };
 use leapstream::generate::{Format, SobolPoints};
 use leapstream::job::{Backend, Job, Report};
@@ -136,6 +137,7 @@ pub struct TestSettings {
     path: Option<PathBuf>,
     column: Option<String>,
     has_decimal_comma: Option<bool>,
+    is_bit_text: bool,
     n: Option<u64>,
     tests: Vec<String>,
     bins: Option<u64>,
@@ -161,6 +163,9 @@ impl TestSettings {
     fn take_input(&mut self) -> Option<Input> {
         let from_memory = self.data.take().map(|bytes| Input::reader(std::io::Cursor::new(bytes)));
         let mut input = from_memory.or_else(|| self.path.take().map(Input::file))?;
+        if self.is_bit_text {
+            input = input.format(InputFormat::Bits);
+        }
         if let Some(has_comma) = self.has_decimal_comma {
             input = input.decimal(if has_comma { Decimal::Comma } else { Decimal::Point });
         }

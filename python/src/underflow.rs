@@ -44,12 +44,14 @@ pub fn check<T: Copy + Into<f64>>(
     values: &[T],
     floor: f64,
 ) -> PyResult<()> {
-    if !values.iter().any(|&value| value.into() > 0.0 && value.into() <= floor) {
+    // Without an early exit, the loop runs in vectors.
+    let has_underflowed = |value: f64| (value > 0.0) & (value <= floor);
+    if !values.iter().fold(false, |any, &value| any | has_underflowed(value.into())) {
         return Ok(());
     }
     let message = format!(
-        "some {method} variates underflowed, and all became the same tiny number, so their ratios and \
-         logarithms mean nothing; work with logarithms from the start, or use dirichlet to normalise gammas"
+        "some {method} variates underflowed to 0 or to one tiny number, so their ratios and logarithms mean \
+         nothing; work with logarithms from the start, or use dirichlet in float64 to normalise gammas"
     );
     warn::<DrawWarning>(py, &message)
 }

@@ -4,16 +4,18 @@ use crate::arrays::{
     Argument, Handled, Object, are_probabilities, array_of, new_array, shape_of, writable,
 };
 use crate::drawer::Drawer;
-use crate::errors::refusal;
+use crate::errors::{OrRaise, refusal};
+use crate::memory::reserved;
+use crate::underflow;
 use leapstream::varying::{Draw, Parameter};
 use leapstream::{Error, MultivariateNormal, Result, Stream};
 use numpy::prelude::*;
 use numpy::{Element, PyArray1};
 use pyo3::prelude::*;
 
-/// The shape before the last axis.
+/// The shape before the last axis, from a size that the package has made a tuple.
 fn leading_shape(size: &Object) -> Option<Vec<usize>> {
-    if size.is_none() { Some(Vec::new()) } else { shape_of(size) }
+    size.extract().ok()
 }
 
 /// A new array of vectors of `len` values, which `fill` has written.
@@ -75,7 +77,8 @@ pub fn multinomial<'py>(
         if !are_valid {
             return Err(Error::Invalid("these trials or probabilities are not valid".into()));
         }
-        let mut weights = vec![0.0; len];
+        let mut weights = reserved(len)?;
+        weights.resize(len, 0.0);
         for ((out, row), &n) in
             out.chunks_mut(len).zip(rows.chunks(len).cycle()).zip(trials.iter().cycle())
         {
@@ -91,9 +94,15 @@ pub fn dirichlet<'py>(drawer: &Drawer, alpha: &Object<'py>, size: &Object<'py>) 
     let alpha = array_of::<f64>(alpha).filter(|alpha| alpha.ndim() == 1);
     let (Some(alpha), Some(shape)) = (alpha, leading_shape(size)) else { return Ok(None) };
     let alpha = alpha.as_slice()?;
-    vectors(size.py(), drawer, shape, alpha.len(), |stream, out| {
+    let shares = vectors(size.py(), drawer, shape, alpha.len(), |stream, out| {
         out.chunks_mut(alpha.len()).try_for_each(|out| stream.dirichlet(alpha, out))
-    })
+    })?;
+    if underflow::is_small_shape(Parameter::Each(alpha))
+        && let Some(shares) = shares.as_ref().and_then(array_of::<f64>)
+    {
+        underflow::check(size.py(), "dirichlet", shares.as_slice()?, f64::MIN_POSITIVE)?;
+    }
+    Ok(shares)
 }
 
 pub fn multivariate_normal<'py>(
@@ -129,5 +138,7 @@ pub fn choose_weighted<'py>(
         return Ok(None);
     }
     let indices = drawer.with_stream(py, p.len(), |stream| stream.choose_weighted(p, count))?;
-    Ok(Some(PyArray1::from_iter(py, indices.into_iter().map(|index| index as i64)).into_any()))
+    let mut sample = reserved(count).or_raise()?;
+    sample.extend(indices.into_iter().map(|index| index as i64));
+    Ok(Some(PyArray1::from_vec(py, sample).into_any()))
 }

@@ -61,6 +61,8 @@ __kernel void run(__global leap_u32 *out) {{
 }}
 """
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*underflowed")
+
 
 def bank(step):
     return Key(9).bank(np.arange(COUNT), step, precision=32)

@@ -38,6 +38,7 @@ def bank(ids=IDS, step=2, **options):
         *(("binomial", (n, p), stats.binom(n, p)) for n, p in ((12, 0.8), (40, 0.5), (10**6, 1e-5), (10**6, 0.3))),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*underflowed")
 def test_the_distributions_are_scipy_s(method, parameters, distribution):
     values = np.sort(getattr(bank(), method)(*parameters))
     is_real = hasattr(distribution, "pdf")
@@ -48,6 +49,7 @@ def test_the_distributions_are_scipy_s(method, parameters, distribution):
     assert abs(shares - distribution.cdf(points)).max() < 2.23 / np.sqrt(len(values))
 
 
+@pytest.mark.filterwarnings("ignore:.*underflowed")
 def test_the_values_are_rust_s_golden_ones():
     # The golden stream is that of the seed 7, which is the id 0 of the key with that value.
     name, _, checksum, _ = next(line.split() for line in GOLDEN.read_text().splitlines() if "gamma" in line)

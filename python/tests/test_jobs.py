@@ -180,3 +180,15 @@ def test_advice_names_pythons_own_arguments(tmp_path):
     with pytest.raises(ValueError, match="decimal='comma'"):
         test(tmp_path / "counts.txt", dist="normal:mean=2")
     assert test(tmp_path / "counts.txt", "ks", dist="normal:mean=2", decimal="comma").n == 27
+
+
+@pytest.mark.filterwarnings("ignore:.*too few")
+def test_a_text_of_bits_is_its_words(tmp_path):
+    words = np.random.default_rng(1).integers(2**32, size=500, dtype="u4")
+    path = tmp_path / "bits.txt"
+    path.write_text("".join(f"{word:032b}" for word in words))
+    assert (
+        leapstream.test(path, "mean", format="bits").tests[0].p_value == leapstream.test(words, "mean").tests[0].p_value
+    )
+    with pytest.raises(ValueError, match="format='bits'"):
+        leapstream.test(path)

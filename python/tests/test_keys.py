@@ -1,13 +1,9 @@
-"""Keys, their banks and streams, choices, and all those inside Numba."""
+"""Keys, their banks and streams, and choices."""
 
-import ctypes
 import pickle
-import subprocess
-import sys
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
-import llvmlite.binding
-import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -121,110 +117,6 @@ def test_a_table_in_another_order_is_not_copied_whole():
         assert raised.value.row == 77_777
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
-        lambda masked: KEY.bank(masked),
-        lambda masked: KEY.bank([1, 2], masked),
-        lambda masked: KEY.choose([1, 2], masked),
-        lambda masked: KEY.choose([1, 2], [0.0, 0.0], masked),
-        lambda masked: KEY.bank([1, 2]).choice(p=masked),
-        lambda masked: KEY.bank([1, 2]).normal(masked),
-        lambda masked: KEY.bank([1, 2]).integers(masked),
-        lambda masked: default_rng(1).poisson(masked),
-        lambda masked: default_rng(1, tables=False).dirichlet(masked),
-    ],
-)
-def test_a_masked_value_is_missing_wherever_it_is_given(call):
-    call(np.ma.array([3, 4], mask=False))
-    with pytest.raises(ValueError, match="masked"):
-        call(np.ma.array([3, 4], mask=[True, False]))
-
-
-@pytest.mark.parametrize("law", {law.name: law for law in LAWS}.values(), ids=str)
-def test_numba_has_the_same_bits(law):
-    space = {}
-    exec(f"def draw(key): return key.stream(-5, 9).{law.name}(*{law.parameters})", space)
-    assert numba.njit(space["draw"])(KEY) == space["draw"](KEY)
-
-
-def test_numba_has_children_keywords_and_errors():
-    def model(key, weights, sd):
-        stream = key.child("trips").child(3).stream(np.uint64(2**63 + 1), step=2)
-        draws = (stream.random(), stream.normal(scale=sd), stream.standard_gamma(2), stream.exponential())
-        counts = (stream.integers(10), stream.integers(-3, 3, endpoint=True), stream.choice(3, p=weights))
-        return draws, counts, key.child(1), KEY.seed
-
-    arguments = (KEY, np.array([0.2, 0.3, 0.5]))
-    compiled = numba.njit(model)
-    assert compiled(*arguments, 2.0) == model(*arguments, 2.0)
-    with pytest.raises(ValueError, match="normal"):
-        compiled(*arguments, -2.0)
-
-
-CACHED = """
-import sys
-import leapstream
-key = leapstream.Key(1)
-assert "numba" not in sys.modules
-import numba, numpy as np
-
-@numba.njit(cache=True, parallel=True)
-def draws(key, ids):
-    out = np.empty(len(ids))
-    for i in numba.prange(len(ids)):
-        stream = key.child("speed").stream(ids[i], 4)
-        out[i] = stream.gamma(2.5) + stream.poisson(3)
-    return out
-
-bank = key.child("speed").bank(np.arange(1000), 4)
-assert (draws(key, np.arange(1000)) == bank.gamma(2.5) + bank.poisson(3)).all()
-print(len(draws.stats.cache_hits))
-"""
-
-
-def test_numba_caches_parallel_code_and_is_not_imported_by_us(tmp_path):
-    (tmp_path / "model.py").write_text(CACHED)
-    command = [sys.executable, "-W", "error", tmp_path / "model.py"]
-    assert [subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout for _ in range(2)] == [b"0\n", b"1\n"]
-
-
-def test_code_that_was_cached_before_symbols_had_versions_still_links():
-    KEY._numba_type_  # noqa: B018
-
-    def function(name, result, *kinds):
-        return ctypes.CFUNCTYPE(result, *kinds)(llvmlite.binding.address_of_symbol(f"leapstream_{name}"))
-
-    word, pointer = ctypes.c_uint64, ctypes.c_void_p
-    state, numbers = (word * 8)(), (ctypes.c_double * 4)(2.5, 2)
-    function("open", None, pointer, word, word, word)(state, KEY.seed, 7, 3)
-    by_name = (pointer, ctypes.c_char_p, word, pointer, word)
-    stream = KEY.stream(7, 3)
-    assert function("random", ctypes.c_double, pointer)(state) == stream.random()
-    assert function("real", ctypes.c_double, *by_name)(state, b"gamma", 5, numbers, 2) == stream.gamma(2.5, 2)
-    assert function("whole", ctypes.c_int64, *by_name)(state, b"poisson", 7, numbers, 1) == stream.poisson(2.5)
-
-
-LOST_ERROR = """
-import contextlib, leapstream, numba, numpy as np
-
-@numba.njit(parallel=True)
-def speeds(key, sds):
-    out = np.zeros(len(sds))
-    for i in numba.prange(len(sds)):
-        out[i] = key.stream(i).normal(50, sds[i])
-    return out
-
-with contextlib.suppress(ValueError, SystemError):
-    speeds(leapstream.Key(1), 900.0 - np.arange(1000))
-"""
-
-
-def test_an_error_that_prange_may_lose_is_printed_once():
-    printed = subprocess.run([sys.executable, "-c", LOST_ERROR], check=True, capture_output=True, text=True).stderr
-    assert printed.count("a parameter of normal is not valid") == 1
-
-
 def test_the_slips_of_a_new_user_are_pointed_out():
     with pytest.warns(DrawWarning, match="leave size out"):
         square = KEY.bank(IDS[:100]).normal(size=100)
@@ -262,3 +154,62 @@ def test_with_tables_a_key_gives_the_programs_values(program, spec, law, paramet
 @pytest.mark.parametrize("p", [0.01, 0.3, 0.7])
 def test_one_trial_is_the_decision_of_the_other_languages(p):
     assert (KEY.bank(IDS).binomial(1, p) == (KEY.bank(IDS).random() >= 1 - p)).all()
+
+
+@pytest.mark.parametrize("huge", [-1e20, 1e17, np.finfo(float).min, np.inf, np.float32(-3e38)])
+def test_equal_utilities_get_equal_shares_however_huge(huge):
+    closed = np.array(-np.inf, type(huge))
+    assert (KEY.choose(IDS, np.array([huge, closed, huge, huge])) == KEY.choose(IDS, [0, -np.inf, 0, 0])).all()
+
+
+def test_a_wide_row_is_the_sum_of_its_parts():
+    utilities = np.random.default_rng(2).normal(size=(5, 2500))
+    noise = KEY.bank(IDS[:5, None], np.arange(2500)).gumbel()
+    assert (KEY.choose(IDS[:5], utilities) == (utilities + noise).argmax(1)).all()
+    assert (KEY.choose(IDS[:5], np.full(2500, -1e20)) == noise.argmax(1)).all()
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        (lambda: KEY.bank(pd.DataFrame({"home": [1, 2], "person": [1, 1]})), "one id of each row"),
+        (lambda: KEY.choose(pd.DataFrame({"home": [1, 2], "person": [1, 1]}), [0, 0]), "one id of each row"),
+        (lambda: KEY.bank(IDS[:9]).normal(np.zeros((9, 1))), "9 by 9"),
+        (lambda: KEY.bank(IDS[:9], precision=32).normal(np.zeros((9, 1))), "9 by 9"),
+        (lambda: KEY.bank(IDS[:9]).integers(np.full((9, 1), 5)), "9 by 9"),
+        (lambda: KEY.bank(IDS[:9]).choice(p=np.ones((9, 1, 2))), "9 by 9"),
+        (lambda: KEY.bank(IDS[:9, None], np.arange(9)), "9 by 9"),
+        (lambda: default_rng(1).bank(9).poisson(np.ones((9, 1))), "9 by 9"),
+        (lambda: KEY.stream(1).skip(2**33), "another step"),
+        (lambda: KEY.stream(1, 5).bit_generator.advance(-1, unit="draws"), "another step"),
+        (lambda: pickle.loads(pickle.dumps(KEY.stream(1))).skip(2**33), "another step"),
+        (lambda: KEY.stream(1).bit_generator.jumped(), "other ids"),
+        (lambda: default_rng(KEY.stream(1), threads=1).substream(2), "other ids"),
+        (lambda: default_rng(KEY.stream(1).bit_generator).bank(2), "other ids"),
+    ],
+)
+def test_a_slip_that_gives_plausible_values_warns(slip, words):
+    with pytest.warns(DrawWarning, match=words):
+        slip()
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_is_meant_does_not_warn():
+    assert KEY.bank(IDS[:9]).normal(np.zeros((9, 9))).shape == (9, 9)
+    assert KEY.bank(IDS[:9]).normal(np.zeros((4, 1))).shape == (4, 9)
+    assert KEY.bank(pd.DataFrame({"person": [1, 2]})).shape == (2, 1)
+    assert KEY.stream(1, 3).skip(2**33 - 3).random() != KEY.stream(1, 4).random()
+    assert KEY.stream(1).spawn(1)[0].substream(2).random() > 0
+
+
+def test_no_ids_need_no_bounds():
+    assert KEY.bank([]).integers(np.array([], int)).shape == KEY.bank([]).integers([], [], size=2)[0].shape == (0,)
+
+
+@pytest.mark.parametrize("table", [pd.DataFrame, np.asfortranarray])
+def test_threads_that_share_a_bank_get_their_own_uniforms(table):
+    ids, weights = np.arange(50_000), table(np.ones((50_000, 64)))
+    shared, alone = KEY.bank(ids), KEY.bank(ids)
+    with ThreadPoolExecutor(2) as pool:
+        chosen = {each.tobytes() for each in pool.map(lambda _: shared.choice(p=weights), range(4))}
+    assert chosen == {alone.choice(p=weights).tobytes() for _ in range(4)}

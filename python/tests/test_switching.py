@@ -192,6 +192,35 @@ def test_running_out_of_memory_raises(call, mebibytes):
     """)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits memory as Linux does")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "key.bank([1, 2], threads=1).choice(p=p.reshape(2, -1))",
+        "key.choose([1, 2], p, numbers, threads=1)",
+        "rng.multinomial(5, p)",
+        "rng.dirichlet(shapes)",
+        "rng.choice(len(p), len(p), replace=False, p=p)",
+        "rng.multivariate_normal(np.zeros(len(covariance)), covariance)",
+        "leapstream.test('pcg64', battery='strong', n=2**22, threads=1)",
+    ],
+)
+def test_scratch_memory_does_not_abort(call):
+    run_python(f"""
+        import contextlib, resource, warnings, leapstream, numpy as np
+
+        warnings.simplefilter("ignore")
+        key, rng = leapstream.Key(1), leapstream.default_rng(1, threads=1, tables=False)
+        p, shapes, covariance = np.full(2**22, 2.0**-22), np.full(2**22, 0.5), np.eye(2048)
+        numbers = np.arange(2**22, dtype="u4")[::-1].copy()
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        for mebibytes in range(20, 100, 15):
+            resource.setrlimit(resource.RLIMIT_AS, (used + mebibytes * 2**20, -1))
+            with contextlib.suppress(MemoryError):
+                {call}
+    """)
+
+
 @pytest.mark.parametrize("call", ["random()", "normal(size=5000)", "integers(9)", "shuffle([1, 2])", "zipf(2)"])
 def test_whoever_holds_the_lock_draws_alone(call):
     rng = default_rng(1)

@@ -9,6 +9,7 @@ import leapstream
 import numpy as np
 import pytest
 from laws import LAWS
+from leapstream import DrawWarning, Key, default_rng
 from scipy import stats
 
 
@@ -54,6 +55,7 @@ def test_multinomial_counts_have_their_joint_distribution():
 
 
 @pytest.mark.parametrize("alpha", [[2, 3, 5], [0.3, 0, 4]])
+@pytest.mark.filterwarnings("ignore:.*underflowed")
 def test_dirichlet_shares_have_beta_margins(alpha):
     shares = untabled().dirichlet(alpha, 50_000)
     assert np.allclose(shares.sum(1), 1) and (shares[:, 1] > 0).all() == (alpha[1] > 0)
@@ -100,3 +102,65 @@ def test_fixed_shapes_stay_while_others_come_and_go():
     for turn in range(6):
         assert not warnings_of(steady, np.tile(fixed, 4))
         warnings_of(leapstream.default_rng(2), np.linspace(10 + turn, 11 + turn, 1500))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [[2, 3], np.array([2, 3])])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "dirichlet([1, 2], size)",
+        "multivariate_normal([0, 0], [[2, 1], [1, 2]], size)",
+        "multinomial(5, [0.5, 0.5], size)",
+        "choice(9, size, p=np.full(9, 1 / 9))",
+        "choice(9, size, replace=False)",
+    ],
+)
+def test_any_sequence_is_a_size(call, size):
+    made = [eval(f"rng.{call}", {"rng": untabled(), "size": each, "np": np}) for each in (size, (2, 3))]
+    assert made[0].tolist() == made[1].tolist()
+
+
+@pytest.mark.parametrize(
+    ("call", "reason"),
+    [
+        ("multivariate_normal([0, 0], 1e-10 * np.array([[1, 2], [2, 1]]))", "not positive semi-definite"),
+        ("dirichlet([1e-6, 1])", "dirichlet needs"),
+        ("gamma(1e-6)", "gamma"),
+        ("multinomial(10**11, [0.5, 0.5])", "trials"),
+        ("integers([0, 1], (2**64 - 1) * np.ones(2, 'u8'), dtype='u8')", "int64"),
+        ("choice(2**50, 2, replace=False)", "no kernel"),
+        ("permuted([1, 2])", "no kernel"),
+        ("multivariate_hypergeometric([3, 4], 2)", "no kernel"),
+    ],
+)
+def test_nothing_falls_back_to_numpy_in_silence(call, reason):
+    with pytest.warns(DrawWarning, match=f"NumPy's code made.*{reason}"):
+        eval(f"rng.{call}", {"rng": untabled(), "np": np})
+
+
+def test_our_kernels_serve_where_numpys_are_wrong():
+    # 0.0700 is from the zeta function, cut at 2^63.
+    assert (default_rng(1).zipf(1.05, 10**5) >= 2**50).mean() == pytest.approx(0.07, abs=0.005)
+    assert default_rng(1).wald([1, 1e16], 2, (1000, 2)).all()
+    assert (abs(default_rng(1).vonmises(20, 1e7, 100) - (20 - 6 * np.pi)) < 0.002).all()
+    for call in ("zipf(1.3, 9)", "wald([1, 1e9], [1, 1e9])", "vonmises([20, 1], [5, 1e7])"):
+        ours, numpys = default_rng(1), np.random.Generator(default_rng(1).bit_generator)
+        assert eval(f"rng.{call}", {"rng": ours}).tolist() == eval(f"rng.{call}", {"rng": numpys}).tolist()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: untabled().gamma(0.05, size=10_000, dtype="f4"),
+        lambda: untabled().exponential(1e-42, size=100, dtype="f4"),
+        lambda: default_rng(1).gamma([0.05], size=10_000, dtype="f4"),
+        lambda: Key(1).bank(np.arange(10_000), precision=32).gamma(0.05),
+        lambda: untabled().dirichlet([0.001, 1], 1000),
+        lambda: untabled().noncentral_chisquare(0.001, 0.1, 1000),
+        lambda: untabled().noncentral_f(0.001, 5, 0.1, 1000),
+    ],
+)
+def test_underflow_warns(call):
+    with pytest.warns(DrawWarning, match="underflowed"):
+        call()

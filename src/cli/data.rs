@@ -1,11 +1,20 @@
 //! Options that name a user's file.
 
-use super::options::{FormatName, TypeName};
+use super::options::TypeName;
 use clap::ValueEnum;
 use leapstream::input::{Decimal, Input, InputFormat};
 use leapstream::program::console;
 use leapstream::{Distribution, Error, Result, Vocabulary};
 use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum FormatName {
+    Text,
+    Csv,
+    Binary,
+    Npy,
+    Bits,
+}
 
 #[derive(Clone, Copy, ValueEnum)]
 enum DecimalName {
@@ -31,7 +40,7 @@ pub struct InputOptions {
     /// Take one column, by its header or its number from 1 [default: all numbers, row by row]
     #[arg(long, requires = "input")]
     column: Option<String>,
-    /// Needed for binary alone: text, CSV, TSV, npy and gzip are recognised
+    /// Needed for binary, and for bits as text of 0s and 1s: text, CSV, TSV, npy and gzip are recognised
     #[arg(long, requires = "input")]
     format: Option<FormatName>,
     /// The type of binary values, which are little-endian, or of the words in a text or npy file
@@ -65,6 +74,14 @@ impl InputOptions {
     }
 
     fn input_format(&self, whole: bool) -> Result<InputFormat> {
+        if self.format == Some(FormatName::Bits) {
+            return match self.values {
+                None | Some(TypeName::U32) => Ok(InputFormat::Bits),
+                _ => Err(Error::Invalid(
+                    "--format bits gives words of 32 bits; leave --as out".into(),
+                )),
+            };
+        }
         let binary =
             self.format.map_or(self.values.is_some(), |format| format == FormatName::Binary);
         let names_words = matches!(self.values, Some(TypeName::U32 | TypeName::U64));

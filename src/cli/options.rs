@@ -188,9 +188,26 @@ impl KeyOptions {
     /// The labels, the id and the step, if any was given.
     pub fn address(&self) -> Option<(Vec<&str>, u64, u32)> {
         let is_given = !self.key.is_empty() || self.id.is_some() || self.step.is_some();
+        self.key.iter().for_each(|label| warn_if_like_number(label));
         let labels = self.key.iter().map(String::as_str).collect();
         is_given.then(|| (labels, self.id.unwrap_or(0), self.step.unwrap_or(0)))
     }
+}
+
+/// A label such as -5 is a name here, where a program's `child(-5)` takes a number.
+fn warn_if_like_number(label: &str) {
+    let is_number = label.bytes().all(|byte| byte.is_ascii_digit());
+    if is_number || !label.trim().parse().is_ok_and(f64::is_finite) {
+        return;
+    }
+    let cure = id(label.trim()).map(|number| format!("; for the number, give --key {number}"));
+    let cure = cure.unwrap_or_default();
+    console::remark(
+        "warning",
+        format_args!(
+            "the label '{label}' is taken as a name, since only digits make a number{cure}"
+        ),
+    );
 }
 
 #[derive(clap::Args)]
@@ -228,14 +245,6 @@ impl From<TypeName> for ValueType {
             TypeName::F64 => Self::F64,
         }
     }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum FormatName {
-    Text,
-    Csv,
-    Binary,
-    Npy,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -1,6 +1,5 @@
 //! Where the subcommands that make values write them.
 
-use super::options::FormatName;
 use leapstream::generate::{Format, Generate, Generated, SobolPoints};
 use leapstream::job::{OutputFile, Report, Runner, Shard};
 use leapstream::program::{console, interruptible};
@@ -19,6 +18,14 @@ pub enum Values<'a> {
 /// The file that `-o` names, unless it stands for standard output.
 pub fn named_file(output: Option<&Path>) -> Option<&Path> {
     output.filter(|&path| path != "-" && path != "/dev/stdout")
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FormatName {
+    Text,
+    Csv,
+    Binary,
+    Npy,
 }
 
 #[derive(clap::Args)]

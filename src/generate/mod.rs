@@ -29,7 +29,7 @@ pub use sobol_points::SobolPoints;
 pub use value_kind::ValueType;
 
 use crate::error::{Result, ensure};
-use crate::internals::ColumnsInternals as _;
+use crate::internals::{ColumnsInternals as _, SourceInternals as _};
 use crate::job::keyed_address::KeyedAddress;
 use crate::job::report::Report;
 use crate::job::{Backend, Outline, Runner, Shard, Tally, check_count};
@@ -214,18 +214,20 @@ impl Generate {
     }
 
     fn plan(&self) -> Result<GeneratePlan<'_>> {
-        Ok(GeneratePlan { job: self, kind: self.kind()? })
+        let source = self.source.with_carry(self.keyed.is_some());
+        Ok(GeneratePlan { job: self, source, kind: self.kind()? })
     }
 }
 
 struct GeneratePlan<'a> {
     job: &'a Generate,
+    source: Source,
     kind: ValueKind,
 }
 
 impl GeneratePlan<'_> {
     fn draws_of(&self, rows: u64) -> u128 {
-        u128::from(rows) * u128::from(self.kind.draws_each(&self.job.source))
+        u128::from(rows) * u128::from(self.kind.draws_each(&self.source))
     }
 }
 
@@ -243,7 +245,8 @@ impl RowPlan for GeneratePlan<'_> {
     }
 
     fn outline(&self) -> Result<Outline> {
-        let Generate { n, shard, ref source, .. } = *self.job;
+        let Generate { n, shard, .. } = *self.job;
+        let source = &self.source;
         let columns = self.job.columns_or_one();
         let known_rows = n.unwrap_or(0);
         check_count("n", known_rows, 0)?;
@@ -260,18 +263,18 @@ impl RowPlan for GeneratePlan<'_> {
 
     fn batches(&self, backend: &Backend) -> Result<RowBatches> {
         let shape = self.shape();
-        let source = self.job.source.shifted(0, 0, self.draws_of(shape.rows().start))?;
+        let source = self.source.shifted(0, 0, self.draws_of(shape.rows().start))?;
         RowBatches::new(backend, &source, self.job.columns_or_one(), &self.kind, shape.row_count())
     }
 
     /// A keyed job must stay inside its step.
     fn check_reach(&self, rows: u64) -> Result<()> {
         let Some(keyed) = &self.job.keyed else { return Ok(()) };
-        keyed.check_reach(&self.job.source, self.draws_of(rows))
+        keyed.check_reach(&self.source, self.draws_of(rows))
     }
 
     fn warnings_after(&self, rows: u64) -> Result<Vec<String>> {
-        self.job.source.warnings(self.job.columns_or_one(), self.draws_of(rows))
+        self.source.warnings(self.job.columns_or_one(), self.draws_of(rows))
     }
 
     fn final_warning(&self) -> Option<String> {

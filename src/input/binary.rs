@@ -25,7 +25,7 @@ impl Element {
     /// The element that a format names, if it names one.
     pub fn of_format(format: InputFormat) -> Option<Self> {
         match format {
-            InputFormat::Detect => None,
+            InputFormat::Detect | InputFormat::Bits => None,
             InputFormat::U32 => Some(Self::U32),
             InputFormat::U64 => Some(Self::U64),
             InputFormat::F32 => Some(Self::F32),

@@ -20,6 +20,7 @@
 //! error that names its line.
 
 mod binary;
+mod bits;
 mod column;
 mod decimal;
 mod dialect;
@@ -82,6 +83,9 @@ pub enum InputFormat {
     F64,
     /// Little-endian integers, for a fit to a discrete distribution.
     I64,
+    /// Text of 0s and 1s, as in the files of NIST's test suite. Each 32 digits are a word, with the first as its
+    /// highest bit. White space is passed over.
+    Bits,
 }
 
 type Bytes = Box<dyn Read + Send>;
@@ -174,6 +178,10 @@ impl Input {
             sample.starts_with(gzip::MAGIC) && (element.is_none() || gzip::unpacks(&sample));
         if is_packed {
             (sample, bytes) = self.peek(gzip::unpack(bytes))?;
+        }
+        if self.format == InputFormat::Bits {
+            let bytes = if is_packed { gzip::with_line_limit(bytes) } else { bytes };
+            return Ok(Box::new(bits::Bits::open(self, &sample, bytes)?));
         }
         if sample.starts_with(npy::MAGIC) {
             return Ok(Box::new(npy::open(self, BufReader::new(bytes), expects_uniforms)?));

@@ -1,5 +1,6 @@
 //! Numbers from text, CSV and TSV.
 
+use super::bits::BitText;
 use super::decimal::{SCALE, scaled};
 use super::dialect::Dialect;
 use super::dieharder::DieharderHeader;
@@ -10,7 +11,7 @@ use super::words::Words;
 use super::{BUFFER_BYTES, Bytes, Input, Number, Numbers, SAMPLE_BYTES, encoding};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::internals::{Modulus, excerpt};
-use crate::setting::{COLUMN, RAW_FORMAT};
+use crate::setting::{BIT_FORMAT, COLUMN, RAW_FORMAT};
 use std::io::BufReader;
 
 /// The sample's last line may be cut short. It is dropped if more than this many lines hold text;
@@ -68,6 +69,11 @@ impl<'a> TextNumbers<'a> {
             "{input} is not text in UTF-8 or UTF-16. For raw numbers give {RAW_FORMAT}; \
              unpack an archive other than gzip, and save a spreadsheet as CSV"
         );
+        let bit_text = BitText::of(&sample).filter(|_| expects_uniforms);
+        ensure!(
+            bit_text != Some(BitText::Joined) || Words::of_format(input.format).is_some(),
+            "{input} holds runs of 0s and 1s, which are not fractions; to read them as bits, give {BIT_FORMAT}"
+        );
         let text = with_rows_on_one_line(&String::from_utf8_lossy(&sample).replace("\r\n", "\n"));
         let mut lines: Vec<&str> = text.split(['\n', '\r']).collect();
         let is_cut_short = sample.len() as u64 == SAMPLE_BYTES;
@@ -85,6 +91,12 @@ impl<'a> TextNumbers<'a> {
         };
         if header.is_none() && dialect.starts_with_fraction && words.take().is_some() {
             dialect.notes.push(format!("{input} holds fractions, which were not read as words"));
+        }
+        if bit_text.is_some() {
+            let note = format!(
+                "{input} starts with only 0s and 1s; to read them as bits, give {BIT_FORMAT}"
+            );
+            dialect.notes.push(note);
         }
         let bytes = BufReader::with_capacity(BUFFER_BYTES, bytes);
         let mut fields = Fields::new(bytes, dialect.delimiter);

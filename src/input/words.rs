@@ -67,11 +67,32 @@ impl Words {
         )
     }
 
-    /// A warning if the words never reach their top bits, which fails the best of generators.
+    fn are_telling(&self, zero_bits: u32) -> bool {
+        u64::from(zero_bits).saturating_mul(self.count) >= TELLING_ZERO_BITS
+    }
+
+    /// A warning if the bits that are never set would be the top ones in the other byte order. Words that use all
+    /// their bits are as random in either order.
+    fn note_on_byte_order(&self, input: &Input) -> Option<String> {
+        let swapped = self.bits_seen.swap_bytes() >> (u64::BITS - self.bits);
+        let used = swapped.trailing_ones();
+        let is_narrow = used >= u8::BITS && used == swapped.count_ones();
+        (self.bits.is_multiple_of(u8::BITS) && is_narrow && self.are_telling(self.bits - used)).then(|| {
+            format!(
+                "{input}: the words look byte-swapped, since in the other byte order all are below 2^{used}; \
+                 binary words are read as little-endian"
+            )
+        })
+    }
+
+    /// A warning if the words never set some bits, which fails the best of generators.
     /// `may_be_retyped` says that the file can be read with another width.
     pub fn note_on_width(&self, input: &Input, may_be_retyped: bool) -> Option<String> {
+        if let Some(note) = self.note_on_byte_order(input) {
+            return Some(note);
+        }
         let used = u64::BITS - self.bits_seen.leading_zeros();
-        if u64::from(self.bits - used).saturating_mul(self.count) < TELLING_ZERO_BITS {
+        if !self.are_telling(self.bits - used) {
             return None;
         }
         let cure = if may_be_retyped && used <= 32 && self.bits > 32 {

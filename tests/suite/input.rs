@@ -419,3 +419,19 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_text_of_bits_is_read_as_words_and_suggested() {
+    let bits = format!("  {:025b}\r\n{:07b} {:032b}\n101", 1 << 24, 5, 77);
+    let (words, notes) = read(input(bits.clone()).format(InputFormat::Bits));
+    assert_eq!(words, [2147483653.0, 77.0]);
+    assert!(notes.contains("last 3 bits"));
+    assert_refused(findings(input(bits)), "InputFormat::Bits");
+    assert_refused(
+        input("0101\n012").format(InputFormat::Bits).read_all(),
+        "line 2: '2' is not a bit",
+    );
+
+    let apart = StrongBattery::of_input(input("0\n1\n1\n".repeat(100)));
+    assert!(Runner::new().run(&apart).unwrap().run.warnings.concat().contains("InputFormat::Bits"));
+}

@@ -127,6 +127,20 @@ fn a_choice_from_utilities_is_the_greatest_sum_with_keyed_noise() {
 }
 
 #[test]
+fn huge_utilities_keep_their_noise() {
+    let ids = sparse_ids(500);
+    let chosen = |open: f64| {
+        let mut chosen = vec![0; ids.len()];
+        let utilities = [open, f64::NEG_INFINITY, open, open];
+        Key::new(8).choose(&ids, &utilities, &[0, 1, 2, 3], &mut chosen).unwrap();
+        chosen
+    };
+    for huge in [-1e20, 1e16, f64::MIN, f64::MAX, f64::INFINITY] {
+        assert_eq!(chosen(huge), chosen(0.0), "{huge}");
+    }
+}
+
+#[test]
 fn the_first_row_without_a_choice_is_named() {
     let ids = sparse_ids(40_000);
     let mut out = vec![0; ids.len()];
@@ -186,6 +200,33 @@ fn a_job_takes_a_keyed_address_and_records_it() {
     assert_refused(job(1 << 33).write(&Runner::new(), Format::Text, &mut Vec::new()), "2^34-4");
     assert_refused(Battery::new(source("pcg32"), 100, Tests::all()).keyed(&[], 0, 0), "philox4x32");
     assert_refused(Generate::new(Source::default().stream(1), 1).keyed(&[], 0, 0), "seed alone");
+}
+
+#[test]
+fn successive_ids_go_on_past_a_multiple_of_2_to_the_32() {
+    let (first, columns) = ((5 << 32) - 1500, Columns::Substreams(3000));
+    let job =
+        |id| Generate::new(Source::default(), 3).keyed(&["a"], id, 2).unwrap().columns(columns);
+    let mut want = vec![0.0f64; 9000];
+    let ids: Vec<u64> = (first..first + 3000).collect();
+    Key::new(0).child("a").bank(&ids, 2).unwrap().fill(&mut want).unwrap();
+    let stored: Generate = serde_json::from_str(&json(&job(first))).unwrap();
+    for runner in all_runners() {
+        assert!(
+            generated(&stored, &runner, Format::Binary) == bytemuck::cast_slice::<_, u8>(&want)
+        );
+    }
+
+    let basic =
+        Battery::new(Source::default(), 1 << 16, Tests::all()).keyed(&[], first, 0).unwrap();
+    assert_eq!(same_on(&all_runners(), &basic.interleaved(columns)).verdict, Verdict::Pass);
+    let strong = StrongBattery::new(Source::default()).words(1 << 16).keyed(&[], first, 0).unwrap();
+    assert_eq!(run(&strong.interleaved(columns)).verdict, Verdict::Pass);
+    assert_refused(
+        job(u64::MAX).write(&Runner::new(), Format::Text, &mut Vec::new()),
+        "past the last",
+    );
+    assert_refused(Source::default().substream(u32::MAX.into()).bank(columns), "past the last");
 }
 
 #[test]

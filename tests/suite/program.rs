@@ -53,6 +53,32 @@ fn c_in_a_file_named_wgsl_gets_a_warning() {
 }
 
 #[test]
+fn a_label_that_looks_like_a_number_gets_a_warning() {
+    let errors = |label| run_in(Path::new("."), &format!("generate -n 1 --key={label}")).2;
+    assert!(errors("-5").contains("give --key 18446744073709551611"));
+    assert!(errors("0.5").contains("taken as a name"));
+    assert_eq!(errors("5") + &errors("inf") + &errors("a-5"), "");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_strong_battery_says_when_memory_runs_out() {
+    let with_mebibytes = |cap: u32| {
+        let test = "test --battery strong -n 2^22 --threads 1 --backend simd";
+        let script = format!("ulimit -v {}; exec {PROGRAM} {test}", cap << 10);
+        texts(Command::new("sh").args(["-c", &script]).output().unwrap())
+    };
+    // How much the program needs to start depends on its build.
+    let short_of_memory =
+        (40..400).step_by(20).map(with_mebibytes).take_while(|run| run.0 != Some(0));
+    let (status, _, errors) = short_of_memory.last().unwrap();
+    assert!(
+        status.is_some() && errors.contains("cannot hold the strong battery's words"),
+        "{errors}"
+    );
+}
+
+#[test]
 fn usage_and_listings_are_printed() {
     for (arguments, words) in [
         ("", "Examples:"),

@@ -198,6 +198,37 @@ fn fractions_are_turned_back_into_their_words() {
 }
 
 #[test]
+fn small_values_do_not_make_floats_or_text_look_finer_than_they_are() {
+    let c_fraction = |word: u32| (word >> 1) as f32 / i32::MAX as f32;
+    let prints: [(&dyn Fn(u32) -> String, u32); 4] = [
+        (&|word| f64::from(c_fraction(word)).to_string(), 14),
+        (&|word| format!("{:.9}", c_fraction(word)), 14),
+        (&|word| format!("{:.8e}", c_fraction(word)), 14),
+        (&|word| format!("{:.8e}", f64::from(word) / 4294967296.0), 19),
+    ];
+    for (print, bits) in prints {
+        for (seed, len) in [(1, 200), (2, 200), (3, 200), (4, 1 << 18)] {
+            let mut sound = Source::default().seed(seed).open().unwrap();
+            let text = (0..len).flat_map(|_| (print(sound.next_u32()) + "\n").into_bytes());
+            let findings = of_bytes(text.collect(), InputFormat::Detect);
+            assert_eq!((findings.bits, findings.verdict), (Some(bits), Verdict::Pass));
+        }
+    }
+}
+
+#[test]
+fn words_that_look_byte_swapped_are_pointed_out() {
+    for (unused_bits, looks_swapped) in [(0, false), (1, true), (17, true)] {
+        let mut sound = Source::default().open().unwrap();
+        let words = (0..5000).flat_map(|_| (sound.next_u32() >> unused_bits).to_be_bytes());
+        let input = Input::reader(Cursor::new(words.collect::<Vec<_>>())).format(InputFormat::U32);
+        let report = Runner::new().run(&StrongBattery::of_input(input)).unwrap();
+        assert_eq!(report.result.verdict == Verdict::Fail, looks_swapped);
+        assert_eq!(report.run.warnings.concat().contains("byte-swapped"), looks_swapped);
+    }
+}
+
+#[test]
 fn a_failure_on_a_guessed_width_is_warned_of() {
     let mut sound = Source::default().open().unwrap();
     let words = (0..1 << 18).flat_map(|_| (sound.next_u32() % 1_000_000_000).to_le_bytes());

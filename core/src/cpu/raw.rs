@@ -174,6 +174,17 @@ impl Scratch {
         bytemuck::cast_slice_mut(&mut self.bytes[self.lead..][..len * size_of::<T>()])
     }
 
+    /// [`Self::take`] for a length that the user decides.
+    #[inline]
+    pub fn try_take<T: Pod>(&mut self, len: usize, what: &str) -> crate::Result<&mut [T]> {
+        let wanted = len * size_of::<T>();
+        if self.bytes.len() < self.lead + wanted {
+            crate::memory::reserve(&mut self.bytes, wanted + CACHE_LINE, what)?;
+            self.grow(wanted);
+        }
+        Ok(self.take(len))
+    }
+
     /// Growing can move the bytes to another place in a cache line, and they are then moved back to its start.
     #[cold]
     fn grow(&mut self, wanted: usize) {

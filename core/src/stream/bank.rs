@@ -9,7 +9,8 @@ use super::{Columns, Source};
 use crate::cpu::Cpu;
 use crate::cpu::convert::Converter;
 use crate::cpu::raw::RawMut;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
+use crate::memory::check_room;
 use crate::parallel;
 use std::sync::Arc;
 
@@ -167,11 +168,7 @@ impl Passes for Bank {
         ensure!(len.is_multiple_of(width), "{len} values are not whole rows of {width} columns");
         let bytes: usize = self.sections.iter().map(BankSection::bytes_to_set_up).sum();
         if bytes > UNCHECKED_BYTES {
-            let mut room = Vec::<u8>::new();
-            room.try_reserve_exact(bytes)
-                .map_err(|_| Error::out_of_memory(format!("a bank of {width} columns")))?;
-            // The compiler would otherwise leave out an allocation that is never used.
-            std::hint::black_box(room);
+            check_room(bytes, format_args!("a bank of {width} columns"))?;
         }
         Ok(())
     }

@@ -37,6 +37,9 @@ pub struct Source {
     substream_length: Option<Text<u64>>,
     unit: Unit,
     antithetic: bool,
+    /// Whether a run of substreams goes on into the next stream. Only a job's plan sets this.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    substreams_carry: bool,
 }
 
 impl Source {
@@ -182,6 +185,12 @@ impl Source {
         LightStreams::open(self, columns)
     }
 
+    /// Lets a run of substreams go on into the next stream, as a key's successive ids do. Philox's counter carries
+    /// in just that way.
+    pub(crate) fn with_carry(&self, substreams_carry: bool) -> Self {
+        Self { substreams_carry, ..self.clone() }
+    }
+
     /// This source with its own handle of the generator, so that threads which open many streams do not
     /// contend for one reference count.
     pub(super) fn unshared(&self) -> Self {
@@ -305,14 +314,18 @@ impl Source {
         streams: u64,
         substreams: u64,
     ) -> Result<()> {
-        let stream = u128::from(self.stream_number()) + u128::from(streams);
+        let mut stream = u128::from(self.stream_number()) + u128::from(streams);
+        let mut substream = u128::from(self.substream_number()) + u128::from(substreams);
+        if self.substreams_carry {
+            let in_stream = u128::from(layout.last_substream) + 1;
+            (stream, substream) = (stream + substream / in_stream, substream % in_stream);
+        }
         ensure!(
             stream <= layout.last_stream.into(),
             "stream {stream} is past the last stream of {}, {}",
             self.generator,
             layout.last_stream
         );
-        let substream = u128::from(self.substream_number()) + u128::from(substreams);
         // Published lengths are powers of two, and only the others can be changed.
         let cure = if layout.substream.shift == 0 {
             "; a shorter substream length gives more"

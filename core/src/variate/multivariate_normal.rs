@@ -3,6 +3,7 @@
 use super::standard;
 use crate::cpu::vectorized;
 use crate::error::{Result, ensure, invalid};
+use crate::memory::check_room;
 use crate::stream::draws::Draws;
 use crate::stream::passes::Passes;
 use crate::stream::uniform::fill_positive_uniforms;
@@ -50,6 +51,8 @@ impl MultivariateNormal {
     pub fn new(mean: &[f64], covariance: &[impl AsRef<[f64]>]) -> Result<Self> {
         let rows: Vec<&[f64]> = covariance.iter().map(AsRef::as_ref).collect();
         check_shape(mean, &rows)?;
+        // The correlations, what remains of them, and the factor.
+        check_room(3 * mean.len() * size_of_val(mean), "the covariance's factor")?;
         let sds: Vec<f64> = rows.iter().enumerate().map(|(i, row)| row[i].sqrt()).collect();
         let correlations = correlations(&rows, &sds)?;
         let mut factor = cholesky(correlations.clone(), Pivots::InOrder)

@@ -51,6 +51,7 @@ impl FitSampler {
 /// A battery that has been checked and is ready to run.
 pub(crate) struct BatteryPlan<'a> {
     battery: &'a Battery,
+    source: Source,
     columns: Columns,
     pub suite: Suite,
     sampler: Option<FitSampler>,
@@ -67,14 +68,15 @@ impl<'a> BatteryPlan<'a> {
             statistic.check_size(battery.n)?;
         }
         let columns = battery.columns.unwrap_or(Columns::ONE);
-        columns.spacing(&battery.source)?;
-        columns.check_size(&battery.source)?;
-        Ok(Self { battery, columns, suite, sampler })
+        let source = battery.source.with_carry(battery.keyed.is_some());
+        columns.spacing(&source)?;
+        columns.check_size(&source)?;
+        Ok(Self { battery, source, columns, suite, sampler })
     }
 
     /// The draws that one tested value takes.
     pub fn draws_each(&self) -> u32 {
-        let source = &self.battery.source;
+        let source = &self.source;
         match &self.sampler {
             Some(FitSampler::F64(sampler)) => sampler.draws_each(source),
             Some(FitSampler::I64(sampler)) => sampler.draws_each(source),
@@ -87,11 +89,11 @@ impl<'a> BatteryPlan<'a> {
         let rows = self.battery.n.div_ceil(self.columns.count());
         let draws = u128::from(rows) * u128::from(self.draws_each());
         if let Some(keyed) = &self.battery.keyed {
-            keyed.check_reach(&self.battery.source, draws)?;
+            keyed.check_reach(&self.source, draws)?;
         }
         let suits_gpu = !matches!(self.sampler, Some(FitSampler::F64(_)));
         let outline = Outline { suits_gpu, ..Outline::new(indices, tally) };
-        outline.drawing(&self.battery.source, columns, draws)
+        outline.drawing(&self.source, columns, draws)
     }
 
     /// A worker that tests `source`, which a second-level test moves from stream to stream.
@@ -187,11 +189,11 @@ impl Plan for BatteryPlan<'_> {
         let least_chunk = backend.least_chunk().max(LEAST_ROWS_IN_CHUNK * self.columns.count());
         #[cfg(feature = "gpu")]
         if let Some(gpu) = backend.gpu() {
-            return sweep.run_on_device(least_chunk, || self.gpu_worker(gpu, &self.battery.source));
+            return sweep.run_on_device(least_chunk, || self.gpu_worker(gpu, &self.source));
         }
         sweep.share(least_chunk, || {
             // A worker on the CPU holds nothing back, so it needs no flush.
-            let mut worker = self.worker(&backend, &self.battery.source)?;
+            let mut worker = self.worker(&backend, &self.source)?;
             Ok(move |indices: Range<u64>, tally: &mut Tally| worker.run(indices, tally))
         })
     }

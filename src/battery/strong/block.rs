@@ -5,6 +5,8 @@ use std::fmt;
 
 /// The words of a block. Only the last of a job may have fewer.
 pub(super) const BLOCK_LEN: usize = 1 << 22;
+/// What a lack of memory names.
+pub(super) const WORDS: &str = "the strong battery's words, which take up to 96 MB on each thread";
 
 #[derive(Clone, Copy)]
 pub(super) struct WordBlock<'a> {

@@ -15,6 +15,8 @@ const ZERO_BITS: u32 = 4;
 /// A sample fills at most 2 to minus this power of all values, so that triples are rare.
 const SPARSENESS_BITS: u32 = 10;
 const LEAST_WIDTH: u32 = 20;
+/// Few values are kept, so their list grows by this many at a time. Room for all would be slow to clear.
+pub(super) const PASS: usize = 4096;
 
 pub(super) struct Collisions(pub End);
 
@@ -26,8 +28,6 @@ impl Collisions {
 
 /// Replaces `numbers` with the words' fields that start with zeros.
 fn keep_small_values(words: &[u64], field: Field, width: u32, numbers: &mut Vec<u64>) {
-    /// Few values are kept, so `numbers` grows by this many at a time. Room for all would be slow to clear.
-    const PASS: usize = 4096;
     let mut kept = 0;
     for words in words.chunks(PASS) {
         numbers.resize(kept + PASS, 0);

@@ -4,6 +4,7 @@ use super::plan::StrongPlan;
 use crate::battery::Findings;
 use crate::error::{Result, invalid};
 use crate::input::Input;
+use crate::internals::SourceInternals as _;
 use crate::job::keyed_address::KeyedAddress;
 use crate::job::{Job, Plan};
 use crate::{Columns, Source};
@@ -91,7 +92,12 @@ impl StrongBattery {
         Ok(Self { source: Some(self.generated()?.shifted(0, 0, words)?), ..self })
     }
 
-    pub(super) fn generated(&self) -> Result<&Source> {
+    /// The source as a run reads it.
+    pub(super) fn running_source(&self) -> Result<Source> {
+        Ok(self.generated()?.with_carry(self.keyed.is_some()))
+    }
+
+    fn generated(&self) -> Result<&Source> {
         self.source
             .as_ref()
             .ok_or_else(|| invalid!("this needs a valid generator in place of an input"))

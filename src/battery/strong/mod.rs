@@ -14,6 +14,7 @@ mod hamming;
 pub(super) mod job;
 mod linear_complexity;
 mod plan;
+mod precision;
 mod probe;
 mod rank;
 mod reading;

@@ -1,6 +1,6 @@
 //! Running a [`StrongBattery`]. One thread reads or makes some blocks, and then all the threads probe them.
 
-use super::block::{BLOCK_LEN, WordBlock};
+use super::block::{BLOCK_LEN, WORDS, WordBlock};
 use super::job::StrongBattery;
 use super::probe::{Room, probes};
 use super::reading::{InputBlocks, LEAST_WIDTH, WordForm};
@@ -9,7 +9,7 @@ use crate::battery::counting::window::Window;
 use crate::battery::{Finding, Findings, Verdict};
 use crate::error::{Result, ensure};
 use crate::input::Input;
-use crate::internals::{ColumnsInternals as _, SourceInternals as _, join, parallel};
+use crate::internals::{ColumnsInternals as _, SourceInternals as _, join, parallel, reserve};
 use crate::job::{Backend, Outline, Plan, Sweep, Tally};
 use crate::{Columns, Cpu, Source};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -53,7 +53,14 @@ fn new_workers() -> Vec<BlockWorker> {
 }
 
 /// Probes the workers' blocks, which are those from `first` on.
-fn probe_all(workers: &mut [BlockWorker], first: u64, width: u32, cpu: Cpu, total: &mut Tally) {
+fn probe_all(
+    workers: &mut [BlockWorker],
+    first: u64,
+    width: u32,
+    cpu: Cpu,
+    total: &mut Tally,
+) -> Result<()> {
+    workers.iter_mut().try_for_each(|worker| worker.room.reserve(worker.words.len()))?;
     let tallies = parallel::map((first..).zip(workers), |(index, BlockWorker { words, room })| {
         let mut tally = empty_tally();
         tally.counts[WORDS_SEEN] = words.len() as u64;
@@ -64,6 +71,7 @@ fn probe_all(workers: &mut [BlockWorker], first: u64, width: u32, cpu: Cpu, tota
         tally
     });
     tallies.iter().for_each(|tally| total.merge(tally));
+    Ok(())
 }
 
 impl<'a> StrongPlan<'a> {
@@ -76,7 +84,7 @@ impl<'a> StrongPlan<'a> {
         check_alpha(alpha)?;
         let columns = job.columns.unwrap_or(Columns::ONE);
         if job.input.is_none() || job.columns.is_some() {
-            let source = job.generated()?;
+            let source = &job.running_source()?;
             ensure!(
                 WordForm::of_modulus(source.mapping().m).width >= LEAST_WIDTH,
                 "the modulus of {} is too small for the strong battery; analyze shows its faults",
@@ -101,16 +109,18 @@ impl<'a> StrongPlan<'a> {
             let blocks = sweep.remaining();
             let count = workers.len().min((blocks.end - blocks.start) as usize);
             for (index, worker) in blocks.clone().zip(&mut workers) {
-                let end = self.job.n.min((index + 1) * BLOCK_LEN as u64);
+                let first = index * BLOCK_LEN as u64;
+                let end = self.job.n.min(first + BLOCK_LEN as u64);
                 worker.words.clear();
-                for start in (index * BLOCK_LEN as u64..end).step_by(READ_LEN) {
+                reserve(&mut worker.words, (end - first) as usize, WORDS)?;
+                for start in (first..end).step_by(READ_LEN) {
                     let len = READ_LEN.min((end - start) as usize);
                     window.view(start, len)?.append_to(&mut worker.words);
                 }
                 words.convert(&mut worker.words);
             }
             let total = sweep.complete(count as u64);
-            probe_all(&mut workers[..count], blocks.start, words.width, cpu, total);
+            probe_all(&mut workers[..count], blocks.start, words.width, cpu, total)?;
             sweep.show(0.0);
             if sweep.remaining().is_empty() || sweep.should_pause() {
                 return Ok(());
@@ -129,7 +139,7 @@ impl<'a> StrongPlan<'a> {
             else {
                 break;
             };
-            probe_all(&mut workers, first, width, sweep.cpu(), &mut tally);
+            probe_all(&mut workers, first, width, sweep.cpu(), &mut tally)?;
             tally.counts[INPUT_WIDTH] = width.into();
             sweep.show(tally.counts[WORDS_SEEN] as f64 / self.job.n as f64);
         }
@@ -153,7 +163,7 @@ impl Plan for StrongPlan<'_> {
             let in_order = Some("an input is read once, from its start".into());
             return Ok(Outline { in_order, ..Outline::new(1, empty_tally()) });
         }
-        let source = self.job.generated()?;
+        let source = &self.job.running_source()?;
         let rows = self.job.n.div_ceil(self.columns.count()).into();
         if let Some(keyed) = &self.job.keyed {
             keyed.check_reach(source, rows)?;
@@ -169,7 +179,7 @@ impl Plan for StrongPlan<'_> {
         );
         match &self.job.input {
             Some(input) => self.advance_input(input, sweep),
-            None => self.advance_generator(self.job.generated()?, sweep),
+            None => self.advance_generator(&self.job.running_source()?, sweep),
         }
     }
 
@@ -177,7 +187,7 @@ impl Plan for StrongPlan<'_> {
         warnings.append(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner));
         let width = match &self.job.input {
             Some(_) => tally.counts[INPUT_WIDTH].clamp(LEAST_WIDTH.into(), 64) as u32,
-            None => WordForm::of_modulus(self.job.generated()?.mapping().m).width,
+            None => WordForm::of_modulus(self.job.running_source()?.mapping().m).width,
         };
         let alpha = self.job.alpha;
         let mut tests = Vec::new();

@@ -1,18 +1,33 @@
 //! One statistic of the strong battery, and the list of them all.
 
-use super::block::{End, Field, WordBlock};
+use super::block::{End, Field, WORDS, WordBlock};
 use super::chance::Chance;
 use super::linear_complexity::{Bit, LinearComplexity};
 use super::sorting::Sorter;
-use super::{birthdays::Birthdays, bit_counts::BitCounts, collisions::Collisions};
+use super::{
+    birthdays::Birthdays,
+    bit_counts::BitCounts,
+    collisions::{self, Collisions},
+};
 use super::{gaps::Gaps, hamming::Hamming, rank::Rank};
 use crate::battery::Test;
+use crate::error::Result;
+use crate::internals::reserve;
 
 /// Working memory that the probes of one thread share.
 #[derive(Default)]
 pub(super) struct Room {
     pub numbers: Vec<u64>,
     pub sorter: Sorter,
+}
+
+impl Room {
+    /// Makes room for all that any probe keeps of a block of this length.
+    pub fn reserve(&mut self, words: usize) -> Result<()> {
+        let most = words + collisions::PASS;
+        reserve(&mut self.numbers, most, WORDS)?;
+        reserve(&mut self.sorter.spare, most, WORDS)
+    }
 }
 
 pub(super) trait Probe: Sync {

@@ -1,9 +1,10 @@
 //! From raw values to the words that are judged: those bits of them that should be random.
 
-use super::block::BLOCK_LEN;
+use super::block::{BLOCK_LEN, WORDS};
+use super::precision::Precision;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::input::{Input, NARROW_WORDS, Numbers};
-use crate::internals::{Modulus, map_in_place};
+use crate::internals::{Modulus, map_in_place, reserve};
 use crate::job::Sweep;
 use crate::setting::WORDS_OF_32_BITS;
 
@@ -77,23 +78,19 @@ impl WordForm {
         Self { width: if is_narrow { used } else { whole.width }, ..whole }
     }
 
-    /// Fractions give the words that they were made from. Failing that they give 32 bits, or as many as their type or
-    /// their printing has left.
+    /// Fractions give the words that they were made from, if their type can hold those. Failing that they give 32
+    /// bits, or as many as their type or their printing has left.
     fn of_fractions(modulus: Modulus, values: &[f64]) -> Self {
-        for width in LEAST_WIDTH..32 {
+        let Precision { decimals, float_bits } = Precision::of(values);
+        for width in LEAST_WIDTH..=float_bits.unwrap_or(31) {
             if let Some(scaling) = Scaling::of(values, width) {
                 return Self { width, rule: WordRule::Unscaled(modulus, scaling) };
             }
         }
-        let are_multiples = |scale: f64| {
-            values.iter().all(|value| (value * scale - (value * scale).round()).abs() < 0.01)
-        };
-        let decimal = (0..=13).find(|&digits| are_multiples(libm::exp10(digits.into())));
-        let printed =
-            decimal.map_or(32, |digits| 10u64.pow(digits).ilog2().saturating_sub(SPARE_BITS));
-        // Rounding to the nearest f32 leaves each cell of 2^-24 a little of its neighbour's share.
-        let of_type = if are_f32(values) { 24 - SPARE_BITS } else { 32 };
-        Self { width: printed.min(of_type), rule: WordRule::Leading(modulus) }
+        // Rounding, to decimals or to a float, leaves each of the finest cells a little of its neighbour's share.
+        let roundings = [decimals.map(|decimals| 10u64.pow(decimals).ilog2()), float_bits];
+        let widths = roundings.into_iter().flatten().map(|bits| bits.saturating_sub(SPARE_BITS));
+        Self { width: widths.fold(32, u32::min), rule: WordRule::Leading(modulus) }
     }
 
     pub fn convert(self, values: &mut [u64]) {
@@ -122,16 +119,6 @@ impl WordForm {
     }
 }
 
-/// Whether the values are f32s, in binary or in their shortest text. Printers differ in the last digit of a few, so
-/// nine in ten are enough.
-fn are_f32(values: &[f64]) -> bool {
-    let is_f32 = |&&value: &&f64| {
-        let single = value as f32;
-        f64::from(single) == value || single.to_string().parse() == Ok(value)
-    };
-    10 * values.iter().filter(is_f32).count() >= 9 * values.len()
-}
-
 /// Reads an input block by block.
 pub(super) struct InputBlocks<'a> {
     input: &'a Input,
@@ -153,6 +140,9 @@ impl<'a> InputBlocks<'a> {
         while block.len() < BLOCK_LEN && self.left > 0 {
             if block.len().is_multiple_of(PAUSE_INTERVAL) && sweep.runner().is_interrupted() {
                 return Err(Error::Interrupted);
+            }
+            if block.len() == block.capacity() {
+                reserve(block, (2 * block.len()).max(PAUSE_INTERVAL), WORDS)?;
             }
             let Some(number) = self.numbers.next()? else {
                 self.left = 0;
@@ -217,19 +207,5 @@ impl<'a> InputBlocks<'a> {
     /// Narrow words need no note here, as they are judged on the bits that they have.
     pub fn notes(&self) -> impl Iterator<Item = String> {
         self.numbers.notes().into_iter().filter(|note| !note.contains(NARROW_WORDS))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Small values print with more places than large ones have.
-    #[test]
-    fn printed_f32s_are_judged_as_f32s() {
-        let mut uniforms = vec![0.0f32; TELLING_VALUES];
-        crate::Stream::new("philox4x32", 0).unwrap().fill(&mut uniforms);
-        let printed: Vec<f64> = uniforms.iter().map(|u| u.to_string().parse().unwrap()).collect();
-        assert_eq!(WordForm::of_fractions(Modulus::TWO_TO_64, &printed).width, 14);
     }
 }

@@ -8,7 +8,7 @@ const MOST_IN_CACHE: usize = 1 << 15;
 /// A radix sort. It keeps its spare room from one use to the next.
 #[derive(Default)]
 pub(super) struct Sorter {
-    spare: Vec<u64>,
+    pub spare: Vec<u64>,
 }
 
 impl Sorter {

@@ -8,6 +8,7 @@ use super::weight::{Weight, total};
 use crate::cpu::lanes::transpose;
 use crate::cpu::raw::with_scratch;
 use crate::error::{Error, Result, ensure, invalid};
+use crate::memory::reserved;
 use crate::stream::draws::pass_len;
 use crate::stream::passes::Passes;
 use crate::stream::uniform::fill_positive_uniforms;
@@ -15,6 +16,8 @@ use fearless_simd::{dispatch, f64x8, prelude::*};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const LANES: usize = 8;
+/// Rows side by side need room for all their sums, so wider ones go one at a time.
+const WIDEST_SIDE_BY_SIDE: usize = 1 << 14;
 /// Stands for the choice from a row that has none.
 const REFUSED: i64 = -1;
 
@@ -71,7 +74,7 @@ pub(super) fn fill<W: Weight>(
     if row_stride(weights.len(), alternatives, out.len(), "weights")? == 0 {
         return fill_from_one_row(source, weights, out);
     }
-    let level = source.cpu().level();
+    let level = source.cpu().level().filter(|_| alternatives <= WIDEST_SIDE_BY_SIDE);
     let first_refused = AtomicUsize::new(usize::MAX);
     fill_from_uniforms(source, out, &|first, uniforms, out| {
         let rows = &weights[first * alternatives..];
@@ -102,8 +105,7 @@ fn fill_from_one_row(
     out: &mut [i64],
 ) -> Result<()> {
     let total = total(weights).ok_or_else(|| refusal(weights, (out.len() == 1).then_some(0)))?;
-    let mut sums = Vec::new();
-    sums.try_reserve_exact(weights.len()).map_err(|_| Error::out_of_memory("the weights' sums"))?;
+    let mut sums = reserved(weights.len(), "the weights' sums")?;
     let mut sum = 0.0;
     sums.extend(weights.iter().map(|&weight| {
         sum += weight.into();

@@ -8,6 +8,7 @@ use super::gamma::{Parts, is_shape, is_zero};
 use crate::cpu::raw::with_scratch;
 use crate::error::{Result, ensure};
 use crate::math::elementary::{ln, quick_exp};
+use crate::memory::reserved;
 use crate::variate::standard;
 
 /// No binomial count of so many trials has too great a variance.
@@ -66,8 +67,8 @@ pub(super) fn dirichlet(
             *out = Parts::new(shape, stream.next_bits()).core;
         }
     } else {
-        with_scratch(|scratch| {
-            let shrinks: &mut [f64] = scratch.take(shapes.len());
+        with_scratch(|scratch| -> Result<()> {
+            let shrinks: &mut [f64] = scratch.try_take(shapes.len(), "the shares' logarithms")?;
             for ((out, shrink), &shape) in out.iter_mut().zip(&mut *shrinks).zip(shapes) {
                 Parts { core: *out, shrink: *shrink } = Parts::new(shape, stream.next_bits());
             }
@@ -75,7 +76,8 @@ pub(super) fn dirichlet(
             for (out, &shrink) in out.iter_mut().zip(&*shrinks) {
                 *out *= quick_exp(least - shrink);
             }
-        });
+            Ok(())
+        })?;
     }
     let sum: f64 = out.iter().sum();
     for (out, &shape) in out.iter_mut().zip(shapes) {
@@ -97,10 +99,7 @@ pub(super) fn choose_weighted(
         count <= positive,
         "cannot choose {count} of {positive} positive weights without replacement"
     );
-    let mut times: Vec<(f64, usize)> = Vec::new();
-    times
-        .try_reserve_exact(weights.len())
-        .map_err(|_| crate::Error::out_of_memory("the weights' times"))?;
+    let mut times: Vec<(f64, usize)> = reserved(weights.len(), "the weights' times")?;
     for (index, &weight) in weights.iter().enumerate() {
         times.push((
             standard::LOG_EXPONENTIAL.value(stream.next_positive_f64()) - ln(weight),
@@ -113,5 +112,7 @@ pub(super) fn choose_weighted(
         times.truncate(count);
     }
     times.sort_unstable_by(earlier);
-    Ok(times.into_iter().map(|(_, index)| index).collect())
+    let mut sample = reserved(count, "the sample")?;
+    sample.extend(times.iter().map(|&(_, index)| index));
+    Ok(sample)
 }
