@@ -1,7 +1,7 @@
 //! From moments to estimates, with warnings where those cannot be trusted.
 
 use super::estimates::{Estimates, Quantity};
-use super::jumps::{Jumps, Probe};
+use super::jumps::{Jumps, Subject};
 use super::outliers::dominant_share;
 use super::regression::{self, AdjustedMean, Control};
 use crate::error::{Result, ensure};
@@ -58,6 +58,8 @@ pub(crate) struct Evidence<'a> {
     hidden_errors: Vec<f64>,
     /// Whether the samples carry the weights of an importance map.
     pub is_weighted: bool,
+    /// For some quantities, the size up to which that map alone explains a sample.
+    pub harmless_samples: &'a [f64],
     pub in_f32: bool,
 }
 
@@ -76,6 +78,7 @@ impl<'a> Evidence<'a> {
             is_randomised: false,
             hidden_errors: vec![0.0; names.len()],
             is_weighted: false,
+            harmless_samples: &[],
             in_f32: false,
         }
     }
@@ -86,7 +89,7 @@ impl<'a> Evidence<'a> {
         known: &'a [f64],
         each: &[Moments],
         jumps: &Jumps,
-        probe: &Probe,
+        subject: &Subject,
     ) -> Self {
         let mut observations = Moments::new(names.len());
         for moments in each.iter().filter(|moments| moments.count() > 0) {
@@ -95,7 +98,7 @@ impl<'a> Evidence<'a> {
             _ = observations.add(&means);
         }
         let samples = Moments::pooled(each);
-        let hidden_error = |i| jumps.hidden_error(i, &observations, &samples, probe);
+        let hidden_error = |i| jumps.hidden_error(i, &observations, &samples, subject);
         Self {
             names,
             known,
@@ -104,6 +107,7 @@ impl<'a> Evidence<'a> {
             samples: Cow::Owned(samples),
             is_randomised: true,
             is_weighted: false,
+            harmless_samples: &[],
             in_f32: false,
         }
     }
@@ -152,7 +156,8 @@ impl<'a> Evidence<'a> {
             let share = dominant_share(moments, i)?;
             let distance = std_error * moments.count() as f64 * share.sqrt();
             let is_harmless = std_error <= NEGLIGIBLE_ERROR * size
-                || self.is_weighted && distance < LEAST_WEIGHTED_OUTLIER * size;
+                || self.is_weighted && distance < LEAST_WEIGHTED_OUTLIER * size
+                || self.harmless_samples.get(i).is_some_and(|&harmless| distance < harmless);
             (!is_harmless).then_some(share)
         };
         let AdjustedMean { mean, std_error, .. } = self.adjusted_mean(i);

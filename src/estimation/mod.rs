@@ -9,5 +9,5 @@ mod stopping;
 
 pub use estimates::{Estimates, Quantity};
 pub(crate) use evidence::{Evidence, f32_tolerance};
-pub(crate) use jumps::{Height, Jumps};
+pub(crate) use jumps::{Height, Jumps, Site, Subject};
 pub(crate) use stopping::Stopping;

@@ -10,7 +10,7 @@
 //! | `wgsl` | on a GPU, in f32 |
 //!
 //! On a CPU, `rescue` evaluates again the points at which f64 overflows, and `fault` explains those
-//! that still have no finite value.
+//! that still have no finite value. `steps` reads from a graph where it changes abruptly.
 //!
 //! A point is one uniform for each variable. These are called its coordinates.
 
@@ -24,6 +24,7 @@ mod operation;
 mod parser;
 mod reference;
 mod rescue;
+mod steps;
 #[cfg(feature = "gpu")]
 pub(crate) mod wgsl;
 mod wide_operation;

@@ -7,7 +7,7 @@ use super::results::{Observed, Results};
 use super::worker::{KeptValues, ModelWorker};
 use crate::Cpu;
 use crate::error::{Result, ensure};
-use crate::estimation::{Evidence, Height, Jumps};
+use crate::estimation::{Evidence, Height, Jumps, Subject};
 use crate::expression::point_in_block;
 use crate::internals::excerpt;
 use crate::job::{Backend, Job, Outline, Plan, Sweep, Tally};
@@ -60,7 +60,8 @@ impl<'a> ModelPlan<'a> {
             return Evidence::new(column_names, known_means, &moments[0], &moments[mirrors - 1]);
         };
         let probe = |column, points: &[f64], len| self.heights(column, points, len);
-        Evidence::of_randomisations(column_names, known_means, moments, jumps, &probe)
+        let subject = Subject { probe: &probe, known_sites: &|_| Vec::new() };
+        Evidence::of_randomisations(column_names, known_means, moments, jumps, &subject)
     }
 
     /// A column's values at a block of points. They are run one by one as replication 0, so that all have

@@ -2,12 +2,13 @@
 
 use super::adaptive::{Adaptation, MappedBlock, Training};
 use super::design::{Design, MADE_IN_F32, OBSERVATIONS};
+use super::domain::Span;
 use super::far_mass::FarMass;
 #[cfg(feature = "gpu")]
 use super::gpu_worker::GpuWorker;
 use super::point_worker::PointWorker;
 use crate::error::{Result, ensure};
-use crate::estimation::{Estimates, Evidence, Height, Jumps, Stopping};
+use crate::estimation::{Estimates, Evidence, Height, Jumps, Site, Stopping, Subject};
 use crate::expression::{BLOCK, Evaluator, RandomVariable, point_in_block};
 use crate::internals::ExactSteps;
 use crate::job::{Backend, Outline, Plan, Runner, Sweep, Tally};
@@ -88,14 +89,29 @@ impl IntegralPlan {
         let known = &self.known_values;
         let mut evidence = if self.design.sobol.is_some() {
             let probe = |output, uniforms: &[f64], len| self.heights(output, uniforms, len);
-            Evidence::of_randomisations(names, known, &tally.moments, &self.jumps, &probe)
+            let subject = Subject { probe: &probe, known_sites: &|most| self.known_sites(most) };
+            Evidence::of_randomisations(names, known, &tally.moments, &self.jumps, &subject)
         } else {
             let samples = &tally.moments[self.design.samples_slot(0)];
             Evidence::new(names, known, &tally.moments[OBSERVATIONS], samples)
         };
         evidence.in_f32 = tally.counts[MADE_IN_F32] > 0;
         evidence.is_weighted = self.training.is_some();
+        evidence.harmless_samples =
+            self.adaptation.get().map_or(&[], |adaptation| &adaptation.harmless_samples);
         evidence
+    }
+
+    fn known_sites(&self, most: usize) -> Vec<Site> {
+        let Design { integrand, coordinates, .. } = &*self.design;
+        let site = |(axis, place): (usize, f64)| match self.adaptation.get() {
+            Some(adaptation) => Site::new(axis, adaptation.map.uniform_for(axis, place), false),
+            None => {
+                let is_range = axis >= integrand.random_variables.len();
+                Site::new(axis, place, is_range && coordinates[axis].span == Span::Bounded)
+            }
+        };
+        integrand.steep_places().take(most).map(site).collect()
     }
 
     /// An output at a block of points, as the job would sample it there.

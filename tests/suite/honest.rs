@@ -77,6 +77,68 @@ fn the_error_of_sobol_points_does_not_collapse_at_a_jump() {
 }
 
 #[test]
+fn nor_does_it_at_a_jump_on_part_of_the_cube_or_a_steep_step() {
+    const K: &str = "k=integers:low=1,high=8";
+    // Each change lies near an end of the cell that it cuts.
+    let cases: [(&str, &[&str], f64); 9] = [
+        ("x+(x>0.11922)*(k==3)", &[K, "x"], 0.6100975),
+        ("x+(x+k>3.11922)*(k<4)", &[K, "x"], 0.6100975),
+        ("x+(x>0.05961)*(y>0.75)", &["x", "y"], 0.7350975),
+        ("x+b*(k==3)", &[K, "b=bernoulli:p=0.88078", "x"], 0.6100975),
+        ("x+erf((y-0.50008)*1e8)*(k==2)", &[K, "x", "y"], 0.49998),
+        ("1/(1+exp(-(x-0.109873)*1e7))", &["x"], 0.890127),
+        ("1/(1+(x/0.109873)^1e6)", &["x"], 0.109873),
+        ("x+exp(-1e6*x)", &["x"], 0.500001),
+        ("x+(abs(x-0.3)<1e-6)", &["x"], 0.500002),
+    ];
+    for (text, variables, truth) in cases {
+        let job = |seed| integral(seed, 1 << 16, text, variables).sampling(Sampling::Sobol);
+        assert_covers(truth, text, |seed| run(&job(seed)).first);
+    }
+    let closure = |seed| {
+        let square =
+            Integral::new(Source::default().seed(seed), 1 << 16).over("x", 0, 1).over("y", 0, 1);
+        let step = |point: &[f64]| {
+            point[0] + ((point[0] - 0.11922) * 1e8).tanh() * f64::from(point[1] < 0.125)
+        };
+        run(&square.function("step", step).sampling(Sampling::Sobol)).first
+    };
+    assert_covers(0.595195, "a closure", closure);
+}
+
+/// The errors are those of the release 6b9be51.
+#[test]
+fn smooth_integrands_have_the_error_of_their_randomisations_alone() {
+    for (text, variables, error) in [
+        ("exp(z)", &["z=normal"][..], 0.0013560867995332253),
+        ("exp((x+y)^2)", &["x", "y"], 7.767182293179173e-05),
+        ("x*k", &["k=integers:low=1,high=8", "x"], 3.23221424498309e-06),
+        ("sin(1000*x)+log(x)", &["x"], 0.00013754841119280724),
+    ] {
+        let found = run(&integral(1, 1 << 16, text, variables).sampling(Sampling::Sobol));
+        assert_eq!(found.first.std_error, error, "{text}");
+    }
+}
+
+#[test]
+fn adaptive_sampling_covers_an_inner_pole_and_does_not_doubt_a_bounded_integrand() {
+    let report = |seed, text, variables, sampling| {
+        Runner::new().run(&integral(seed, 1 << 16, text, variables).sampling(sampling)).unwrap()
+    };
+    let truth = (0.7071f64.powf(0.6) + 0.2929f64.powf(0.6)) / 0.6;
+    let at_pole =
+        |seed| report(seed, "abs(x-0.7071)^-0.4", &["x"], Sampling::AdaptiveSobol).result.first;
+    assert_covers(truth, "a pole", at_pole);
+    for (seed, sampling) in (0..40).zip(ADAPTIVE.into_iter().cycle()) {
+        assert_eq!(report(seed, "(x>0.12)*(y<0.25)", &["x", "y"], sampling).run.warnings, [""; 0]);
+        assert!(
+            report(seed, "1/abs(x-y)", &["x", "y"], sampling).run.warnings[0]
+                .contains("may diverge")
+        );
+    }
+}
+
+#[test]
 fn a_jump_is_found_in_a_closure_a_control_and_a_model() {
     let step = |x: f64| x + f64::from(x > 0.31);
     let on_line = |seed| {

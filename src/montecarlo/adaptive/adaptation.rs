@@ -23,6 +23,8 @@ pub(in crate::montecarlo) struct Adaptation {
     /// `None` if the map starves no region.
     pub backstop: Option<Backstop>,
     pub(super) witnesses: Vec<Witness>,
+    /// For each output, the size up to which a sample is no sign of divergence. It is empty for the flat map.
+    pub harmless_samples: Vec<f64>,
 }
 
 impl Adaptation {

@@ -12,6 +12,11 @@ pub(in crate::montecarlo) struct ImportanceMap {
 }
 
 impl ImportanceMap {
+    /// The uniform that one coordinate takes to this place.
+    pub fn uniform_for(&self, coordinate: usize, place: f64) -> f64 {
+        self.axes[coordinate].uniform_for(place)
+    }
+
     /// The weight that one coordinate gives to a point at this place.
     pub fn weight_along(&self, coordinate: usize, place: f64) -> f64 {
         let axis = &self.axes[coordinate];

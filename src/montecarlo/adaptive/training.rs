@@ -87,7 +87,12 @@ impl Training {
         let unmapped = run_round(MOST_ROUNDS + 1, &flat, points)?.values;
         let trial = Trial::new(&mapped, &unmapped, samples);
         if trial.prefers_flat_map(design.quantities) {
-            return Ok(Adaptation { map: flat, backstop: None, witnesses });
+            return Ok(Adaptation {
+                map: flat,
+                backstop: None,
+                witnesses,
+                harmless_samples: Vec::new(),
+            });
         }
 
         let mut backstop = Backstop::flat(&map, self.sobol.clone(), trial.ceilings());
@@ -98,7 +103,7 @@ impl Training {
                 backstop = Some(laddered);
             }
         }
-        Ok(Adaptation { map, backstop, witnesses })
+        Ok(Adaptation { map, backstop, witnesses, harmless_samples: trial.harmless_samples() })
     }
 
     fn trained_map(

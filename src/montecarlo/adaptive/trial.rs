@@ -12,6 +12,8 @@ const NEGLIGIBLE_SPREAD: f64 = 1e-12;
 const ERRORS_FROM_ONE_SAMPLE: f64 = 0.5;
 /// A sample is never too large within this many times the mean, however steady the others are.
 const ORDINARY_MEANS: f64 = 4.0;
+/// Values level off if this share of them is over half the greatest. Near a pole only a handful are.
+const LEVEL_SHARE: f64 = 0.125;
 
 /// What the trial shows of one output.
 struct Showing {
@@ -21,6 +23,8 @@ struct Showing {
     usual_sd: f64,
     /// Their standard deviation over that of plain sampling.
     sd_ratio: f64,
+    /// Whether the values without their weights level off, as those of a bounded function do.
+    levels_off: bool,
 }
 
 pub(super) struct Trial {
@@ -54,6 +58,13 @@ impl Trial {
         self.outputs.iter().map(ceiling).collect()
     }
 
+    /// For each output, the size up to which a sample is no sign of divergence. Where the values level off, a large
+    /// sample is the work of its weight, and the backstop takes those that are too large.
+    pub fn harmless_samples(&self) -> Vec<f64> {
+        let ceilings = self.outputs.iter().zip(self.ceilings());
+        ceilings.map(|(output, ceiling)| if output.levels_off { ceiling } else { 0.0 }).collect()
+    }
+
     /// Whether an estimate that lacked this mass would be off by more than its standard error.
     pub fn would_miss(&self, output: usize, mass: f64) -> bool {
         mass > self.outputs[output].usual_sd / self.samples.sqrt()
@@ -75,8 +86,12 @@ impl Showing {
             values.iter().zip(weights).map(|(value, weight)| (value - plain_mean) * weight.sqrt());
         let plain_sd = sd_of(plain).max(root_mean_square(deviations));
         let is_steady = sd <= NEGLIGIBLE_SPREAD * mean.abs();
+        let greatest =
+            values.iter().chain(plain).fold(0.0, |greatest, value| value.abs().max(greatest));
+        let near_greatest = values.iter().filter(|value| value.abs() > greatest / 2.0).count();
         Self {
             mean,
+            levels_off: near_greatest as f64 >= LEVEL_SHARE * values.len() as f64,
             usual_sd: sd_of(&weighted),
             sd_ratio: if is_steady { 1.0 } else { sd / plain_sd },
         }
