@@ -125,7 +125,7 @@ fn adaptive_sampling_covers_an_inner_pole_and_does_not_doubt_a_bounded_integrand
     let report = |seed, text, variables, sampling| {
         Runner::new().run(&integral(seed, 1 << 16, text, variables).sampling(sampling)).unwrap()
     };
-    let truth = (0.7071f64.powf(0.6) + 0.2929f64.powf(0.6)) / 0.6;
+    let truth = ((1.0 - 0.2929f64).powf(0.6) + 0.2929f64.powf(0.6)) / 0.6;
     let at_pole =
         |seed| report(seed, "abs(x-0.7071)^-0.4", &["x"], Sampling::AdaptiveSobol).result.first;
     assert_covers(truth, "a pole", at_pole);
