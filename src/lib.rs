@@ -92,9 +92,9 @@ pub mod prelude;
 
 pub use leapstream_core::{
     Arrivals, Bank, BrownianBridge, CatalogEntry, Columns, Cpu, Distribution, DrawSource, Error,
-    FillSource, Generator, Key, KeyedBank, Label, LightStream, LightStreams, MultivariateNormal,
-    Parallel, Result, Sampler, Source, Stream, Uniform, Unit, Variate, WideIntegers, parse_integer,
-    portable, rngs, varying,
+    FillSource, Generator, Ids, Key, KeyedBank, Label, LightStream, LightStreams,
+    MultivariateNormal, Parallel, Result, Sampler, Source, Stream, Uniform, Unit, Variate,
+    WideIntegers, parse_integer, portable, rngs, varying,
 };
 pub use setting::Vocabulary;
 pub use sobol::Sobol;

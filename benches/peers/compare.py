@@ -173,6 +173,14 @@ def key_table(track: Track) -> Iterator[str]:
     return pair_table(track, in_python + rows.KEYED_MODELS)
 
 
+def choice_table(track: Track) -> Iterator[str]:
+    pairs = [
+        rows.Pair(label, f"keys/{ours}", rows.Peer(peer, f"keys/{theirs}"))
+        for label, ours, peer, theirs in python_keys.CHOICE_ROWS
+    ]
+    return naming_processor(pair_table(track, pairs))
+
+
 def our_integrators(*samplings: str) -> list[integrators.Integrator]:
     executable = timers.build("--bin", "leapstream")
     return [integrators.by_leapstream(executable, sampling) for sampling in samplings]
@@ -241,6 +249,7 @@ TABLES: dict[str, Callable[[Track], Iterator[str]]] = {
     "python-grid": lambda _: naming_processor(python_grid.table()),
     "python-programs": lambda _: naming_processor(python_programs.table()),
     "keys": key_table,
+    "choices": choice_table,
     "sobol": lambda track: pair_table(track, rows.SOBOL),
     "time-to-error": time_to_error_table,
     "peaks": peak_table,

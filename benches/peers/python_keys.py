@@ -5,6 +5,7 @@ import timeit
 
 import leapstream
 import numpy as np
+import pandas as pd  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from numpy.typing import NDArray
 from scipy import stats  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
@@ -30,6 +31,39 @@ ROWS = [
     ),
 ]
 
+# The same for ids, choices and inversion.
+CHOICE_ROWS = [
+    ("ids of two columns", "leapstream.ids(frame, threads=1)", "pandas' `hash_pandas_object`", "hash_rows(frame)"),
+    (
+        "a choice among one's own 20",
+        "key.choose(ids, utilities, offered, threads=1)",
+        "keyed `gumbel` and `argmax`",
+        "(utilities + key.bank(ids[:, None], offered, threads=1).gumbel()).argmax(1)",
+    ),
+    *(
+        (
+            f"`quantile`, {name}",
+            f"leapstream.quantile('{name}', u, {ours}, threads=1)",
+            "SciPy's `ppf`",
+            f"stats.{theirs}",
+        )
+        for name, ours, theirs in [
+            ("gamma", "shape=means", "gamma.ppf(u, means)"),
+            ("beta", "a=means, b=3", "beta.ppf(u, means, 3)"),
+            ("t", "dof=means", "t.ppf(u, means)"),
+            ("negbinomial", "n=means, p=0.3", "nbinom.ppf(u, means, 0.3)"),
+            ("normal", "sd=means", "norm.ppf(u, 0, means)"),
+            ("truncnormal", "low=-1, high=means", "truncnorm.ppf(u, -1, means)"),
+        ]
+    ),
+    (
+        "`cdf`, gamma",
+        "leapstream.cdf('gamma', 50 * u, shape=means, threads=1)",
+        "SciPy's `cdf`",
+        "stats.gamma.cdf(50 * u, means)",
+    ),
+]
+
 
 def hashed(ids: NDArray[np.uint64]) -> NDArray[np.float64]:
     """A uniform for each id, by SplitMix64."""
@@ -40,12 +74,18 @@ def hashed(ids: NDArray[np.uint64]) -> NDArray[np.float64]:
 
 
 RNG = np.random.default_rng(1)
+SERIALS = np.array([f"2021HU{number // 3:07d}" for number in range(IDS)])
 NAMES = {
     "key": leapstream.Key(1),
     "rng": RNG,
     "ids": RNG.integers(2**64, size=IDS, dtype=np.uint64),
     "means": RNG.uniform(1, 50, IDS),
     "utilities": RNG.normal(size=(IDS, ALTERNATIVES)),
+    "offered": RNG.integers(5000, size=(IDS, ALTERNATIVES)),
+    "u": RNG.random(IDS),
+    "frame": pd.DataFrame({"serial": SERIALS, "member": np.arange(IDS) % 3}),
+    "hash_rows": lambda frame: pd.util.hash_pandas_object(frame, index=False),
+    "leapstream": leapstream,
     "stats": stats,
     "hashed": hashed,
 }

@@ -35,7 +35,8 @@ pub use generator::{CatalogEntry, Generator, Unit};
 #[cfg(feature = "rayon")]
 pub use stream::Parallel;
 pub use stream::{
-    Bank, Columns, Key, KeyedBank, Label, LightStream, LightStreams, Source, Stream, Uniform, rngs,
+    Bank, Columns, Ids, Key, KeyedBank, Label, LightStream, LightStreams, Source, Stream, Uniform,
+    rngs,
 };
 pub use text::parse_integer;
 pub use variate::{

@@ -38,3 +38,20 @@ pub fn try_for_each<T: Send, E: Send>(
 ) -> Result<(), E> {
     map(items, work).into_iter().collect()
 }
+
+/// [`try_for_each`], or else a plain loop, which starts no pool.
+pub(crate) fn try_for_each_if<T: Send, E: Send>(
+    is_parallel: bool,
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    if is_parallel { try_for_each(items, work) } else { items.into_iter().try_for_each(work) }
+}
+
+/// The threads of the current pool.
+pub(crate) fn threads() -> usize {
+    #[cfg(feature = "rayon")]
+    return rayon::current_num_threads();
+    #[cfg(not(feature = "rayon"))]
+    1
+}

@@ -7,7 +7,8 @@
 >>> rng.random(2)
 array([0.61295988, 0.07323174])
 
-`Key` gives each agent its own numbers at each step, and `portable` has an `exp` and a `log` that repeat.
+`Key` gives each agent its own numbers at each step, and `ids` makes its id from strings or several columns.
+`quantile` and `cdf` take a parameter for each value, and `portable` has an `exp` and a `log` that repeat.
 
 `integrate`, `sobol`, `test`, `traffic`, `analyze`, `verify` and `export` do the jobs of the command-line program.
 """
@@ -18,7 +19,9 @@ from ._bank import Bank
 from ._bit_generator import Address, BitGenerator
 from ._float32_bank import Float32Bank
 from ._generator import Generator, default_rng
+from ._ids import ids
 from ._integrate import integrate
+from ._inversion import cdf, quantile
 from ._jobs import analyze, export, export_table, sobol, test, traffic, verify
 from ._key import Key
 from ._native import VERSION, DrawWarning, GpuError, MismatchError, PerformanceWarning
@@ -40,10 +43,13 @@ __all__ = [
     "PerformanceWarning",
     "Result",
     "analyze",
+    "cdf",
     "default_rng",
     "export",
     "export_table",
+    "ids",
     "integrate",
+    "quantile",
     "sobol",
     "test",
     "traffic",

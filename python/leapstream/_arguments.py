@@ -81,6 +81,10 @@ def real_array(name: str, given: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def contiguous(array: NDArray[Any]) -> NDArray[Any]:
+    return array if array.flags.c_contiguous and array.flags.aligned else array.copy()
+
+
 def thread_count(threads: int | None) -> int | None:
     count = optional_whole("threads", threads)
     if count is not None and not 1 <= count <= MOST_THREADS:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 from numpy import float64, inf, int64
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ._arguments import Size
-from ._filler import Filler, Out, families
+from ._arguments import Size, real_array
+from ._filler import BOOL, FLOAT64, Filler, Out, families, flat
 from ._native import Family
 
 
@@ -220,6 +220,20 @@ class Distributions(Filler):
     def standard_cauchy(self, size: Size = None, *, dtype: DTypeLike = float64, out: Out = None) -> Any:
         """Cauchy variates about 0 with a scale of 1."""
         return self._draw(families.standard_cauchy, (), size, dtype, out)
+
+    def bernoulli(self, p: ArrayLike, size: Size = None, *, out: Out = None) -> Any:
+        """Booleans that are true with the probability `p`. That is where a uniform is at least 1 - p."""
+        decisions = self._drawer.bernoulli(p, size) if out is None else None
+        if decisions is not None:
+            return decisions
+        chances = real_array("p", p)
+
+        def fill(values: NDArray[Any]) -> None:
+            each = flat(chances, values, FLOAT64) if chances.ndim else float(chances)
+            self._drawer.fill_bernoulli(each, values.reshape(-1))
+
+        values = self._filled(fill, [chances], size, BOOL, out)
+        return values.item() if size is None and out is None and values.ndim == 0 else values
 
     def poisson(self, lam: ArrayLike = 1.0, size: Size = None, *, out: Out = None) -> Any:
         """Poisson counts with the mean `lam`."""

@@ -16,6 +16,7 @@ from ._arguments import Shape, Size, array_of, check_out, safe_for_numpy, shape_
 from ._native import Drawer, Family, Refused, all_families
 from ._numpy_code import warn_past_limits
 
+BOOL = np.dtype(np.bool_)
 FLOAT32 = np.dtype(np.float32)
 FLOAT64 = np.dtype(np.float64)
 INT64 = np.dtype(np.int64)
@@ -163,7 +164,8 @@ def _range_of(dtype: np.dtype[Any]) -> range:
 def flat(parameter: NDArray[Any], values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
     """A parameter for each of the values, in memory that is not theirs."""
     try:
-        spread = np.require(np.broadcast_to(parameter, values.shape), dtype, ["C", "A"]).reshape(-1)
+        shaped = parameter if parameter.shape == values.shape else np.broadcast_to(parameter, values.shape)
+        spread = np.require(shaped, dtype, ["C", "A"]).reshape(-1)
     except ValueError:
         raise Refused(f"parameters of the shape {parameter.shape} do not fit the shape {values.shape}") from None
     return spread.copy() if np.may_share_memory(spread, values) else spread

@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import Shape, Size, real_array, whole
 from ._bank import Bank
-from ._filler import FLOAT32, INT64, Out, flat
+from ._filler import BOOL, FLOAT32, INT64, Out, flat
 from ._native import Float32Drawer
 
-BOOL = np.dtype(np.bool_)
 UINT32 = np.dtype(np.uint32)
 # A location or scale up to this leaves room for the farthest standard variate.
 LARGE = 1e37

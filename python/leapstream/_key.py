@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import operator
 import secrets
 from typing import Any, Literal, NoReturn, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import Shape, Size, array_of, shape_of, thread_count, whole
+from ._arguments import Shape, Size, array_of, contiguous, shape_of, thread_count, whole
 from ._bank import Bank, warn_if_crossed
 from ._bit_generator import NO_NEIGHBOURS, BitGenerator
+from ._choices import choices
 from ._filler import Filler
 from ._float32_bank import Float32Bank
 from ._generator import Generator
-from ._native import DrawWarning, Engine, choose, key_of_name, key_of_number, key_of_seed
-from ._tables import flat_rows, in_parts, table_of
+from ._ids import checked_ids, child_value, word
+from ._native import DrawWarning, Engine, key_of_seed
+from ._tables import Table, flat_floats, parts_of, table_of
 from ._warnings import warn
 
 # With fewer ids, a size that equals their number is likely to be meant.
@@ -59,16 +60,13 @@ class Key:
         """An independent key, by names and numbers. Several labels are the same as several calls."""
         value = self._value
         for label in labels:
-            if isinstance(label, str):
-                value = key_of_name(value, label)
-            else:
-                value = key_of_number(value, _word("a label that is not a string", label))
+            value = child_value(value, label)
         return self.from_value(value)
 
     def stream(self, id: int, step: int = 0, *, tables: bool = False) -> Generator:
         """A generator on the draws of one id at one step. For many ids, `bank` is far faster."""
         step = whole("step", step, 32)
-        id = _word("an id", id)
+        id = word("an id", id)
         return KeyedStream(BitGenerator._keyed(self._value, id, step), None, tables)
 
     @overload
@@ -105,7 +103,7 @@ class Key:
             raise ValueError(f"precision is {precision!r}, but must be 32 or 64")
         if precision == 32 and tables:
             raise ValueError("the draws of precision=32 have no tables; leave one of the two out")
-        words = _ids(ids)
+        words = checked_ids(ids)
         steps = _steps("step", step)
         if steps.ndim:
             warn_if_crossed("step", steps.shape, words.shape)
@@ -114,31 +112,39 @@ class Key:
         return Float32Bank(bank) if precision == 32 else bank
 
     def choose(
-        self, ids: ArrayLike, utilities: ArrayLike, alternatives: ArrayLike | None = None, *, threads: int | None = None
+        self,
+        ids: ArrayLike,
+        utilities: ArrayLike,
+        alternatives: ArrayLike | None = None,
+        *,
+        rows: ArrayLike | None = None,
+        best: int | None = None,
+        threads: int | None = None,
     ) -> Any:
         """For each id, the index of the greatest utility plus Gumbel noise. That is a choice of the logit model.
 
-        `utilities` holds a row for each id, or one row for all, and -inf closes an alternative. The noise of the
-        alternative with the number a is `stream(id, a).gumbel()`, and the numbers are by default 0, 1, 2 and so on.
+        The noise depends on the id and the alternative's number alone. Below 2^32 it is `stream(id, number).gumbel()`.
         So closing or improving one alternative moves nobody between the others.
+
+        Parameters
+        ----------
+        utilities
+            A row for each id, or one row for all. -inf closes an alternative.
+        alternatives
+            Their numbers, of up to 64 bits: one row for all, or a row for each id. They are by default 0, 1, 2 and so
+            on. With `rows`, they may instead have a row for each row of the utilities.
+        rows
+            The row of `utilities` that each id takes, such as that of its origin.
+        best
+            Gives the indices of so many of the greatest, greatest first, along a new last axis. That is a sample
+            without replacement.
+
+        >>> Key(1).choose([7, 8, 9], [[0, 0, 0, -np.inf], [0, 9, 0, 0]], rows=[0, 1, 0], best=2)
+        array([[2, 1],
+               [1, 0],
+               [0, 2]])
         """
-        words = _ids(ids)
-        table = table_of("utilities", utilities)
-        width = table.shape[-1]
-        numbers = np.arange(width, dtype=np.uint32) if alternatives is None else _steps("an alternative", alternatives)
-        if numbers.shape != (width,):
-            hint = "" if numbers.ndim else "; for a new choice at each step, use key.child(step).choose"
-            raise ValueError(f"alternatives has the shape {numbers.shape}, but a row has {width} utilities{hint}")
-        most_threads = thread_count(threads)
-        indices = np.empty(words.shape, np.int64)
-        flat_ids = _contiguous(words).reshape(-1)
-
-        def choose_part(part: slice, rows: NDArray[Any]) -> None:
-            out = indices.reshape(-1)[part]
-            choose(self._value, flat_ids[part], rows, _contiguous(numbers), part.start, out, most_threads)
-
-        in_parts("utilities", table, words.shape, choose_part)
-        return indices[()]
+        return choices(self._value, ids, utilities, alternatives, rows, best, thread_count(threads))
 
     @property
     def _numba_type_(self) -> Any:
@@ -176,7 +182,7 @@ class KeyedStream(Generator):
         if p is None or p.shape != (population,):
             return super()._shaped_indices(population, size, p)
         indices = np.empty(() if size is None else shape_of(size), np.int64)
-        self._drawer.fill_choice(flat_rows("p", table_of("p", p), ()), population, 0, indices.reshape(-1))
+        self._drawer.fill_choice(flat_floats(table_of("p", p)), population, None, 0, indices.reshape(-1))
         return indices.item() if size is None else indices
 
     def _like(self, bit_generator: BitGenerator) -> Generator:
@@ -205,7 +211,7 @@ class KeyedBank(Bank):
         tables: bool,
     ) -> None:
         self._key = key
-        self._adopt(Engine.keyed_bank(key, _contiguous(ids), _contiguous(steps), offset), ids.shape, threads, tables)
+        self._adopt(Engine.keyed_bank(key, contiguous(ids), contiguous(steps), offset), ids.shape, threads, tables)
 
     def _shape(self, size: Size, parameters: list[NDArray[Any]]) -> Shape:
         if size is not None and len(self) >= FEWEST_IDS_FOR_SLIP and shape_of(size) == self._row:
@@ -217,21 +223,21 @@ class KeyedBank(Bank):
         return super()._shape(size, parameters)
 
     def _fill_choice(self, weights: NDArray[Any], indices: NDArray[np.int64]) -> None:
-        if indices.shape != self._row:
+        """A table that must be converted is taken in parts, for each of which some of the ids draw."""
+        table = Table("p", weights, self._row) if weights.shape[:-1] == self._row else None
+        if table is None or not table.needs_copy or not indices.size:
             super()._fill_choice(weights, indices)
             return
-
-        def choose_part(part: slice, rows: NDArray[Any]) -> None:
-            is_whole = part.stop - part.start == len(self)
-            bank = self if is_whole else self._part(part)
-            bank._drawer.fill_choice(rows, weights.shape[-1], part.start, indices.reshape(-1)[part])
-            if not is_whole and part.stop == len(self):
-                # The parts have drawn for this bank, which now passes over the same uniforms.
-                self.random()
-
+        width = weights.shape[-1]
+        lines = indices.reshape(-1, len(self))
         # Another thread must not draw between the parts, or it would get the same uniforms.
         with self._engine.lock():
-            in_parts("p", weights, self._row, choose_part)
+            for part in parts_of(len(self), width, needs_copy=True):
+                chosen = np.empty_like(lines[:, part], order="C")
+                rows = np.arange(chosen.shape[1], dtype=np.uintp) if len(lines) > 1 else None
+                self._part(part)._drawer.fill_choice(table.flat(part), width, rows, part.start, chosen.reshape(-1))
+                lines[:, part] = chosen
+            self._engine.pass_doubles(len(lines))
 
     def _part(self, part: slice) -> KeyedBank:
         return KeyedBank(self._key, *self._engine.keyed_parts(part.start, part.stop), self._threads, self._tables)
@@ -249,36 +255,6 @@ def _restored(value: int) -> Key:
     return Key.from_value(value)
 
 
-def _word(what: str, given: Any) -> int:
-    """A negative number counts as its two's complement."""
-    try:
-        number = operator.index(given)
-    except TypeError:
-        raise TypeError(f"{what} must be an integer, not {type(given).__name__}") from None
-    if not -(2**63) <= number < 2**64:
-        raise ValueError(f"{what} is {number}, but must be from -2^63 to 2^64-1")
-    return number % 2**64
-
-
-def _ids(given: ArrayLike) -> NDArray[np.uint64]:
-    ids = array_of("ids", given)
-    if ids.ndim == 2 and ids.shape[1] > 1 and hasattr(given, "columns"):
-        warn(
-            f"each cell of this frame of {ids.shape[1]} columns is taken as an id of its own, so equal cells get equal "
-            "numbers; make one id of each row, or pass the frame's array if that is meant",
-            DrawWarning,
-        )
-    if ids.dtype == np.int64:
-        return ids.view(np.uint64)
-    if ids.dtype.kind in "iu" or ids.size == 0:
-        return ids.astype(np.uint64, copy=False)
-    # NumPy makes floats of a list that holds both negative and very large integers.
-    if ids.dtype.kind == "O" or ids.dtype.kind == "f" and isinstance(given, list | tuple):
-        words = [_word("an id", id) for id in np.asarray(given, object).flat]
-        return np.array(words, np.uint64).reshape(ids.shape)
-    raise TypeError(f"ids must be integers, with none missing, not {ids.dtype}")
-
-
 def _steps(what: str, given: ArrayLike) -> NDArray[np.uint32]:
     if isinstance(given, int):
         return np.array(whole(what, given, 32), np.uint32)
@@ -289,7 +265,3 @@ def _steps(what: str, given: ArrayLike) -> NDArray[np.uint32]:
         for extreme in (steps.min(), steps.max()):
             whole(what, extreme, 32)
     return steps.astype(np.uint32, copy=False)
-
-
-def _contiguous(array: NDArray[Any]) -> NDArray[Any]:
-    return array if array.flags.c_contiguous and array.flags.aligned else array.copy()

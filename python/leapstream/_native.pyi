@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import Running
+from ._choices import Request
 
 VERSION: str
 STREAM_BYTES: int
@@ -48,6 +49,8 @@ class Engine:
     def keyed_bank(key: int, ids: NDArray[np.uint64], steps: NDArray[np.uint32], offset: int) -> Engine:
         """It copies the ids and the steps, of which there is one for all or one for each."""
     def keyed_parts(self, first: int, end: int) -> tuple[NDArray[np.uint64], NDArray[np.uint32], int]: ...
+    def pass_doubles(self, count: int) -> None:
+        """Moves a keyed bank past so many f64 uniforms of each id."""
     def drawer(
         self, tables: bool, threads: int | None, row: Sequence[int] | None, follows_numpy: bool = False
     ) -> Drawer:
@@ -77,6 +80,7 @@ class Drawer:
     def integers(
         self, low: object, high: object, size: object, dtype: object, endpoint: object, out: object
     ) -> Any: ...
+    def bernoulli(self, p: object, size: object) -> Any: ...
     def indices(self, population: int, size: object, p: object) -> Any: ...
     def shuffle(self, items: object) -> bool:
         """Whether the items were of a kind that it shuffles."""
@@ -90,7 +94,22 @@ class Drawer:
     def fill(self, family: Family, parameters: tuple[float | NDArray[np.float64], ...], out: NDArray[Any]) -> None: ...
     def fill_integers(self, low: int, span: int, out: NDArray[np.uint64]) -> None: ...
     def fill_bounded(self, lows: NDArray[np.int64], highs: NDArray[np.int64], out: NDArray[np.int64]) -> None: ...
-    def fill_choice(self, weights: NDArray[Any], alternatives: int, first_row: int, out: NDArray[np.int64]) -> None: ...
+    def fill_choice(
+        self,
+        weights: NDArray[Any],
+        alternatives: int,
+        rows: NDArray[np.uintp] | None,
+        first_row: int,
+        out: NDArray[np.int64],
+    ) -> None: ...
+    def fill_bernoulli(self, p: float | NDArray[np.float64], out: NDArray[np.bool_]) -> None: ...
+    def fill_multinomial(
+        self, n: int | NDArray[np.uint64], pvals: NDArray[np.float64], outcomes: int, out: NDArray[np.int64]
+    ) -> None: ...
+    def fill_dirichlet(self, alpha: NDArray[np.float64], parts: int, out: NDArray[np.float64]) -> None: ...
+    def fill_multivariate_normal(
+        self, means: NDArray[np.float64], cov: NDArray[np.float64], out: NDArray[np.float64]
+    ) -> None: ...
 
 _Singles = float | NDArray[np.float32]
 
@@ -114,13 +133,17 @@ def log_in_place(values: NDArray[Any]) -> None: ...
 def key_of_seed(seed: int) -> int: ...
 def key_of_number(parent: int, number: int) -> int: ...
 def key_of_name(parent: int, name: str) -> int: ...
-def choose(
-    key: int,
-    ids: NDArray[np.uint64],
-    utilities: NDArray[Any],
-    alternatives: NDArray[np.uint32],
-    first_row: int,
-    out: NDArray[np.int64],
+def choose(key: int, request: Request, out: NDArray[np.int64], threads: int | None) -> None: ...
+def fill_ids(
+    columns: Sequence[NDArray[Any] | list[str]], first_row: int, out: NDArray[np.uint64], threads: int | None
+) -> None:
+    """A column is uint64, rows of code points, or a list of strings."""
+
+def invert_in_place(
+    name: str,
+    parameters: Sequence[tuple[str, float | NDArray[np.float64]]],
+    is_cdf: bool,
+    values: NDArray[np.float64],
     threads: int | None,
 ) -> None: ...
 def numba_version() -> str: ...

@@ -141,6 +141,7 @@ def _refusal(message: str) -> Callable[[], None]:
 
 _refuse_step = _refusal("step must be from 0 to 2^32-1")
 _refuse_bounds = _refusal("low must be below high, and both must fit int64")
+_refuse_chance = _refusal("p must be from 0 to 1")
 _refuse_weights = _refusal("p must hold a weight for each of a items; none may be negative or NaN, and one positive")
 
 
@@ -239,6 +240,16 @@ def _standard_exponential(stream: Any) -> Any:
 @method(StreamType, "standard_gamma")
 def _standard_gamma(stream: Any, shape: Any) -> Any:
     return lambda stream, shape: stream.gamma(shape)
+
+
+@method(StreamType, "bernoulli")
+def _bernoulli(stream: Any, p: Any) -> Any:
+    def bernoulli(stream: Any, p: Any) -> Any:
+        if not 0 <= p <= 1:
+            _refuse_chance()
+        return stream.random() >= 1.0 - np.float64(p)
+
+    return bernoulli
 
 
 def _bound(number: Any, less: int) -> int:

@@ -6,8 +6,8 @@ use crate::reentry::call;
 use leapstream::varying::Parameter;
 use numpy::prelude::*;
 use numpy::{
-    Element, PyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyReadwriteArray, PyUntypedArray,
-    ndarray::Dimension,
+    Element, PyArray, PyArray1, PyArrayDyn, PyReadonlyArray1, PyReadonlyArrayDyn, PyReadwriteArray,
+    PyUntypedArray, ndarray::Dimension,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -27,6 +27,7 @@ pub struct Numpy {
     asarray: Py<PyAny>,
     ascontiguousarray: Py<PyAny>,
     empty: Py<PyAny>,
+    pub zeros: Py<PyAny>,
     floating: Py<PyAny>,
     integer: Py<PyAny>,
     pub float32: Py<PyAny>,
@@ -44,6 +45,7 @@ impl Numpy {
                 asarray: item("asarray")?,
                 ascontiguousarray: item("ascontiguousarray")?,
                 empty: item("empty")?,
+                zeros: item("zeros")?,
                 floating: item("floating")?,
                 integer: item("integer")?,
                 float32: item("float32")?,
@@ -151,6 +153,29 @@ impl<'py, T: Number> Argument<'py, T> {
             Self::Each(array) => Parameter::Each(array.as_slice().unwrap_or_default()),
         }
     }
+}
+
+/// A parameter that the package has shaped: one number for all the values, or a flat array with one for each.
+#[derive(FromPyObject)]
+pub enum Given<'py, T: Element> {
+    Each(PyReadonlyArray1<'py, T>),
+    Same(T),
+}
+
+impl<T: Element + Copy> Given<'_, T> {
+    pub fn parameter(&self) -> PyResult<Parameter<'_, T>> {
+        Ok(match self {
+            Self::Each(array) => Parameter::Each(array.as_slice()?),
+            Self::Same(value) => Parameter::Same(*value),
+        })
+    }
+}
+
+/// A flat table of weights or utilities.
+#[derive(FromPyObject)]
+pub enum Weights<'py> {
+    Doubles(PyReadonlyArray1<'py, f64>),
+    Singles(PyReadonlyArray1<'py, f32>),
 }
 
 /// A plain array with some axes, or a flat list or tuple of numbers. Any other kind may hide a mask, and must first pass

@@ -4,8 +4,8 @@
 //! they return `None`. The package then shapes the arguments, and calls one of the `fill` methods.
 
 use crate::arrays::{
-    Argument, Handled, Number, Numpy, Object, are_probabilities, array_of, new_array, shape_of,
-    writable,
+    Argument, Given, Handled, Number, Numpy, Object, Weights, are_probabilities, array_of,
+    new_array, shape_of, writable,
 };
 use crate::drawer::{Call, Drawer, FEW};
 use crate::errors::{OrRaise, Refused, of_bad_row};
@@ -15,7 +15,7 @@ use crate::reentry::call;
 use leapstream::WideIntegers;
 use leapstream::varying::{BadRow, Draw, Fill, Parameter, Weight};
 use numpy::prelude::*;
-use numpy::{Element, PyArray1, PyArrayDescr, PyArrayDyn, PyReadonlyArray1};
+use numpy::{Element, PyArray1, PyArrayDescr, PyArrayDyn, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
@@ -162,30 +162,35 @@ impl Drawer {
         })
     }
 
-    /// `first_row` is the number, in the caller's table, of the first of these rows.
+    /// `first_row` is the number, in the caller's table, of the first row of these weights.
     fn fill_choices(
         &self,
         py: Python,
         weights: &[impl Weight],
         alternatives: usize,
+        rows: Option<&[usize]>,
         first_row: usize,
         out: &mut [i64],
     ) -> PyResult<()> {
         let has_row_each = weights.len() == alternatives.saturating_mul(out.len());
-        self.run(py, out, |source, out| source.fill_choice(weights, alternatives, out)).map_err(
-            |error| {
-                let bad_row =
-                    has_row_each.then(|| BadRow::of_weights(weights, alternatives)).flatten();
-                bad_row.map_or(error, |bad_row| of_bad_row(py, bad_row, first_row))
-            },
-        )
+        let filled = self.run(py, out, |source, out| match rows {
+            Some(rows) => source.fill_choice_in_rows(weights, alternatives, rows, out),
+            None => source.fill_choice(weights, alternatives, out),
+        });
+        filled.map_err(|error| {
+            let bad_row = match rows {
+                Some(rows) => BadRow::of_weights_in_rows(weights, alternatives, rows),
+                None => has_row_each.then(|| BadRow::of_weights(weights, alternatives)).flatten(),
+            };
+            bad_row.map_or(error, |bad_row| of_bad_row(py, bad_row, first_row))
+        })
     }
 
     /// Indices below the number of probabilities. With tables they are those of NumPy's rule, which divides the
     /// running sums by their total.
     fn fill_weighted(&self, py: Python, p: &[f64], out: &mut [i64]) -> PyResult<()> {
         if !self.has_tables {
-            return self.fill_choices(py, p, p.len(), 0, out);
+            return self.fill_choices(py, p, p.len(), None, 0, out);
         }
         let mut cdf = reserved(p.len()).or_raise()?;
         let mut total = 0.0;
@@ -333,6 +338,19 @@ impl Drawer {
         wide.map(|wide| call(&wide.getattr(intern!(py, "astype"))?, (dtype,))).transpose()
     }
 
+    /// A new array of decisions.
+    fn bernoulli<'py>(&self, p: &Object<'py>, size: &Object<'py>) -> Handled<'py> {
+        let py = p.py();
+        let Some(p) = Argument::<f64>::of(p) else { return Ok(None) };
+        let Some(shape) = self.shape(std::slice::from_ref(&p), size, None) else { return Ok(None) };
+        // Unlike a number, a bool may not start as any bits.
+        let array = call(Numpy::get(py)?.zeros.bind(py), (shape, bool::get_dtype(py)))?;
+        let mut out = writable(array.cast::<PyArrayDyn<bool>>()?)?;
+        let p = p.parameter();
+        self.run(py, out.as_slice_mut()?, |source, out| source.fill_bernoulli(p, out))?;
+        Ok(Some(array))
+    }
+
     /// Indices below `population`, with replacement: one as an int, or an array.
     fn indices<'py>(&self, population: i64, size: &Object<'py>, p: &Object<'py>) -> Handled<'py> {
         let py = size.py();
@@ -458,28 +476,64 @@ impl Drawer {
 
     fn fill_choice(
         &self,
-        weights: &Object,
+        weights: Weights,
         alternatives: usize,
+        rows: Option<PyReadonlyArray1<usize>>,
         first_row: usize,
         out: &Bound<PyArray1<i64>>,
     ) -> PyResult<()> {
         let py = out.py();
+        let rows = rows.as_ref().map(|rows| rows.as_slice()).transpose()?;
         let mut out = writable(out)?;
-        match weights.extract::<PyReadonlyArray1<f32>>() {
-            Ok(singles) => self.fill_choices(
-                py,
-                singles.as_slice()?,
-                alternatives,
-                first_row,
-                out.as_slice_mut()?,
-            ),
-            Err(_) => self.fill_choices(
-                py,
-                weights.extract::<PyReadonlyArray1<f64>>()?.as_slice()?,
-                alternatives,
-                first_row,
-                out.as_slice_mut()?,
-            ),
+        let out = out.as_slice_mut()?;
+        match weights {
+            Weights::Singles(table) => {
+                self.fill_choices(py, table.as_slice()?, alternatives, rows, first_row, out)
+            }
+            Weights::Doubles(table) => {
+                self.fill_choices(py, table.as_slice()?, alternatives, rows, first_row, out)
+            }
         }
+    }
+
+    fn fill_bernoulli(&self, p: Given<f64>, out: &Bound<PyArray1<bool>>) -> PyResult<()> {
+        let p = p.parameter()?;
+        self.run(out.py(), writable(out)?.as_slice_mut()?, |source, out| {
+            source.fill_bernoulli(p, out)
+        })
+    }
+
+    fn fill_multinomial(
+        &self,
+        n: Given<u64>,
+        pvals: PyReadonlyArray1<f64>,
+        outcomes: usize,
+        out: &Bound<PyArray1<i64>>,
+    ) -> PyResult<()> {
+        crate::vectors::fill_multinomial(self, n.parameter()?, pvals.as_slice()?, outcomes, out)
+    }
+
+    fn fill_dirichlet(
+        &self,
+        alpha: PyReadonlyArray1<f64>,
+        parts: usize,
+        out: &Bound<PyArray1<f64>>,
+    ) -> PyResult<()> {
+        crate::vectors::fill_dirichlet(self, alpha.as_slice()?, parts, out)
+    }
+
+    fn fill_multivariate_normal(
+        &self,
+        means: PyReadonlyArray1<f64>,
+        cov: PyReadonlyArray2<f64>,
+        out: &Bound<PyArray1<f64>>,
+    ) -> PyResult<()> {
+        crate::vectors::fill_multivariate_normal(
+            self,
+            means.as_slice()?,
+            cov.as_slice()?,
+            cov.shape()[0],
+            out,
+        )
     }
 }

@@ -123,6 +123,15 @@ impl Engine {
         Ok((PyArray1::from_vec(py, ids?), PyArray1::from_vec(py, steps?), offset))
     }
 
+    /// Moves a keyed bank past so many f64 uniforms of each id.
+    fn pass_doubles(&self, py: Python, count: u64) -> PyResult<()> {
+        self.turns.take(py, true, |target| {
+            if let Target::Keyed(keyed) = target {
+                keyed.offset += 2 * count;
+            }
+        })
+    }
+
     #[pyo3(signature = (tables, threads, row, follows_numpy = false))]
     fn drawer(
         &self,

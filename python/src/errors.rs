@@ -58,8 +58,11 @@ pub fn refusal(error: Error) -> PyErr {
 /// The exception for a bad row in a part of a table, which starts at `first_row`. It has the number as `row`.
 pub fn of_bad_row(py: Python, mut bad_row: BadRow, first_row: usize) -> PyErr {
     bad_row.row += first_row;
-    let error = PyValueError::new_err(bad_row.to_string());
-    error.value(py).setattr("row", bad_row.row).err().unwrap_or(error)
+    of_row(py, PyValueError::new_err(bad_row.to_string()), bad_row.row)
+}
+
+pub fn of_row(py: Python, error: PyErr, row: usize) -> PyErr {
+    error.value(py).setattr("row", row).err().unwrap_or(error)
 }
 
 pub trait OrRaise<T> {

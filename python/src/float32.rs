@@ -1,28 +1,12 @@
 //! The f32 draws. The package has shaped their arguments into flat arrays.
 
-use crate::arrays::writable;
+use crate::arrays::{Given, writable};
 use crate::drawer::Drawer;
 use crate::underflow;
-use leapstream::varying::{Fill, Parameter};
+use leapstream::varying::Fill;
 use leapstream::{Parallel, Result};
-use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
+use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
-
-/// One number for all the values, or one for each.
-#[derive(FromPyObject)]
-enum Given<'py, T: Element> {
-    Each(PyReadonlyArray1<'py, T>),
-    Same(T),
-}
-
-impl<T: Element + Copy> Given<'_, T> {
-    fn parameter(&self) -> PyResult<Parameter<'_, T>> {
-        Ok(match self {
-            Self::Each(array) => Parameter::Each(array.as_slice()?),
-            Self::Same(value) => Parameter::Same(*value),
-        })
-    }
-}
 
 type Out<'py, T> = Bound<'py, PyArray1<T>>;
 

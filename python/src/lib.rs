@@ -12,6 +12,8 @@ mod errors;
 mod families;
 mod family;
 mod float32;
+mod ids;
+mod inversion;
 mod jobs;
 mod keys;
 mod memory;
@@ -45,6 +47,10 @@ mod _native {
     use crate::family::Handle;
     #[pymodule_export]
     use crate::float32::Float32Drawer;
+    #[pymodule_export]
+    use crate::ids::fill_ids;
+    #[pymodule_export]
+    use crate::inversion::invert_in_place;
     #[pymodule_export]
     use crate::jobs::{
         analyze, c_header, c_table, check_machine, integrate, repeat, sobol, test, traffic, wgsl,

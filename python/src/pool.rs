@@ -25,6 +25,11 @@ pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     })
 }
 
+/// Does some work in a pool of so many threads, or on this one alone. It is told whether it has a pool.
+pub fn on_threads(threads: usize, work: impl FnOnce(bool) -> Result<()> + Send) -> Result<()> {
+    if threads == 1 { work(false) } else { thread_pool(threads)?.install(|| work(true)) }
+}
+
 /// The threads that so many values repay, up to `most` or the cores.
 pub fn threads_for(len: usize, most: Option<usize>) -> usize {
     const VALUES_FOR_THREAD: usize = 1 << 17;

@@ -1,6 +1,6 @@
 //! What an engine draws from: a stream or a bank.
 
-use crate::pool::{thread_pool, threads_for};
+use crate::pool::{on_threads, threads_for};
 use leapstream::varying::Parameter;
 use leapstream::{Bank, Error, Key, KeyedBank, Parallel, Result, Source, Stream};
 
@@ -65,9 +65,7 @@ impl Target {
         threads: Option<usize>,
         fill: &mut (dyn FnMut(&mut Parallel) -> Result<()> + Send),
     ) -> Result<()> {
-        let threads = threads_for(len, threads);
-        let is_shared = threads > 1;
-        let mut work = || match self {
+        on_threads(threads_for(len, threads), |is_shared| match self {
             Self::Stream(stream) => fill(&mut stream.in_parallel().only_if(is_shared)),
             Self::Bank(bank) => {
                 // A sampler's fill cannot fail, so an empty one first shows whether there is memory for the bank.
@@ -80,7 +78,6 @@ impl Target {
                 keyed.offset = bank.offset();
                 Ok(())
             }
-        };
-        if threads == 1 { work() } else { thread_pool(threads)?.install(work) }
+        })
     }
 }

@@ -1,16 +1,17 @@
-//! NumPy's methods that give vectors, for a generator without tables.
+//! NumPy's methods that give vectors, for a generator without tables and for a bank.
 
 use crate::arrays::{
     Argument, Handled, Object, are_probabilities, array_of, new_array, shape_of, writable,
 };
 use crate::drawer::Drawer;
-use crate::errors::{OrRaise, refusal};
+use crate::errors::{OrRaise, of_row, refusal};
 use crate::memory::reserved;
 use crate::underflow;
-use leapstream::varying::{Draw, Parameter};
+use leapstream::varying::{Draw, Fill, Parameter};
 use leapstream::{Error, MultivariateNormal, Result, Stream};
 use numpy::prelude::*;
 use numpy::{Element, PyArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 /// The shape before the last axis, from a size that the package has made a tuple.
@@ -141,4 +142,60 @@ pub fn choose_weighted<'py>(
     let mut sample = reserved(count).or_raise()?;
     sample.extend(indices.into_iter().map(|index| index as i64));
     Ok(Some(PyArray1::from_vec(py, sample).into_any()))
+}
+
+// A bank has shaped the arguments of these into flat rows: one for all its vectors, or one for each.
+
+pub fn fill_multinomial(
+    drawer: &Drawer,
+    n: Parameter<u64>,
+    pvals: &[f64],
+    outcomes: usize,
+    out: &Bound<PyArray1<i64>>,
+) -> PyResult<()> {
+    let py = out.py();
+    let mut weights = reserved(pvals.len()).or_raise()?;
+    for (row, p) in pvals.chunks(outcomes).enumerate() {
+        let last = last_probability(p).ok_or_else(|| {
+            let message = format!(
+                "row {row} of pvals must hold probabilities, whose sum before the last is at most 1"
+            );
+            of_row(py, PyValueError::new_err(message), row)
+        })?;
+        weights.extend(&p[..outcomes - 1]);
+        weights.push(last);
+    }
+    drawer.run(py, writable(out)?.as_slice_mut()?, |source, out| {
+        source.fill_multinomial(n, &weights, outcomes, out)
+    })
+}
+
+pub fn fill_dirichlet(
+    drawer: &Drawer,
+    alpha: &[f64],
+    parts: usize,
+    out: &Bound<PyArray1<f64>>,
+) -> PyResult<()> {
+    let py = out.py();
+    let mut out = writable(out)?;
+    let out = out.as_slice_mut()?;
+    drawer.run(py, out, |source, out| source.fill_dirichlet(alpha, parts, out))?;
+    if !underflow::is_small_shape(Parameter::Each(alpha)) {
+        return Ok(());
+    }
+    underflow::check(py, "dirichlet", out, f64::MIN_POSITIVE)
+}
+
+pub fn fill_multivariate_normal(
+    drawer: &Drawer,
+    means: &[f64],
+    cov: &[f64],
+    dimensions: usize,
+    out: &Bound<PyArray1<f64>>,
+) -> PyResult<()> {
+    let rows: Vec<&[f64]> = cov.chunks(dimensions).collect();
+    let centred = MultivariateNormal::new(&vec![0.0; dimensions], &rows).or_raise()?;
+    drawer.run(out.py(), writable(out)?.as_slice_mut()?, |source, out| {
+        source.fill_multivariate_normal(&centred, Some(means), out)
+    })
 }

@@ -169,6 +169,7 @@ BOUNDS = [0, -5, 2**63 - 1, -(2**63), np.uint64(7), np.uint64(2**63), np.uint64(
     [
         ("normal(a, b)", REALS),
         ("gamma(a, b)", REALS),
+        ("bernoulli(a)", REALS),
         ("binomial(a, b)", REALS),
         ("choice(2, p=np.array([a, b]))", REALS),
         ("integers(a, b)", BOUNDS),

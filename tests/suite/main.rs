@@ -2,6 +2,7 @@
 
 mod analysis;
 mod battery;
+mod choices;
 mod common;
 #[cfg(feature = "gpu")]
 mod device;
@@ -21,6 +22,7 @@ mod montecarlo;
 mod multivariate;
 #[cfg(feature = "cli")]
 mod program;
+mod quantiles;
 #[cfg(all(feature = "cli", feature = "mpi"))]
 mod ranks;
 mod sampling;

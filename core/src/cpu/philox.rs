@@ -3,11 +3,11 @@
 //! A set is four vectors, which hold the four words of every lane. A pass encrypts several sets
 //! together. In one sequence the lanes take consecutive counters, and in a bank they take columns.
 
-use super::Twin;
 use super::lanes::{
     LOW_HALF, crossed, crossed_high_halves, low_halves, mul_even_odd, transpose_in_blocks,
 };
 use super::raw::RawMut;
+use super::{Cpu, Twin};
 use crate::generator::family::Family;
 use crate::generator::philox::{
     INDEX, KEY_STEPS, MULTIPLIERS, Philox, ROUNDS, counter, key, set_counter, words_of,
@@ -294,7 +294,6 @@ fn keyed<S: Simd>(
     own_steps: &[u32],
     out: &mut [u32],
 ) {
-    let lanes = S::u32s::LEN;
     let row_len = out.len() / 4;
     let (steps, id_rows) = out[row_len..].split_at_mut(row_len);
     let (lows, highs) = id_rows.split_at_mut(row_len);
@@ -306,10 +305,43 @@ fn keyed<S: Simd>(
         *low = id as u32;
         *high = (id >> 32) as u32;
     }
-    for start in (0..ids.len()).step_by(SETS * lanes) {
-        let mut sets = [[S::u32s::splat(simd, shared[0]); 4]; SETS];
+    in_place(simd, keys, Some(shared[0]), ids.len(), out);
+}
+
+/// Replaces counters by their blocks. Both are four rows, of a multiple of [`KEYED_GROUP`] words.
+pub(crate) fn encrypt_rows(cpu: Cpu, key: [u32; 2], words: &mut [u32]) {
+    let row_len = words.len() / 4;
+    let Some(level) = cpu.level() else {
+        for column in 0..row_len {
+            let counter = std::array::from_fn(|row| words[row * row_len + column]);
+            for (row, word) in
+                crate::generator::philox::encrypt(counter, key).into_iter().enumerate()
+            {
+                words[row * row_len + column] = word;
+            }
+        }
+        return;
+    };
+    let keys = round_keys(key);
+    let keys = std::hint::black_box(&keys[..]);
+    dispatch!(level, simd => in_place(simd, keys, None, row_len, words));
+}
+
+/// Encrypts the first columns of four rows of counters. A `first_word` that they share stands in for the first row.
+#[inline(always)]
+fn in_place<S: Simd>(
+    simd: S,
+    keys: &[RoundKey],
+    first_word: Option<u32>,
+    columns: usize,
+    out: &mut [u32],
+) {
+    let lanes = S::u32s::LEN;
+    let row_len = out.len() / 4;
+    for start in (0..columns).step_by(SETS * lanes) {
+        let mut sets = [[S::u32s::splat(simd, first_word.unwrap_or(0)); 4]; SETS];
         for (set, words) in sets.iter_mut().enumerate() {
-            for (row, word) in words.iter_mut().enumerate().skip(1) {
+            for (row, word) in words.iter_mut().enumerate().skip(first_word.is_some().into()) {
                 *word =
                     S::u32s::from_slice(simd, &out[row * row_len + start + set * lanes..][..lanes]);
             }

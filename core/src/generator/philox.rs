@@ -40,7 +40,7 @@ pub(crate) fn key(state: &[u64]) -> [u32; 2] {
 }
 
 /// The block of a counter.
-#[inline]
+#[inline(always)]
 pub fn encrypt(mut words: [u32; 4], mut key: [u32; 2]) -> [u32; 4] {
     for _ in 0..ROUNDS {
         let first = u64::from(MULTIPLIERS[0]) * u64::from(words[0]);

@@ -17,7 +17,7 @@ pub fn check_within_step(reach: u128) -> Result<()> {
     Ok(())
 }
 
-/// What [`Key::mix`] is used for. It is word 1 of the counter, so no two uses can meet.
+/// What [`mix`] is used for. It is word 1 of the counter, so no two uses can meet.
 #[derive(Clone, Copy)]
 enum Tag {
     Seed = 0,
@@ -58,7 +58,7 @@ impl Key {
     /// The key of a seed.
     #[inline]
     pub fn new(seed: u64) -> Self {
-        Self::from_value(seed).mix(Tag::Seed, 0)
+        Self::from_value(seed).mix(Tag::Seed as u32, 0)
     }
 
     /// The key whose [`Self::seed`] is this, as another program or language has passed it on.
@@ -114,17 +114,33 @@ impl Key {
 
     /// The key of the cipher.
     #[inline(always)]
-    pub(super) fn words(self) -> [u32; 2] {
+    pub(crate) fn words(self) -> [u32; 2] {
         [self.seed as u32, (self.seed >> 32) as u32]
     }
 
-    /// A new key from the last block of a step, which no draw uses.
-    #[inline]
-    fn mix(self, tag: Tag, value: u64) -> Self {
-        let counter = [u32::MAX, tag as u32, value as u32, (value >> 32) as u32];
-        let [low, high, ..] = encrypt(counter, self.words());
-        Self { seed: u64::from(high) << 32 | u64::from(low), ..self }
+    pub(crate) fn is_antithetic(self) -> bool {
+        self.antithetic
     }
+
+    #[inline]
+    fn mix(self, tag: u32, value: u64) -> Self {
+        Self { seed: mix(self.seed, tag, value), ..self }
+    }
+
+    #[inline]
+    fn through(self, label: &(impl Pieces + ?Sized)) -> Self {
+        (0..label.count())
+            .map(|index| label.piece(index))
+            .fold(self, |key, (tag, value)| key.mix(tag, value))
+    }
+}
+
+/// The value of a new key, from the last block of a step, which no draw uses.
+#[inline(always)]
+pub(super) fn mix(key: u64, tag: u32, value: u64) -> u64 {
+    let counter = [u32::MAX, tag, value as u32, (value >> 32) as u32];
+    let [low, high, ..] = encrypt(counter, [key as u32, (key >> 32) as u32]);
+    u64::from(high) << 32 | u64::from(low)
 }
 
 /// The counter of the first block of an id's step.
@@ -139,15 +155,60 @@ pub trait Label {
     fn child_of(&self, parent: Key) -> Key;
 }
 
+/// A string or an integer, as the values that are mixed into a key one after another.
+pub trait Pieces {
+    #[doc(hidden)]
+    fn count(&self) -> usize;
+
+    /// A tag and a value.
+    #[doc(hidden)]
+    fn piece(&self, index: usize) -> (u32, u64);
+}
+
+/// Each 8 bytes are a piece, and the length is the last.
+impl Pieces for str {
+    #[inline]
+    fn count(&self) -> usize {
+        self.len().div_ceil(8) + 1
+    }
+
+    #[inline]
+    fn piece(&self, index: usize) -> (u32, u64) {
+        let rest = self.as_bytes().get(8 * index..).unwrap_or_default();
+        let chunk = match rest.first_chunk() {
+            _ if rest.is_empty() => return (Tag::NameLength as u32, self.len() as u64),
+            Some(&bytes) => u64::from_le_bytes(bytes),
+            None => rest.iter().rev().fold(0, |chunk, &byte| chunk << 8 | u64::from(byte)),
+        };
+        (Tag::NameChunk as u32, chunk)
+    }
+}
+
+impl Pieces for String {
+    fn count(&self) -> usize {
+        self.as_str().count()
+    }
+
+    fn piece(&self, index: usize) -> (u32, u64) {
+        self.as_str().piece(index)
+    }
+}
+
+impl<T: Pieces + ?Sized> Pieces for &T {
+    #[inline]
+    fn count(&self) -> usize {
+        (**self).count()
+    }
+
+    #[inline]
+    fn piece(&self, index: usize) -> (u32, u64) {
+        (**self).piece(index)
+    }
+}
+
 impl Label for str {
     fn child_of(&self, parent: Key) -> Key {
-        let mut key = parent;
-        for chunk in self.as_bytes().chunks(8) {
-            let mut padded = [0; 8];
-            padded[..chunk.len()].copy_from_slice(chunk);
-            key = key.mix(Tag::NameChunk, u64::from_le_bytes(padded));
-        }
-        key.mix(Tag::NameLength, self.len() as u64)
+        parent.through(self)
     }
 }
 
@@ -169,7 +230,19 @@ macro_rules! numbers_are_labels {
         impl Label for $type {
             #[inline]
             fn child_of(&self, parent: Key) -> Key {
-                parent.mix(Tag::Number, *self as u64)
+                parent.through(self)
+            }
+        }
+
+        impl Pieces for $type {
+            #[inline]
+            fn count(&self) -> usize {
+                1
+            }
+
+            #[inline]
+            fn piece(&self, _: usize) -> (u32, u64) {
+                (Tag::Number as u32, *self as u64)
             }
         }
     )+};

@@ -13,6 +13,7 @@ mod buffer;
 mod columns;
 pub(crate) mod cursor;
 pub(crate) mod draws;
+mod ids;
 pub(crate) mod key;
 mod keyed_bank;
 mod light;
@@ -35,6 +36,7 @@ pub(crate) mod watch;
 
 pub use bank::Bank;
 pub use columns::Columns;
+pub use ids::Ids;
 pub use key::{Key, Label};
 pub use keyed_bank::KeyedBank;
 pub use light::{LightStream, LightStreams};

@@ -55,6 +55,10 @@ impl Passes for Parallel<'_> {
         self.source.check_fill(len)
     }
 
+    fn is_parallel(&self) -> bool {
+        self.is_wanted
+    }
+
     fn run_passes(&mut self, _: bool, out: Cells, pass: &Pass) {
         self.source.run_passes(self.is_wanted, out, pass);
     }

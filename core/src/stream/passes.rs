@@ -89,6 +89,12 @@ pub trait Passes {
         Ok(())
     }
 
+    /// Whether threads should share a fill.
+    #[doc(hidden)]
+    fn is_parallel(&self) -> bool {
+        false
+    }
+
     /// Has `pass` make every value of `out`, which holds whole rows.
     #[doc(hidden)]
     fn run_passes(&mut self, is_parallel: bool, out: Cells, pass: &Pass);

@@ -1,7 +1,7 @@
 //! Discrete distributions: their distribution functions, quantiles and masses.
 
 use crate::error::{Result, ensure};
-use crate::math::{beta::Beta, gamma::Gamma};
+use crate::math::{beta::Beta, gamma::Gamma, normal};
 
 /// Whole numbers up to this size are exact in f64.
 pub(crate) const GREATEST_WHOLE: f64 = (1u64 << 53) as f64;
@@ -150,22 +150,62 @@ impl Discrete {
 
     /// The least value of positive mass whose CDF reaches `u`.
     pub fn quantile(&self, u: f64) -> f64 {
-        // A tie must survive the rounding of the CDF, but the slack must not eat a small tail.
+        if let Self::Classes { values, cumulative } = self {
+            return values[cumulative.partition_point(|&cdf| !self.reaches(cdf, u))];
+        }
+        let (low, high) = self.support();
+        self.bisect(low as i64, high.min(GREATEST_WHOLE) as i64, u)
+    }
+
+    /// [`Self::quantile`] in a few CDFs. It goes out from a guess in growing strides, until it has passed the value.
+    pub(super) fn quantile_from_guess(&self, u: f64) -> f64 {
+        let Some(guess) = self.guess(u) else { return self.quantile(u) };
+        let (low, high) = self.support();
+        let (mut low, mut high) = (low as i64, high.min(GREATEST_WHOLE) as i64);
+        let mut probe = (guess as i64).clamp(low, high);
+        let mut stride = 1;
+        while low < high && (low..=high).contains(&probe) {
+            if self.reaches(self.cdf(probe as f64), u) {
+                (high, probe) = (probe, probe - stride);
+            } else {
+                (low, probe) = (probe + 1, probe + stride);
+            }
+            stride *= 2;
+        }
+        self.bisect(low, high, u)
+    }
+
+    /// About the quantile. For most counts it is the normal one, corrected for their skewness.
+    fn guess(&self, u: f64) -> Option<f64> {
+        let (mean, variance, skew) = match *self {
+            Self::Integers { low, count } => return Some(low as f64 + (u * count as f64).floor()),
+            Self::Geometric { p } => return Some((libm::log1p(-u) / libm::log1p(-p)).ceil()),
+            Self::Classes { .. } => return None,
+            Self::Poisson { mean } => (mean, mean, 1.0),
+            Self::Binomial { n, p } => (n * p, n * p * (1.0 - p), 1.0 - 2.0 * p),
+            Self::NegativeBinomial { n, p } => {
+                (n * (1.0 - p) / p, n * (1.0 - p) / (p * p), (2.0 - p) / p)
+            }
+        };
+        let z = normal::quantile(u);
+        Some((mean + variance.sqrt() * z + skew * (z * z - 1.0) / 6.0).round())
+    }
+
+    /// A tie must survive the rounding of the CDF, but the slack must not eat a small tail.
+    fn reaches(&self, cdf: f64, u: f64) -> bool {
         let slack = match self {
             // These come from a continued fraction, which rounds more.
             Self::Binomial { .. } | Self::NegativeBinomial { .. } => 1e-14,
             _ => TIE_SLACK - 1.0,
         };
-        let reaches = |cdf: f64| cdf + (slack * cdf).min(1e-9 * (1.0 - cdf)) >= u;
-        if let Self::Classes { values, cumulative } = self {
-            return values[cumulative.partition_point(|&cdf| !reaches(cdf))];
-        }
-        let (low, high) = self.support();
-        let mut low = low as i64;
-        let mut high = high.min(GREATEST_WHOLE) as i64;
+        cdf + (slack * cdf).min(1e-9 * (1.0 - cdf)) >= u
+    }
+
+    /// The quantile, which is known to be from `low` to `high`.
+    fn bisect(&self, mut low: i64, mut high: i64, u: f64) -> f64 {
         while low < high {
             let middle = low + (high - low) / 2;
-            if reaches(self.cdf(middle as f64)) {
+            if self.reaches(self.cdf(middle as f64), u) {
                 high = middle;
             } else {
                 low = middle + 1;

@@ -1,6 +1,7 @@
 //! Correlated normal variates.
 
 use super::standard;
+use super::varying::vector_fills::{Rows, count_vectors, fill_vectors};
 use crate::cpu::vectorized;
 use crate::error::{Result, ensure, invalid};
 use crate::memory::check_room;
@@ -100,7 +101,7 @@ impl MultivariateNormal {
         for vectors in out.chunks_mut(PASS.next_multiple_of(dimensions)) {
             fill_normals(&mut stream.reader, vectors);
             vectors.clone_into(&mut normals);
-            vectorized!(cpu, self.correlate_vectors(&normals, vectors));
+            vectorized!(cpu, self.correlate_vectors(|_| &self.mean, &normals, vectors));
         }
         Ok(())
     }
@@ -127,11 +128,41 @@ impl MultivariateNormal {
         Ok(())
     }
 
-    #[inline(always)]
-    fn correlate_vectors(&self, normals: &[f64], out: &mut [f64]) {
+    /// The vectors of any source, each with its values together.
+    pub(super) fn fill_around(
+        &self,
+        source: &mut dyn Passes,
+        means: Option<&[f64]>,
+        out: &mut [f64],
+    ) -> Result<()> {
         let dimensions = self.dimensions();
-        for (vector, normals) in out.chunks_mut(dimensions).zip(normals.chunks(dimensions)) {
-            vector.copy_from_slice(&self.mean);
+        let means = means.unwrap_or(&self.mean);
+        ensure!(means.iter().all(|mean| mean.is_finite()), "the means must be finite");
+        let means =
+            Rows::new(means, dimensions, count_vectors(source, dimensions, out.len())?, "means")?;
+        let cpu = source.cpu();
+        fill_vectors(source, dimensions, out, |first, vectors| {
+            standard::NORMAL.values(cpu, vectors);
+            let normals = vectors.to_vec();
+            vectorized!(
+                cpu,
+                self.correlate_vectors(|index| means.of(first + index), &normals, vectors)
+            );
+            Ok(())
+        })
+    }
+
+    #[inline(always)]
+    fn correlate_vectors<'a>(
+        &self,
+        mean_of: impl Fn(usize) -> &'a [f64],
+        normals: &[f64],
+        out: &mut [f64],
+    ) {
+        let dimensions = self.dimensions();
+        let vectors = out.chunks_mut(dimensions).zip(normals.chunks(dimensions));
+        for (index, (vector, normals)) in vectors.enumerate() {
+            vector.copy_from_slice(mean_of(index));
             for (column, z) in self.factor.iter().zip(normals) {
                 for (value, weight) in vector.iter_mut().zip(column) {
                     *value += weight * z;

@@ -25,10 +25,15 @@ impl Limits {
         Self { least, greatest, wording }
     }
 
+    #[inline(always)]
+    pub fn contains(self, value: f64) -> bool {
+        (self.least <= value) & (value <= self.greatest)
+    }
+
     pub fn check(self, key: &str, value: f64) -> Result<()> {
         let is_too_small = value > 0.0 && self.least == f64::MIN_POSITIVE && value < self.least;
         ensure!(
-            (self.least..=self.greatest).contains(&value),
+            self.contains(value),
             "{key}={} must be {}",
             short_float(value),
             if is_too_small { "at least 2.3e-308" } else { self.wording }

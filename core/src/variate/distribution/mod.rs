@@ -2,8 +2,11 @@
 
 mod continuous;
 mod discrete;
+mod each;
 mod limits;
 mod parse;
+
+pub use each::Distributions;
 
 use super::continuous::Continuous;
 use super::discrete::Discrete;

@@ -12,7 +12,7 @@ struct SpecForm {
     build: Build,
 }
 
-type Build = fn(&Spec) -> Result<Distribution>;
+type Build = fn(&dyn Fields) -> Result<Distribution>;
 
 const fn form(name: &'static str, keys: &'static [&'static str], build: Build) -> SpecForm {
     SpecForm { name, keys, build }
@@ -24,10 +24,10 @@ const FORMS: &[SpecForm] = &[
     }),
     form("exponential", &["mean", "rate"], exponential),
     form("weibull", &["shape", "scale"], |spec| {
-        Distribution::weibull(number(spec, "shape")?, or(spec, "scale", 1.0)?)
+        Distribution::weibull(spec.number("shape")?, or(spec, "scale", 1.0)?)
     }),
     form("pareto", &["shape", "scale"], |spec| {
-        Distribution::pareto(number(spec, "shape")?, or(spec, "scale", 1.0)?)
+        Distribution::pareto(spec.number("shape")?, or(spec, "scale", 1.0)?)
     }),
     form("normal", &["mean", "sd"], |spec| {
         Distribution::normal(or(spec, "mean", 0.0)?, or(spec, "sd", 1.0)?)
@@ -38,33 +38,33 @@ const FORMS: &[SpecForm] = &[
     form("lognormal", &["mu", "sigma", "mean", "sd"], lognormal),
     form("truncnormal", &["mean", "sd", "low", "high"], truncated_normal),
     form("gamma", &["shape", "scale", "mean", "sd"], gamma),
-    form("beta", &["a", "b"], |spec| Distribution::beta(number(spec, "a")?, number(spec, "b")?)),
+    form("beta", &["a", "b"], |spec| Distribution::beta(spec.number("a")?, spec.number("b")?)),
     form("triangular", &["low", "mode", "high"], triangular),
-    form("t", &["dof"], |spec| Distribution::student_t(number(spec, "dof")?)),
-    form("chisquare", &["dof"], |spec| Distribution::chi_square(number(spec, "dof")?)),
+    form("t", &["dof"], |spec| Distribution::student_t(spec.number("dof")?)),
+    form("chisquare", &["dof"], |spec| Distribution::chi_square(spec.number("dof")?)),
     form("f", &["dof1", "dof2"], |spec| {
-        Distribution::fisher_f(number(spec, "dof1")?, number(spec, "dof2")?)
+        Distribution::fisher_f(spec.number("dof1")?, spec.number("dof2")?)
     }),
     form("cauchy", &["location", "scale"], |spec| location_scale(spec, Distribution::cauchy)),
     form("laplace", &["location", "scale"], |spec| location_scale(spec, Distribution::laplace)),
     form("logistic", &["location", "scale"], |spec| location_scale(spec, Distribution::logistic)),
     form("gumbel", &["location", "scale"], |spec| location_scale(spec, Distribution::gumbel)),
-    form("bernoulli", &["p"], |spec| Distribution::bernoulli(number(spec, "p")?)),
+    form("bernoulli", &["p"], |spec| Distribution::bernoulli(spec.number("p")?)),
     form("integers", &["low", "high"], |spec| {
         Distribution::integers(whole(spec, "low")?, whole(spec, "high")?)
     }),
-    form("poisson", &["mean"], |spec| Distribution::poisson(number(spec, "mean")?)),
+    form("poisson", &["mean"], |spec| Distribution::poisson(spec.number("mean")?)),
     form("binomial", &["n", "p"], |spec| {
-        Distribution::binomial(whole(spec, "n")?, number(spec, "p")?)
+        Distribution::binomial(whole(spec, "n")?, spec.number("p")?)
     }),
     form("negbinomial", &["n", "p"], |spec| {
-        Distribution::negative_binomial(number(spec, "n")?, number(spec, "p")?)
+        Distribution::negative_binomial(spec.number("n")?, spec.number("p")?)
     }),
-    form("geometric", &["p"], |spec| Distribution::geometric(number(spec, "p")?)),
+    form("geometric", &["p"], |spec| Distribution::geometric(spec.number("p")?)),
     form("discrete", &["values", "weights"], |spec| {
-        Distribution::discrete(&list(spec, "values")?, &list(spec, "weights")?)
+        Distribution::discrete(&spec.list("values")?, &spec.list("weights")?)
     }),
-    form("empirical", &["values"], |spec| Distribution::empirical(&list(spec, "values")?)),
+    form("empirical", &["values"], |spec| Distribution::empirical(&spec.list("values")?)),
 ];
 
 impl FromStr for Distribution {
@@ -75,13 +75,7 @@ impl FromStr for Distribution {
             return Err(invalid!("a distribution is not written as a call; write {meant}"));
         }
         let spec = Spec::parse(text)?;
-        let Some(form) = FORMS.iter().find(|form| form.name == spec.name) else {
-            return Err(invalid!(
-                "unknown distribution '{}'; the distributions are {}",
-                excerpt(&spec.name),
-                join(FORMS.iter().map(|form| form.name), ", ")
-            ));
-        };
+        let form = form_named(&spec.name)?;
         spec.allow(form.keys)?;
         (form.build)(&spec)
     }
@@ -103,65 +97,132 @@ fn spec_for_call(text: &str) -> Option<String> {
     ))
 }
 
-fn number(spec: &Spec, key: &str) -> Result<f64> {
-    spec.required(key, parse_float)
+/// The name of a family as specs have it, if it takes these keys.
+pub(super) fn checked_name<'a>(
+    name: &str,
+    keys: impl Iterator<Item = &'a str>,
+) -> Result<&'static str> {
+    let form = form_named(&name.to_ascii_lowercase())?;
+    let mut seen = Vec::new();
+    for key in keys {
+        ensure!(
+            form.keys.contains(&key),
+            "{} has no parameter '{}'; it takes {}",
+            form.name,
+            excerpt(key),
+            join(form.keys, ", ")
+        );
+        ensure!(!seen.contains(&key), "{}: '{key}' is given twice", form.name);
+        seen.push(key);
+    }
+    Ok(form.name)
 }
 
-/// The number given for `key`, or else the default.
-fn or(spec: &Spec, key: &str, default: f64) -> Result<f64> {
-    Ok(spec.optional(key, parse_float)?.unwrap_or(default))
+/// Whether a parameter is a list of numbers in every spec that has it.
+pub(super) fn is_list(key: &str) -> bool {
+    matches!(key, "values" | "weights")
 }
 
-fn whole<T: TryFrom<i128>>(spec: &Spec, key: &str) -> Result<T> {
-    spec.required(key, |text| {
-        T::try_from(parse_signed(text)?).map_err(|_| invalid!("{} is out of range", excerpt(text)))
+/// The distribution of fields whose keys have been checked.
+pub(super) fn build(fields: &dyn Fields) -> Result<Distribution> {
+    (form_named(fields.name())?.build)(fields)
+}
+
+fn form_named(name: &str) -> Result<&'static SpecForm> {
+    FORMS.iter().find(|form| form.name == name).ok_or_else(|| {
+        invalid!(
+            "unknown distribution '{}'; the distributions are {}",
+            excerpt(name),
+            join(FORMS.iter().map(|form| form.name), ", ")
+        )
     })
 }
 
-fn list(spec: &Spec, key: &str) -> Result<Vec<f64>> {
-    spec.required(key, Spec::list(parse_float))
+/// The parameters of a distribution by their keys: those of a spec, or those of one value among many.
+pub(super) trait Fields {
+    fn name(&self) -> &str;
+
+    fn has(&self, key: &str) -> bool;
+
+    fn number(&self, key: &str) -> Result<f64>;
+
+    fn whole(&self, key: &str) -> Result<i128>;
+
+    fn list(&self, key: &str) -> Result<Vec<f64>>;
+}
+
+impl Fields for Spec<'_> {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn has(&self, key: &str) -> bool {
+        Spec::has(self, key)
+    }
+
+    fn number(&self, key: &str) -> Result<f64> {
+        self.required(key, parse_float)
+    }
+
+    fn whole(&self, key: &str) -> Result<i128> {
+        self.required(key, parse_signed)
+    }
+
+    fn list(&self, key: &str) -> Result<Vec<f64>> {
+        self.required(key, Spec::list(parse_float))
+    }
+}
+
+/// The number given for `key`, or else the default.
+fn or(spec: &dyn Fields, key: &str, default: f64) -> Result<f64> {
+    if spec.has(key) { spec.number(key) } else { Ok(default) }
+}
+
+fn whole<T: TryFrom<i128>>(spec: &dyn Fields, key: &str) -> Result<T> {
+    let number = spec.whole(key)?;
+    T::try_from(number).map_err(|_| invalid!("{} {key}: {number} is out of range", spec.name()))
 }
 
 /// Whether the spec uses the `other` set of parameters in place of the `usual` one.
-fn uses_other(spec: &Spec, usual: &[&str], other: &[&str]) -> Result<bool> {
+fn uses_other(spec: &dyn Fields, usual: &[&str], other: &[&str]) -> Result<bool> {
     let uses = |keys: &[&str]| keys.iter().any(|key| spec.has(key));
     ensure!(
         !(uses(usual) && uses(other)),
         "{} takes {}, or {}, not both",
-        spec.name,
+        spec.name(),
         usual.join(" and "),
         other.join(" and ")
     );
     Ok(uses(other))
 }
 
-fn exponential(spec: &Spec) -> Result<Distribution> {
+fn exponential(spec: &dyn Fields) -> Result<Distribution> {
     if !uses_other(spec, &["mean"], &["rate"])? {
         return Distribution::exponential(or(spec, "mean", 1.0)?);
     }
-    let rate = number(spec, "rate")?;
+    let rate = spec.number("rate")?;
     Distribution::exponential(1.0 / rate).map_err(|_| {
         invalid!("exponential: rate={} must be positive and finite", short_float(rate))
     })
 }
 
-fn lognormal(spec: &Spec) -> Result<Distribution> {
+fn lognormal(spec: &dyn Fields) -> Result<Distribution> {
     if uses_other(spec, &["mu", "sigma"], &["mean", "sd"])? {
-        Distribution::lognormal_from_mean_sd(number(spec, "mean")?, number(spec, "sd")?)
+        Distribution::lognormal_from_mean_sd(spec.number("mean")?, spec.number("sd")?)
     } else {
         Distribution::lognormal(or(spec, "mu", 0.0)?, or(spec, "sigma", 1.0)?)
     }
 }
 
-fn gamma(spec: &Spec) -> Result<Distribution> {
+fn gamma(spec: &dyn Fields) -> Result<Distribution> {
     if uses_other(spec, &["shape", "scale"], &["mean", "sd"])? {
-        Distribution::gamma_from_mean_sd(number(spec, "mean")?, number(spec, "sd")?)
+        Distribution::gamma_from_mean_sd(spec.number("mean")?, spec.number("sd")?)
     } else {
-        Distribution::gamma(number(spec, "shape")?, or(spec, "scale", 1.0)?)
+        Distribution::gamma(spec.number("shape")?, or(spec, "scale", 1.0)?)
     }
 }
 
-fn truncated_normal(spec: &Spec) -> Result<Distribution> {
+fn truncated_normal(spec: &dyn Fields) -> Result<Distribution> {
     Distribution::truncated_normal(
         or(spec, "mean", 0.0)?,
         or(spec, "sd", 1.0)?,
@@ -170,12 +231,12 @@ fn truncated_normal(spec: &Spec) -> Result<Distribution> {
     )
 }
 
-fn triangular(spec: &Spec) -> Result<Distribution> {
-    Distribution::triangular(number(spec, "low")?, number(spec, "mode")?, number(spec, "high")?)
+fn triangular(spec: &dyn Fields) -> Result<Distribution> {
+    Distribution::triangular(spec.number("low")?, spec.number("mode")?, spec.number("high")?)
 }
 
 fn location_scale(
-    spec: &Spec,
+    spec: &dyn Fields,
     build: fn(f64, f64) -> Result<Distribution>,
 ) -> Result<Distribution> {
     build(or(spec, "location", 0.0)?, or(spec, "scale", 1.0)?)

@@ -1,5 +1,6 @@
 //! Rows of weights or utilities that allow no choice.
 
+use super::choice::used_rows;
 use super::weight::{Weight, total};
 use crate::error::Error;
 use std::fmt;
@@ -30,6 +31,7 @@ pub(super) enum Fault {
     InfiniteSum,
     NanUtility,
     NoOpenAlternative,
+    TooFewOpen { open: usize, wanted: usize },
 }
 
 impl BadRow {
@@ -40,10 +42,34 @@ impl BadRow {
         Some(Self { row, fault: Fault::of_weights(weights) })
     }
 
+    /// Looks through those of them that some choices take, as in
+    /// [`Fill::fill_choice_in_rows`](super::Fill::fill_choice_in_rows).
+    pub fn of_weights_in_rows(
+        weights: &[impl Weight],
+        alternatives: usize,
+        rows: &[usize],
+    ) -> Option<Self> {
+        let mut rows = used_rows(weights, alternatives, Some(rows));
+        let (row, weights) = rows.find(|(_, weights)| total(weights).is_none())?;
+        Some(Self { row, fault: Fault::of_weights(weights) })
+    }
+
     /// Looks through rows of so many utilities.
     pub fn of_utilities(utilities: &[impl Weight], alternatives: usize) -> Option<Self> {
         let mut rows = utilities.chunks(alternatives.max(1)).enumerate();
-        rows.find_map(|(row, utilities)| Some(Self { row, fault: Fault::of_utilities(utilities)? }))
+        rows.find_map(|(row, utilities)| Self::of_row(row, utilities, 1))
+    }
+
+    /// Looks at one row of utilities, from which so many choices are wanted.
+    pub(super) fn of_row(row: usize, utilities: &[impl Weight], wanted: usize) -> Option<Self> {
+        let utilities = || utilities.iter().map(|&utility| -> f64 { utility.into() });
+        let fault = match utilities().filter(|&utility| utility > f64::NEG_INFINITY).count() {
+            _ if utilities().any(f64::is_nan) => Fault::NanUtility,
+            0 => Fault::NoOpenAlternative,
+            open if open < wanted => Fault::TooFewOpen { open, wanted },
+            _ => return None,
+        };
+        Some(Self { row, fault })
     }
 }
 
@@ -58,14 +84,6 @@ impl Fault {
             None => Self::InfiniteSum,
         }
     }
-
-    fn of_utilities(utilities: &[impl Weight]) -> Option<Self> {
-        let mut utilities = utilities.iter().map(|&utility| utility.into());
-        if utilities.clone().any(f64::is_nan) {
-            return Some(Self::NanUtility);
-        }
-        utilities.all(|utility| utility == f64::NEG_INFINITY).then_some(Self::NoOpenAlternative)
-    }
 }
 
 impl fmt::Display for Fault {
@@ -76,6 +94,9 @@ impl fmt::Display for Fault {
                     formatter,
                     "the weight {bad}, but each must be finite and not negative"
                 );
+            }
+            Self::TooFewOpen { open, wanted } => {
+                return write!(formatter, "too few open alternatives: {open} are above -inf, and the best {wanted} are wanted");
             }
             Self::NoPositiveWeight => "nothing to choose, as no weight is positive",
             Self::InfiniteSum => "weights whose sum is beyond the range of f64",

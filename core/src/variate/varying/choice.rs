@@ -65,6 +65,42 @@ pub(super) fn row_stride(
     Ok(alternatives)
 }
 
+/// Checks that a table holds whole rows, and that it has each of `rows`.
+pub(super) fn check_rows(
+    cells: usize,
+    alternatives: usize,
+    rows: &[usize],
+    what: &str,
+) -> Result<()> {
+    ensure!(alternatives > 0, "a choice needs at least one alternative");
+    ensure!(
+        cells.is_multiple_of(alternatives),
+        "{cells} {what} are not whole rows of {alternatives}"
+    );
+    let count = cells / alternatives;
+    match rows.iter().position(|&row| row >= count) {
+        Some(index) => Err(invalid!(
+            "index {index} takes row {}, but there are {count} rows of {what}",
+            rows[index]
+        )),
+        None => Ok(()),
+    }
+}
+
+/// The rows of a table that are taken, in order and once each. `None` takes all.
+pub(super) fn used_rows<'a, W>(
+    table: &'a [W],
+    alternatives: usize,
+    rows: Option<&[usize]>,
+) -> impl Iterator<Item = (usize, &'a [W])> + use<'a, W> {
+    let all = table.chunks_exact(alternatives.max(1));
+    let mut is_used = vec![rows.is_none(); all.len()];
+    for &row in rows.unwrap_or_default().iter().filter(|&&row| row < all.len()) {
+        is_used[row] = true;
+    }
+    all.enumerate().filter(move |&(row, _)| is_used[row])
+}
+
 pub(super) fn fill<W: Weight>(
     source: &mut dyn Passes,
     weights: &[W],
@@ -104,19 +140,57 @@ fn fill_from_one_row(
     weights: &[impl Weight],
     out: &mut [i64],
 ) -> Result<()> {
-    let total = total(weights).ok_or_else(|| refusal(weights, (out.len() == 1).then_some(0)))?;
-    let mut sums = reserved(weights.len(), "the weights' sums")?;
-    let mut sum = 0.0;
-    sums.extend(weights.iter().map(|&weight| {
-        sum += weight.into();
-        sum
-    }));
-    fill_from_uniforms(source, out, &|_, uniforms, out| {
-        for (out, &u) in out.iter_mut().zip(uniforms) {
-            let target = target(total, u);
-            *out = sums.partition_point(|&sum: &f64| sum <= target) as i64;
+    let mut sums = RunningSums::with_room(weights.len())?;
+    sums.add_up(weights, (out.len() == 1).then_some(0))?;
+    fill_from_uniforms(source, out, &|_, uniforms, out| sums.pick_all(uniforms, out))
+}
+
+/// The running sums of one row, for many choices from it.
+pub(super) struct RunningSums(Vec<f64>);
+
+impl RunningSums {
+    pub fn with_room(alternatives: usize) -> Result<Self> {
+        reserved(alternatives, "the weights' sums").map(Self)
+    }
+
+    /// Takes a new row. An error names it, if it has a number.
+    pub fn add_up(&mut self, weights: &[impl Weight], row: Option<usize>) -> Result<()> {
+        let mut sum = 0.0;
+        let mut any_is_negative = false;
+        self.0.clear();
+        self.0.extend(weights.iter().map(|&weight| {
+            any_is_negative |= weight.into() < 0.0;
+            sum += weight.into();
+            sum
+        }));
+        if !any_is_negative && sum > 0.0 && sum <= f64::MAX {
+            Ok(())
+        } else {
+            Err(refusal(weights, row))
         }
-    })
+    }
+
+    /// [`pick`] by bisection. Several searches go in step, so that their loads overlap.
+    pub fn pick_all(&self, uniforms: &[f64], out: &mut [i64]) {
+        let sums = &self.0[..];
+        let total = sums[sums.len() - 1];
+        for (uniforms, out) in uniforms.chunks(LANES).zip(out.chunks_mut(LANES)) {
+            let mut targets = [0.0; LANES];
+            targets.iter_mut().zip(uniforms).for_each(|(own, &u)| *own = target(total, u));
+            // Each choice is one of the `left` indices from its start.
+            let mut starts = [0; LANES];
+            let mut left = sums.len();
+            while left > 1 {
+                let half = left / 2;
+                for (start, &target) in starts.iter_mut().zip(&targets) {
+                    let is_past = sums[*start + half - 1] <= target;
+                    *start = std::hint::select_unpredictable(is_past, *start + half, *start);
+                }
+                left -= half;
+            }
+            out.iter_mut().zip(starts).for_each(|(out, start)| *out = start as i64);
+        }
+    }
 }
 
 /// Makes the choices from some index on, from their uniforms.

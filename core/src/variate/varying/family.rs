@@ -17,7 +17,7 @@ pub(super) const PASS: usize = 256;
 pub(super) const LARGE: f64 = 1e300;
 
 /// What a variate is made from: a positive uniform, or 32 or 64 bits.
-pub(super) trait Input: bytemuck::Pod {
+pub(in crate::variate) trait Input: bytemuck::Pod {
     fn next(stream: &mut (impl Uniforms + ?Sized)) -> Self;
 
     fn fill(draws: &mut dyn Draws, out: &mut [Self]);

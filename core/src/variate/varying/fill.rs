@@ -14,9 +14,10 @@ use super::transforms::{
 };
 use super::truncated::Truncated;
 use super::weight::Weight;
-use super::{Parameter, float32, slices};
+use super::{Parameter, float32, shared_rows, slices, vector_fills};
 use crate::error::Result;
 use crate::stream::passes::Passes;
+use crate::variate::MultivariateNormal;
 
 /// Defines a method of [`Fill`] for each family. It is given the name of its twin in `Draw`.
 macro_rules! fills {
@@ -125,6 +126,72 @@ pub trait Fill: Passes {
         out: &mut [i64],
     ) -> Result<()> {
         choice::fill(self.as_dyn(), weights, alternatives, out)
+    }
+
+    /// [`Self::fill_choice`] from a table whose rows are shared, as people share their origin's. Value i takes row
+    /// `rows[i % rows.len()]`, so a bank with a row for each column can make many choices for each. A row that is not
+    /// taken is not checked.
+    ///
+    /// ```
+    /// use leapstream_core::{Key, varying::Fill};
+    ///
+    /// let attraction = [[5.0, 1.0, 0.0], [0.0, 2.0, 7.0]];
+    /// let (people, homes) = ([71, 9, 12], [1, 0, 1]);
+    /// let mut sampled_zones = [[0; 3]; 30];
+    /// let mut bank = Key::new(1).bank(&people, 0)?;
+    /// bank.fill_choice_in_rows(attraction.as_flattened(), 3, &homes, sampled_zones.as_flattened_mut())?;
+    /// assert!(sampled_zones.iter().all(|zones| zones[1] != 2));
+    /// # Ok::<(), leapstream_core::Error>(())
+    /// ```
+    fn fill_choice_in_rows(
+        &mut self,
+        weights: &[impl Weight],
+        alternatives: usize,
+        rows: &[usize],
+        out: &mut [i64],
+    ) -> Result<()> {
+        shared_rows::fill(self.as_dyn(), weights, alternatives, rows, out)
+    }
+
+    /// Fills `out` with vectors of so many `outcomes`, as [`Draw::multinomial`](super::Draw::multinomial) would. The
+    /// values of a vector lie together, and a bank's columns take turns. `weights` holds a row for each vector, or
+    /// one for all.
+    ///
+    /// ```
+    /// use leapstream_core::prelude::*;
+    ///
+    /// let mut by_mode = [[0; 3]; 2];
+    /// let mut zones = Key::new(1).bank(&[71, 9], 0)?;
+    /// zones.fill_multinomial(&[500, 80], &[0.6, 0.3, 0.1], 3, by_mode.as_flattened_mut())?;
+    /// assert_eq!(by_mode[1].iter().sum::<i64>(), 80);
+    /// # Ok::<(), leapstream_core::Error>(())
+    /// ```
+    fn fill_multinomial<'a>(
+        &mut self,
+        n: impl Into<Parameter<'a, u64>>,
+        weights: &[f64],
+        outcomes: usize,
+        out: &mut [i64],
+    ) -> Result<()> {
+        vector_fills::multinomial(self.as_dyn(), n.into(), weights, outcomes, out)
+    }
+
+    /// Fills `out` with vectors of so many `parts`, as [`Draw::dirichlet`](super::Draw::dirichlet) would. They and the
+    /// shapes are laid out as for [`Self::fill_multinomial`].
+    fn fill_dirichlet(&mut self, shapes: &[f64], parts: usize, out: &mut [f64]) -> Result<()> {
+        vector_fills::dirichlet(self.as_dyn(), shapes, parts, out)
+    }
+
+    /// Fills `out` with vectors that have the covariance of `distribution`, as its own
+    /// [`fill`](MultivariateNormal::fill) would from each column's stream. `means`, if there are any, stand in for its
+    /// mean. They and the vectors are laid out as for [`Self::fill_multinomial`].
+    fn fill_multivariate_normal(
+        &mut self,
+        distribution: &MultivariateNormal,
+        means: Option<&[f64]>,
+        out: &mut [f64],
+    ) -> Result<()> {
+        distribution.fill_around(self.as_dyn(), means, out)
     }
 }
 

@@ -30,7 +30,8 @@
 //! | chi-square, t, F, their noncentral forms, negative binomial, log series, Wald | from other variates, on such a sequence | a `u64` |
 //!
 //! An inverted variate rises with its uniform, as common random numbers and antithetic pairs need.
-//! The others do not always. They have the right distribution, but reduce variance less.
+//! The others do not always. They have the right distribution, but reduce variance less. [`Distributions`] inverts
+//! those too.
 //!
 //! # f32 draws
 //!
@@ -64,17 +65,22 @@ mod formulas;
 mod gamma;
 mod hypergeometric;
 mod mixtures;
+mod ranking;
 mod rejection;
+mod shared_rows;
 mod slices;
 mod transforms;
 mod truncated;
 mod unprepared;
 mod utilities;
+pub(super) mod vector_fills;
 mod vectors;
 mod weight;
 
 pub use crate::stream::parameter::Parameter;
+pub use crate::variate::distribution::Distributions;
 pub use bad_row::BadRow;
 pub use draw::Draw;
 pub use fill::Fill;
+pub use utilities::Choices;
 pub use weight::Weight;

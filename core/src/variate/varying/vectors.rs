@@ -12,7 +12,8 @@ use crate::memory::reserved;
 use crate::variate::standard;
 
 /// No binomial count of so many trials has too great a variance.
-const MOST_TRIALS: u64 = 40_000_000_000;
+pub(super) const MOST_TRIALS: u64 = 40_000_000_000;
+pub(super) const SHAPES_RULE: &str = "shapes of 0 or from 1e-4 to 1e9, and one that is not 0";
 
 fn check_len(len: usize, wanted: usize) -> Result<()> {
     ensure!(len == wanted, "there is room for {len} values, but there are {wanted} outcomes");
@@ -29,13 +30,7 @@ pub(super) fn multinomial(
     super::weight::total(weights).ok_or_else(|| choice::refusal(weights, None))?;
     ensure!(n <= MOST_TRIALS, "multinomial has n={n}, but needs an n up to 4e10");
     check_len(out.len(), weights.len())?;
-    // Summed from the end, the last positive weight is exactly all that remains.
-    let remaining: &mut [f64] = bytemuck::cast_slice_mut(out);
-    let mut sum = 0.0;
-    for (remaining, weight) in remaining.iter_mut().zip(weights).rev() {
-        sum += weight;
-        *remaining = sum;
-    }
+    sum_from_end(weights, bytemuck::cast_slice_mut(out));
     let mut left = n as i64;
     for (out, weight) in out.iter_mut().zip(weights) {
         let remaining: f64 = bytemuck::cast(*out);
@@ -50,40 +45,52 @@ pub(super) fn multinomial(
     Ok(())
 }
 
-/// Gamma variates over their sum. They are taken relative to the greatest, so tiny shapes do not all underflow.
+/// What remains of the weights at each outcome. Summed from the end, the last positive weight is exactly all of that.
+pub(super) fn sum_from_end(weights: &[f64], remaining: &mut [f64]) {
+    let mut sum = 0.0;
+    for (remaining, weight) in remaining.iter_mut().zip(weights).rev() {
+        sum += weight;
+        *remaining = sum;
+    }
+}
+
+pub(super) fn are_shapes(shapes: &[f64]) -> bool {
+    shapes.iter().all(|&shape| is_shape(shape) | is_zero(shape))
+        && shapes.iter().any(|&shape| shape > 0.0)
+}
+
+/// Gamma variates over their sum.
 pub(super) fn dirichlet(
     stream: &mut (impl Uniforms + ?Sized),
     shapes: &[f64],
     out: &mut [f64],
 ) -> Result<()> {
-    ensure!(
-        shapes.iter().all(|&shape| is_shape(shape) | is_zero(shape))
-            && shapes.iter().any(|&shape| shape > 0.0),
-        "dirichlet needs shapes of 0 or from 1e-4 to 1e9, and one that is not 0"
-    );
+    ensure!(are_shapes(shapes), "dirichlet needs {SHAPES_RULE}");
     check_len(out.len(), shapes.len())?;
-    if shapes.iter().all(|&shape| shape >= 1.0) {
-        for (out, &shape) in out.iter_mut().zip(shapes) {
-            *out = Parts::new(shape, stream.next_bits()).core;
+    with_scratch(|scratch| {
+        let shrinks: &mut [f64] = scratch.try_take(shapes.len(), "the shares' logarithms")?;
+        for ((out, shrink), &shape) in out.iter_mut().zip(&mut *shrinks).zip(shapes) {
+            Parts { core: *out, shrink: *shrink } = Parts::new(shape, stream.next_bits());
         }
-    } else {
-        with_scratch(|scratch| -> Result<()> {
-            let shrinks: &mut [f64] = scratch.try_take(shapes.len(), "the shares' logarithms")?;
-            for ((out, shrink), &shape) in out.iter_mut().zip(&mut *shrinks).zip(shapes) {
-                Parts { core: *out, shrink: *shrink } = Parts::new(shape, stream.next_bits());
-            }
-            let least = shrinks.iter().copied().fold(f64::INFINITY, f64::min);
-            for (out, &shrink) in out.iter_mut().zip(&*shrinks) {
-                *out *= quick_exp(least - shrink);
-            }
-            Ok(())
-        })?;
+        normalise(shapes, shrinks, out);
+        Ok(())
+    })
+}
+
+/// Turns the cores of gamma variates into shares. They are taken relative to the greatest, so tiny shapes do not all
+/// underflow.
+#[inline]
+pub(super) fn normalise(shapes: &[f64], shrinks: &[f64], cores: &mut [f64]) {
+    if shrinks.iter().any(|&shrink| shrink > 0.0) {
+        let least = shrinks.iter().copied().fold(f64::INFINITY, f64::min);
+        for (core, &shrink) in cores.iter_mut().zip(shrinks) {
+            *core *= quick_exp(least - shrink);
+        }
     }
-    let sum: f64 = out.iter().sum();
-    for (out, &shape) in out.iter_mut().zip(shapes) {
-        *out = if shape > 0.0 { kept_positive(*out / sum) } else { 0.0 };
+    let sum: f64 = cores.iter().sum();
+    for (core, &shape) in cores.iter_mut().zip(shapes) {
+        *core = if shape > 0.0 { kept_positive(*core / sum) } else { 0.0 };
     }
-    Ok(())
 }
 
 /// Each index waits for an exponential time at the rate of its weight, and the earliest are the sample
