@@ -1,11 +1,15 @@
 """Checks of the arguments that several functions share."""
 
+import math
 import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ._native import DrawWarning
+from ._warnings import warn
 
 Shape = tuple[int, ...]
 Size = int | Sequence[int] | None
@@ -96,6 +100,17 @@ def shape_of(size: Any) -> Shape:
     if isinstance(size, int) or np.ndim(size) == 0:
         return (operator.index(size),)
     return tuple(operator.index(length) for length in size)
+
+
+def warn_if_crossed(name: str, shape: Shape, other: str, row: Shape) -> None:
+    """A column and a row of one length were likely meant to pair up, but they broadcast to a square."""
+    count = math.prod(row)
+    if count > 1 and {shape, row} == {(count,), (count, 1)}:
+        warn(
+            f"{name} of the shape {shape} and {other} of the shape {row} broadcast to {count} by {count}; for one "
+            "value each, flatten the column with ravel(), and for the square, broadcast it yourself",
+            DrawWarning,
+        )
 
 
 def check_out(out: NDArray[Any], dtype: np.dtype[Any]) -> None:

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ._arguments import Shape, Size, array_of, real_array, refuse_masked, shape_of, whole
+from ._arguments import Shape, Size, array_of, real_array, refuse_masked, shape_of, warn_if_crossed, whole
 from ._bit_generator import Address, loaded
 from ._distributions import Distributions
 from ._filler import flat
-from ._native import DrawWarning, Engine
+from ._native import Engine
 from ._tables import Table, flat_floats, flat_row_numbers, row_numbers, table_of
-from ._warnings import warn
 
 
 class Bank(Distributions):
@@ -82,6 +81,11 @@ class Bank(Distributions):
             if count not in (None, weights.shape[-1]):
                 raise ValueError(f"a has {count} items, but p has {weights.shape[-1]} weights in a row")
             taken = None if rows is None else row_numbers("p", weights, rows)
+            if taken is None and weights.ndim == 2 and len(weights) not in (1, *self._row[-1:]) and self._row:
+                raise ValueError(
+                    f"p has {len(weights)} rows for streams of the shape {self._row}; give one row, a row for each, or "
+                    "rows= to say which each takes"
+                )
             indices = np.empty(self._shape(size, [weights[..., 0] if taken is None else taken]), np.int64)
             self._check_shape(indices.shape)
             if taken is None:
@@ -153,7 +157,7 @@ class Bank(Distributions):
         if all(parameter.shape in (self._row, ()) for parameter in parameters):
             return self._row
         for parameter in parameters:
-            warn_if_crossed("a parameter", parameter.shape, self._row)
+            warn_if_crossed("a parameter", parameter.shape, "streams", self._row)
         try:
             return np.broadcast_shapes(self._row, *(parameter.shape for parameter in parameters))
         except ValueError:
@@ -170,17 +174,6 @@ class Bank(Distributions):
 
     def __repr__(self) -> str:
         return f"Bank({self._engine.generator()!r}, {len(self)} streams from {self.address})"
-
-
-def warn_if_crossed(name: str, shape: Shape, row: Shape) -> None:
-    """A column and a row of one length were likely meant to pair up, but they broadcast to a square."""
-    count = math.prod(row)
-    if count > 1 and {shape, row} == {(count,), (count, 1)}:
-        warn(
-            f"{name} of the shape {shape} and streams of the shape {row} broadcast to {count} by {count}; for one "
-            "value each, flatten the column with ravel(), and for the square, broadcast it yourself",
-            DrawWarning,
-        )
 
 
 def _restored(saved: str, streams: int, threads: int | None, tables: bool = True) -> Bank:

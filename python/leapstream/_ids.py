@@ -45,10 +45,12 @@ def ids(*columns: Any, threads: int | None = None) -> Any:
 
 
 def _spread(columns: tuple[Any, ...]) -> Iterator[Any]:
-    """The columns, with those of a pandas, polars or Arrow frame in its place."""
+    """The columns, with those of a pandas, polars or Arrow frame, or of a MultiIndex, in its place."""
     for column in columns:
         if hasattr(column, "iloc") and column.ndim == 2:
             yield from (column.iloc[:, index] for index in range(column.shape[1]))
+        elif hasattr(column, "levels"):
+            yield from (column.get_level_values(index) for index in range(column.nlevels))
         elif hasattr(column, "get_columns"):
             yield from column.get_columns()
         else:
@@ -56,6 +58,8 @@ def _spread(columns: tuple[Any, ...]) -> Iterator[Any]:
 
 
 def _column(number: int, given: Any) -> NDArray[Any]:
+    if _is_list_of_rows(given):
+        raise TypeError(f"column {number} is a list of tuples; for an id of each, call ids(*zip(*rows))")
     if isinstance(given, list | tuple | str):
         # NumPy would make strings of any numbers among strings, and drop a final NUL.
         return np.array(given, object)
@@ -70,6 +74,10 @@ def _column(number: int, given: Any) -> NDArray[Any]:
     if array.dtype.kind not in "biuUSTO" and array.size:
         raise TypeError(f"column {number} must hold integers or strings, not {array.dtype}")
     return np.char.decode(array, "utf-8") if array.dtype.kind == "S" else array
+
+
+def _is_list_of_rows(given: Any) -> bool:
+    return isinstance(given, list) and bool(given) and isinstance(given[0], tuple)
 
 
 def _labels(number: int, first: int, part: NDArray[Any]) -> Any:
@@ -91,7 +99,9 @@ def _labels(number: int, first: int, part: NDArray[Any]) -> Any:
 def _word_in_row(number: int, row: int, item: Any) -> int:
     if item is None or isinstance(item, float) and math.isnan(item) or type(item).__name__ == "NAType":
         _raise_missing(number, row)
-    return word(f"the label in row {row} of column {number}, which is not a string,", item)
+    if not hasattr(item, "__index__"):
+        raise TypeError(f"row {row} of column {number} must be an integer or a string, not {type(item).__name__}")
+    return word(f"row {row} of column {number}", item)
 
 
 def _id_of(row: tuple[Any, ...]) -> int:
@@ -149,10 +159,10 @@ def integer_array(name: str, one: str, given: ArrayLike) -> NDArray[Any]:
 
 def checked_ids(given: ArrayLike) -> NDArray[np.uint64]:
     words = as_words(integer_array("ids", "an id", given))
-    if words.ndim == 2 and words.shape[1] > 1 and hasattr(given, "columns"):
+    if words.ndim == 2 and words.shape[1] > 1 and (hasattr(given, "columns") or _is_list_of_rows(given)):
         warn(
-            f"each cell of this frame of {words.shape[1]} columns is taken as an id of its own, so equal cells get "
-            "equal numbers; make one id of each row with leapstream.ids(frame), or pass its array if that is meant",
+            f"each cell of these {words.shape[1]} columns is taken as an id of its own, so equal cells get "
+            "equal numbers; make one id of each row with leapstream.ids, or pass an array if that is meant",
             DrawWarning,
         )
     return words

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import real_array, thread_count
+from ._arguments import real_array, thread_count, warn_if_crossed
 from ._filler import FLOAT64, flat
 from ._native import invert_in_place
 
@@ -43,8 +43,14 @@ def _applied(
     if not isinstance(name, str):
         raise TypeError(f"name must be a string such as 'gamma', not {type(name).__name__}")
     arrays = {key: real_array(key, parameter) for key, parameter in parameters.items()}
-    shapes = [array.shape for key, array in arrays.items() if key not in LISTS]
-    values = np.empty(np.broadcast_shapes(given.shape, *shapes))
+    shapes = {key: array.shape for key, array in arrays.items() if key not in LISTS}
+    for key, shape in shapes.items():
+        warn_if_crossed(key, shape, "values", given.shape)
+    try:
+        common = np.broadcast_shapes(given.shape, *shapes.values())
+    except ValueError:
+        raise ValueError(f"values of the shape {given.shape} do not broadcast with the parameters, {shapes}") from None
+    values = np.empty(common)
     values[...] = given
 
     def argument(key: str, array: NDArray[Any]) -> float | NDArray[np.float64]:
@@ -52,6 +58,8 @@ def _applied(
             return float(array.item()) if array.size == 1 else flat(array, values, FLOAT64)
         if array.ndim != 1:
             raise ValueError(f"{key} is one list for all the values, but has the shape {array.shape}")
+        if array.dtype.kind in "iu" and (abs(array.astype(FLOAT64)) > 2**53).any():
+            raise ValueError(f"{key} has integers past 2^53, which float64 would round; give their indices instead")
         return np.array(array, FLOAT64)
 
     arguments = [(key, argument(key, array)) for key, array in arrays.items()]

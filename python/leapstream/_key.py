@@ -8,8 +8,8 @@ from typing import Any, Literal, NoReturn, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import Shape, Size, array_of, contiguous, shape_of, thread_count, whole
-from ._bank import Bank, warn_if_crossed
+from ._arguments import Shape, Size, array_of, contiguous, shape_of, thread_count, warn_if_crossed, whole
+from ._bank import Bank
 from ._bit_generator import NO_NEIGHBOURS, BitGenerator
 from ._choices import choices
 from ._filler import Filler
@@ -106,7 +106,7 @@ class Key:
         words = checked_ids(ids)
         steps = _steps("step", step)
         if steps.ndim:
-            warn_if_crossed("step", steps.shape, words.shape)
+            warn_if_crossed("step", steps.shape, "ids", words.shape)
             words, steps = np.broadcast_arrays(words, steps)
         bank = KeyedBank(self._value, words, steps, 0, None if threads is None else thread_count(threads), bool(tables))
         return Float32Bank(bank) if precision == 32 else bank

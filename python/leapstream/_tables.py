@@ -58,7 +58,7 @@ class Table:
         try:
             rows = table if table.shape[:-1] == shape else np.broadcast_to(table, (*shape, table.shape[-1]))
         except ValueError:
-            wanted = f"needs one row, or one for each of {shape}"
+            wanted = f"needs one row, or one for each of {shape}" if shape else "needs one row for a single id"
             raise ValueError(f"{name} has the shape {table.shape}, but {wanted}") from None
         self.is_shared = is_one_row(table)
         self._rows = table if self.is_shared else rows

@@ -10,7 +10,7 @@ use pyo3::{PyTypeInfo, create_exception};
 create_exception!(leapstream, GpuError, PyRuntimeError, "There is no GPU, or it failed.");
 create_exception!(leapstream, MismatchError, PyRuntimeError, "Two results that must agree do not.");
 create_exception!(
-    leapstream,
+    leapstream._native,
     Refused,
     PyValueError,
     "The engine has no kernel for these parameters."

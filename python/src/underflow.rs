@@ -51,7 +51,8 @@ pub fn check<T: Copy + Into<f64>>(
     }
     let message = format!(
         "some {method} variates underflowed to 0 or to one tiny number, so their ratios and logarithms mean \
-         nothing; work with logarithms from the start, or use dirichlet in float64 to normalise gammas"
+         nothing; work with logarithms from the start{}",
+        if method == "gamma" { ", or use dirichlet in float64 to normalise gammas" } else { "" }
     );
     warn::<DrawWarning>(py, &message)
 }

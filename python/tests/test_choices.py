@@ -40,7 +40,9 @@ def test_any_kind_of_column_gives_the_keys_of_its_rows(column):
     assert leapstream.ids(column(NAMES), column(NUMBERS)).tolist() == ids_by_hand(NAMES, NUMBERS)
 
 
-@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize(
+    "frame", [pd.DataFrame, pl.DataFrame, pa.table, lambda columns: pd.MultiIndex.from_arrays([*columns.values()])]
+)
 def test_a_frame_gives_its_columns(frame):
     assert leapstream.ids(frame({"serial": NAMES, "member": NUMBERS})).tolist() == ids_by_hand(NAMES, NUMBERS)
 
@@ -75,6 +77,8 @@ def test_a_missing_label_names_its_row(column):
 def test_bad_columns_are_refused():
     with pytest.raises(TypeError, match="integers or strings"):
         leapstream.ids(np.array([1.5]))
+    with pytest.raises(TypeError, match="zip"):
+        leapstream.ids([(1, "a"), (2, "b")])
     with pytest.raises(ValueError, match="one length"):
         leapstream.ids([1, 2], [1])
     with pytest.raises(TypeError, match=r"leapstream\.ids"):

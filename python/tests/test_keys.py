@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from laws import LAWS
-from leapstream import DrawWarning, Key, default_rng
+from leapstream import DrawWarning, Key, default_rng, quantile
 
 KEY = Key(42).child("mode choice", 7)
 IDS = np.random.default_rng(1).integers(-(2**63), 2**63, 2000)
@@ -174,7 +174,9 @@ def test_a_wide_row_is_the_sum_of_its_parts():
     [
         (lambda: KEY.bank(pd.DataFrame({"home": [1, 2], "person": [1, 1]})), "one id of each row"),
         (lambda: KEY.choose(pd.DataFrame({"home": [1, 2], "person": [1, 1]}), [0, 0]), "one id of each row"),
+        (lambda: KEY.bank([(1, 1), (1, 2)]), "one id of each row"),
         (lambda: KEY.bank(IDS[:9]).normal(np.zeros((9, 1))), "9 by 9"),
+        (lambda: quantile("normal", KEY.bank(IDS[:9]).random(), mean=np.zeros((9, 1))), "9 by 9"),
         (lambda: KEY.bank(IDS[:9], precision=32).normal(np.zeros((9, 1))), "9 by 9"),
         (lambda: KEY.bank(IDS[:9]).integers(np.full((9, 1), 5)), "9 by 9"),
         (lambda: KEY.bank(IDS[:9]).choice(p=np.ones((9, 1, 2))), "9 by 9"),
@@ -213,3 +215,9 @@ def test_threads_that_share_a_bank_get_their_own_uniforms(table):
     with ThreadPoolExecutor(2) as pool:
         chosen = {each.tobytes() for each in pool.map(lambda _: shared.choice(p=weights), range(4))}
     assert chosen == {alone.choice(p=weights).tobytes() for _ in range(4)}
+
+
+def test_a_refusal_can_return_from_another_process():
+    with pytest.raises(ValueError, match="sd") as raised:
+        KEY.bank(IDS).normal(0, -2)
+    assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)

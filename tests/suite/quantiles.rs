@@ -9,7 +9,7 @@ const LEN: usize = 3000;
 /// A family, and the range of each parameter. Positive ranges are sampled evenly in the logarithm.
 type Case = (&'static str, &'static [(&'static str, f64, f64)]);
 const LOCATION_AND_SCALE: &[(&str, f64, f64)] = &[("location", -9.0, 9.0), ("scale", 1e-3, 1e3)];
-const CASES: [Case; 31] = [
+const CASES: [Case; 32] = [
     ("gamma", &[("shape", 0.05, 50.0)]),
     ("gamma", &[("shape", 1e-4, 1e5), ("scale", 1e-3, 1e3)]),
     ("gamma", &[("mean", 0.1, 10.0), ("sd", 0.1, 10.0)]),
@@ -33,6 +33,7 @@ const CASES: [Case; 31] = [
     ("lognormal", &[("mu", -9.0, 9.0), ("sigma", 1e-3, 9.0)]),
     ("lognormal", &[("mean", 0.1, 10.0), ("sd", 0.1, 10.0)]),
     ("truncnormal", &[("low", -9.0, 0.0), ("high", 0.1, 9.0)]),
+    ("truncnormal", &[("mean", -40.0, 40.0), ("sd", 0.3, 3.0), ("low", -9.0, 0.0)]),
     ("bernoulli", &[("p", 1e-6, 1.0)]),
     ("integers", &[("low", -99.0, 0.0), ("high", 1.0, 1e12)]),
     ("poisson", &[("mean", 1e-3, 1e5)]),
@@ -111,7 +112,7 @@ fn each_value_is_that_of_its_own_distribution_on_every_path() {
         }
         all.extend(xs.into_iter().chain(cdfs));
     }
-    assert_eq!(checksum(&all), "818b4c01");
+    assert_eq!(checksum(&all), "fc2030b2");
 }
 
 #[test]
@@ -131,6 +132,27 @@ fn a_value_does_not_depend_on_its_neighbours() {
             assert_eq!(alone[0], together[index], "{name}");
         }
     }
+}
+
+#[test]
+fn the_quantile_of_a_counts_cdf_is_that_count() {
+    let mut stream = Stream::new("philox4x32", 3).unwrap();
+    for case @ (name, _) in CASES.into_iter().skip_while(|&(name, _)| name != "bernoulli") {
+        let columns = parameters(case, &mut stream);
+        let given: Vec<(&str, Parameter<f64>)> =
+            columns.iter().map(|(key, column)| (*key, column.into())).collect();
+        let distributions = Distributions::new(name, &given).unwrap();
+        let mut counts: Vec<f64> = (0..LEN).map(|_| stream.next_f64()).collect();
+        distributions.quantiles(&mut counts).unwrap();
+        let mut again = counts.clone();
+        distributions.cdfs(&mut again).unwrap();
+        distributions.quantiles(&mut again).unwrap();
+        assert_same(&again, &counts, name);
+    }
+    let mut median = [0.5];
+    let coin = Distributions::new("binomial", &[("n", 25.0.into()), ("p", 0.5.into())]).unwrap();
+    coin.quantiles(&mut median).unwrap();
+    assert_eq!(median, [12.0]);
 }
 
 #[test]

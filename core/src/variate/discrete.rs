@@ -16,6 +16,8 @@ pub(super) const LEAST_TABULATED_P: f64 = 1e-3;
 const MOST_CLASSES: usize = 1 << 23;
 /// How far rounding can leave a cumulative probability short of a number that it equals.
 pub(super) const TIE_SLACK: f64 = 1.0 + 2.0 * f64::EPSILON;
+/// The same for a CDF that was worked out in lanes, as a share of the smaller tail.
+const LANE_SLACK: f64 = 1.5e-11;
 
 /// A discrete distribution with valid parameters.
 pub enum Discrete {
@@ -158,10 +160,14 @@ impl Discrete {
     }
 
     /// [`Self::quantile`] in a few CDFs. It goes out from a guess in growing strides, until it has passed the value.
+    ///
+    /// A `u` from a CDF that was worked out in lanes must give its own count back, so a tie here has more slack.
     pub(super) fn quantile_from_guess(&self, u: f64) -> f64 {
         let Some(guess) = self.guess(u) else { return self.quantile(u) };
         let (low, high) = self.support();
         let (mut low, mut high) = (low as i64, high.min(GREATEST_WHOLE) as i64);
+        let has_lanes = !matches!(self, Self::Integers { .. } | Self::Geometric { .. });
+        let u = if has_lanes { u - LANE_SLACK * u.min(1.0 - u) } else { u };
         let mut probe = (guess as i64).clamp(low, high);
         let mut stride = 1;
         while low < high && (low..=high).contains(&probe) {

@@ -6,7 +6,7 @@ use super::tails::{BetaOdds, Gammas, Shapes};
 use super::{Distributions, Function, LANES, Lanes, lanes};
 use crate::cpu::{Cpu, vectorized};
 use crate::math::elementary::{exp, ln, neg_ln_complement, select};
-use crate::math::normal::nearer_tail;
+use crate::math::normal::{self, nearer_tail};
 use crate::stream::parameter::Parameter;
 use crate::variate::closed_form::{
     Cauchy, Exponential, Formula, Gumbel, Interval, Laplace, LocationScale, Logistic, Pareto,
@@ -14,10 +14,10 @@ use crate::variate::closed_form::{
 };
 use crate::variate::continuous::Continuous;
 use crate::variate::discrete::Discrete;
-use crate::variate::distribution::limits::{FINITE, Limits, POSITIVE, SHAPE};
+use crate::variate::distribution::limits::{ANY_NUMBER, FINITE, Limits, POSITIVE, SHAPE};
 use crate::variate::normal::{Lognormal, Normal};
 
-pub(super) const MOST_PARAMETERS: usize = 3;
+pub(super) const MOST_PARAMETERS: usize = 4;
 type Parameters = [Lanes; MOST_PARAMETERS];
 
 /// The default of a key that must be given.
@@ -127,6 +127,10 @@ static KERNELS: &[Kernel] = &[
     kernel!("lognormal" [mu = 0.0, FINITE; sigma = 1.0, POSITIVE]
         |cpu, u| map(&normal_quantiles(cpu, mu, sigma, u), exp),
         |x| cdfs(x, |i| Lognormal { logarithm: Normal { mean: mu[i], sd: sigma[i] } })),
+
+    kernel!("truncnormal" [mean = 0.0, FINITE; sd = 1.0, POSITIVE; low = f64::NEG_INFINITY, ANY_NUMBER; high = f64::INFINITY, ANY_NUMBER]
+        |cpu, u| truncated_quantiles(cpu, [mean, sd, low, high], u),
+        |_| [f64::NAN; LANES]),
 
     kernel!("gamma" [shape = NEEDED, SHAPE; scale = 1.0, POSITIVE]
         |cpu, u| gamma_quantiles(cpu, shape, scale, u),
@@ -240,6 +244,33 @@ fn normal_quantiles(cpu: Cpu, mean: &Lanes, sd: &Lanes, u: &Lanes) -> Lanes {
     let mut standard = *u;
     Normal::STANDARD.quantiles(cpu, &mut standard);
     lanes!(|i| mean[i] + sd[i] * standard[i])
+}
+
+/// The quantile of the whole normal, at a probability between those of the two ends. That is rounded to a share of its
+/// nearer tail, so a result that is far smaller than the terms it comes from has too few digits.
+#[inline(always)]
+fn truncated_quantiles(cpu: Cpu, [mean, sd, low, high]: [&Lanes; 4], u: &Lanes) -> Lanes {
+    let mut is_mirrored = [false; LANES];
+    let mut standard = lanes!(|i| {
+        let tails = |end: f64| {
+            let z = (end - mean[i]) / sd[i];
+            let nearer = normal::cdf(-z.abs());
+            if z < 0.0 { [nearer, 1.0 - nearer] } else { [1.0 - nearer, nearer] }
+        };
+        let (at_low, at_high) = (tails(low[i]), tails(high[i]));
+        let [below, above] = [0, 1].map(|side| (1.0 - u[i]) * at_low[side] + u[i] * at_high[side]);
+        is_mirrored[i] = above < below;
+        below.min(above)
+    });
+    let is_reached = standard.map(|tail| tail > 1e-280);
+    Normal::STANDARD.quantiles(cpu, &mut standard);
+    lanes!(|i| {
+        let z = select(is_mirrored[i], -standard[i], standard[i]);
+        let x = mean[i] + sd[i] * z;
+        let has_digits = (x.abs() >= 1e-3 * (mean[i].abs() + sd[i] * (1.0 + z.abs())))
+            & (high[i] - low[i] > 1e-3 * sd[i]);
+        select(is_reached[i] & has_digits & (low[i] <= x) & (x <= high[i]), x, f64::NAN)
+    })
 }
 
 // Each of the long kernels is compiled once for every level, and shared among its families.
