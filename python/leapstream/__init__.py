@@ -10,6 +10,8 @@ array([0.61295988, 0.07323174])
 `Key` gives each agent its own numbers at each step, and `ids` makes its id from strings or several columns.
 `quantile` and `cdf` take a parameter for each value, and `portable` has an `exp` and a `log` that repeat.
 
+`replicate` runs a model of yours for several scenarios, and `steady_state` estimates a mean from one long run.
+
 `integrate`, `sobol`, `test`, `traffic`, `analyze`, `verify` and `export` do the jobs of the command-line program.
 """
 
@@ -26,6 +28,10 @@ from ._jobs import analyze, export, export_table, sobol, test, traffic, verify
 from ._key import Key
 from ._native import VERSION, DrawWarning, GpuError, MismatchError, PerformanceWarning
 from ._result import JobWarning, Result
+from ._studies.batches import ReplicationError
+from ._studies.estimate import Difference, Estimate, steady_state
+from ._studies.replicate import replicate
+from ._studies.study import Study
 
 __version__ = VERSION
 
@@ -33,7 +39,9 @@ __all__ = [
     "Address",
     "Bank",
     "BitGenerator",
+    "Difference",
     "DrawWarning",
+    "Estimate",
     "Float32Bank",
     "Generator",
     "GpuError",
@@ -41,7 +49,9 @@ __all__ = [
     "Key",
     "MismatchError",
     "PerformanceWarning",
+    "ReplicationError",
     "Result",
+    "Study",
     "analyze",
     "cdf",
     "default_rng",
@@ -50,7 +60,9 @@ __all__ = [
     "ids",
     "integrate",
     "quantile",
+    "replicate",
     "sobol",
+    "steady_state",
     "test",
     "traffic",
     "verify",

@@ -9,6 +9,7 @@ mod calls;
 mod drawer;
 mod engine;
 mod errors;
+mod estimates;
 mod families;
 mod family;
 mod float32;
@@ -41,6 +42,8 @@ mod _native {
     use crate::engine::Engine;
     #[pymodule_export]
     use crate::errors::{DrawWarning, GpuError, MismatchError, PerformanceWarning, Refused};
+    #[pymodule_export]
+    use crate::estimates::{LongRun, estimate_mean, meets_target, next_look};
     #[pymodule_export]
     use crate::families::all_families;
     #[pymodule_export]

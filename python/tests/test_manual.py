@@ -1,13 +1,12 @@
 """Every output that the manual and the docstrings print is the real one, and every link leads somewhere."""
 
 import doctest
-import inspect
 import os
 import pathlib
 import re
 import subprocess
+import sys
 
-import leapstream
 import pytest
 
 ROOT = pathlib.Path(__file__).parents[2]
@@ -32,7 +31,7 @@ def assert_printed(command, shown, folder, path=os.environ["PATH"]):
 
 
 def test_docstrings():
-    modules = [leapstream, *(module for _, module in inspect.getmembers(leapstream, inspect.ismodule))]
+    modules = [module for name, module in sys.modules.items() if name.partition(".")[0] == "leapstream"]
     outcomes = [doctest.testmod(module) for module in modules]
     assert sum(each.failed for each in outcomes) == 0 and sum(each.attempted for each in outcomes) > 10
 

@@ -194,6 +194,17 @@ impl SobolLayout {
     }
 }
 
+/// A model's rule for stopping, on random numbers and with no stop to confirm.
+pub(super) fn stopping_at(targets: Vec<(usize, f64)>) -> Stopping {
+    Stopping {
+        targets,
+        least_trials: LEAST_FOR_TARGET,
+        trials_in_index: 1,
+        confirming_index: 0,
+        randomisations: None,
+    }
+}
+
 /// The place of `name` among `names`, or an error that lists them.
 pub(super) fn place_of(name: &str, names: &[impl AsRef<str>], what: &str) -> Result<usize> {
     names.iter().position(|known| known.as_ref() == name).ok_or_else(|| {
@@ -250,11 +261,9 @@ impl OutputPlaces {
             column_names,
             known_means: settings.controls.iter().map(|&(_, known)| known).collect(),
             stopping: Stopping {
-                targets,
-                least_trials: LEAST_FOR_TARGET,
-                trials_in_index: 1,
                 confirming_index: confirming_runs.div_ceil(mirrors as u64),
                 randomisations: sobol.as_ref().map(|sobol| sobol.randomisations),
+                ..stopping_at(targets)
             },
             overran: STRAYED + usize::from(!is_simulation),
             series: series_layouts(&settings.series, &row_names)?,

@@ -412,3 +412,22 @@ fn a_confirmed_stop_does_not_miss_a_rare_large_value() {
     let confirmed = model(misled).confirm_stop(10_000);
     assert_near(same_on(&cpu_runners(), &confirmed).means.first, 1.499, 0.0);
 }
+
+/// `python/tests/test_studies.py` has the same model, and the same figures.
+#[test]
+fn a_model_with_keys_has_the_figures_of_pythons_replicate() {
+    use leapstream::varying::Draw;
+
+    let trips = Model::new(Source::default().seed(7), 100_000, ["slow", "fast"], |run| {
+        let mut stream = run.key().child("trip").stream(0, 0);
+        let (km, delay) = (stream.gamma(2.0, 5.0)?, stream.exponential(3.0)?);
+        Ok([30.0, 40.0].map(|speed| 60.0 * km / speed + delay))
+    });
+    let trips = trips.difference("gain", "fast", "slow").target_error("gain", 0.1);
+    let found = run(&trips);
+    let (slow, gain) = (found.mean("slow").unwrap(), found.mean("gain").unwrap());
+    assert_eq!(
+        (found.means.n, slow.estimate, gain.std_error, gain.ci_low),
+        (1479, 22.684882421088048, 0.0962340050499927, -5.1213625714100495)
+    );
+}
