@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import os
 import pathlib
 import pickle
@@ -14,6 +15,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from leapstream import JobWarning, Key, ReplicationError, default_rng, replicate, steady_state
+from scipy import interpolate, stats
 from study_models import failing_trip, queue, slow_trip, trip, uneven_trip
 
 SPEEDS = {"slow": 30, "fast": 40}
@@ -88,6 +90,7 @@ def test_every_executor_gives_the_same_result_stop_and_error(opened, tmp_path):
         assert trips(3000, executor=executor, checkpoint=tmp_path / "study") == trips(3000)
         with pytest.raises(ReplicationError) as shared:
             trips(2000, failing_trip, executor=executor)
+    assert shared.value.study.n == alone.value.study.n == alone.value.replication
     assert str(shared.value) == str(alone.value) and "no road" in str(shared.value.__cause__)
 
 
@@ -105,12 +108,15 @@ def test_short_replications_are_batched_and_few_tasks_are_in_flight():
     assert executor.most <= 4 and len(executor.futures) < 5000
 
 
+@pytest.mark.filterwarnings("ignore:fine")
 def test_targets_name_what_must_be_precise():
     def model(key, speed):
         return {**trip(key, speed), "rain": key.stream(1).random(), "fine": (speed > 30) * key.stream(2).random()}
 
     stops = [trips(10**5, model, target_error=target).n for target in (0.3, {"rain": 0.02}, {("minutes", "fast"): 0.3})]
     assert stops[1] < 300 < stops[2] < stops[0] < 10**4
+    with pytest.warns(JobWarning, match=r"fine \(slow\) never varied"):
+        trips(model=model, target_error={"fine": 1})
     with pytest.warns(JobWarning, match=r"0.01 of minutes \(fast - slow\) was not reached in 200"):
         trips(target_error={GAIN: 0.01})
     model = Counted()
@@ -230,20 +236,58 @@ def test_the_checkpoint_of_another_study_is_refused_and_left_alone(tmp_path, tex
 
 @dataclasses.dataclass
 class Plan:
-    tolls: np.ndarray
-    closed: set
+    cap: float
+
+    def pay(self, price):
+        return min(price, self.cap)
 
 
-def test_scenarios_are_told_apart_by_their_contents(tmp_path):
-    def study(tolls, closed):
-        scenarios = {"plan": Plan(tolls, closed)}
-        return replicate(lambda key, _: trip(key, 30), 40, seed=1, scenarios=scenarios, checkpoint=tmp_path / "study")
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        Plan,
+        lambda number: Plan(number).pay,
+        lambda number: lambda price: min(price, number),
+        lambda number: eval(f"lambda price: min(price, {number})"),
+        lambda number: functools.partial(min, number),
+        lambda number: {"closed": {"a", "b", str(number)}},
+        lambda number: np.where(np.arange(5000) == 2500, number, 0),
+        lambda number: np.ma.masked_equal([7, 50], number),
+        lambda number: pd.Series([1.0, 2.0], index=[0, number]),
+        lambda number: pd.DataFrame({f"zone {number}": ["a"]}),
+        lambda number: stats.gamma(number).ppf,
+        lambda number: interpolate.CubicSpline([0, 1, 2], [0, number, 0]),
+    ],
+)
+def test_scenarios_are_told_apart_by_their_contents(tmp_path, scenario):
+    def study(number):
+        return trips(
+            40, lambda key, _: trip(key, 30), scenarios={"plan": scenario(number)}, checkpoint=tmp_path / "study"
+        )
 
-    tolls = np.zeros(5000)
-    assert study(tolls, {"a", "b"}) == study(tolls.copy(), {"b", "a"})
-    for other in [(np.where(np.arange(5000) == 2500, 1.0, tolls), {"a", "b"}), (tolls, {"a"})]:
-        with pytest.raises(ValueError, match="other scenarios"):
-            study(*other)
+    assert study(7) == study(7)
+    with pytest.raises(ValueError, match="changed: plan"):
+        study(50)
+
+
+def test_a_checkpoint_without_values_starts_afresh_and_serves_one_study_at_a_time(tmp_path):
+    with pytest.raises(ReplicationError):
+        trips(scenarios={"slow": "30"}, checkpoint=tmp_path / "study")
+    with pytest.raises(ReplicationError, match="another thread"):
+        trips(model=lambda *_: trips(checkpoint=tmp_path / "study"), checkpoint=tmp_path / "study")
+    assert trips(checkpoint=tmp_path / "study") == trips()
+
+
+def test_a_worker_runs_nothing_more_after_ctrl_c():
+    calls = []
+
+    def model(key, speed):
+        calls.append(key)
+        raise KeyboardInterrupt
+
+    with ThreadPoolExecutor(1) as executor, pytest.raises(KeyboardInterrupt) as raised:
+        trips(model=model, executor=executor, in_flight=8)
+    assert len(calls) == 1 and raised.value.study is None
 
 
 def test_progress_shows_when_it_is_wanted(capsys):

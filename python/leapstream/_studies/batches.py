@@ -3,6 +3,7 @@
 import math
 import time
 import traceback
+import uuid
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -64,8 +65,13 @@ class Batch:
 class Work:
     """A model with its seed and scenarios. It is a plain class, since Dask would take a tuple or a dataclass apart."""
 
+    # The call of `replicate` that Ctrl-C last stopped in this process. A pool cannot cancel the tasks that it has
+    # queued for a worker, so those end at once.
+    _interrupted: uuid.UUID | None = None
+
     def __init__(self, model: Callable[..., Any], seed: int, scenarios: Mapping[Any, Any] | None) -> None:
         self.model = model
+        self._call = uuid.uuid4()
         self.seed = seed
         self.has_scenarios = scenarios is not None
         self.names: tuple[Hashable, ...] = (None,) if scenarios is None else tuple(scenarios)
@@ -80,6 +86,8 @@ class Work:
         row: list[list[float]] = []
         failure = None
         try:
+            if Work._interrupted == self._call:
+                raise KeyboardInterrupt
             for replication in range(first, end):
                 key, row = replications.child(replication, 0), []
                 for arguments in self.arguments:
@@ -92,6 +100,8 @@ class Work:
         except BadOutputs as problem:
             failure = Failure(len(row), str(problem))
         except (Exception, KeyboardInterrupt) as error:
+            if isinstance(error, KeyboardInterrupt):
+                Work._interrupted = self._call
             failure = Failure(len(row), f"raised {type(error).__name__}: {error}", error)
         values = np.array(rows, np.float64).reshape(len(rows), len(self.arguments), len(outputs))
         return Batch(first, outputs, values, time.perf_counter() - began, failure)

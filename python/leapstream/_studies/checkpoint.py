@@ -20,8 +20,11 @@ from .digest import digest
 
 KIND = "leapstream replications"
 FORMAT = 1
+START = f'{{"kind":"{KIND}",'.encode()
 # What is written survives a killed process at once, and a lost machine after so many seconds.
 SYNC_SECONDS = 5.0
+
+_in_use: dict[str, "Checkpoint"] = {}
 
 
 class Checkpoint:
@@ -29,26 +32,35 @@ class Checkpoint:
         self.path = os.fspath(path)
         self._scenario_count = len(work.arguments)
         pairs = zip(work.names, work.arguments, strict=True)
-        scenarios = [[str(name), digest(arguments)] for name, arguments in pairs] if work.has_scenarios else None
-        self._header = {"kind": KIND, "format": FORMAT, "seed": str(work.seed), "scenarios": scenarios}
+        self._scenarios = [[str(name), digest(arguments)] for name, arguments in pairs] if work.has_scenarios else None
+        self._header = {"kind": KIND, "format": FORMAT, "seed": str(work.seed), "scenarios": self._scenarios}
         self._synced = time.monotonic()
 
     def __enter__(self) -> "Checkpoint":
-        self._file = open(self.path, "a+b")
+        # The system's lock does not keep two threads of one process apart.
+        self._real_path = os.path.realpath(self.path)
+        if _in_use.setdefault(self._real_path, self) is not self:
+            raise ValueError(f"another thread is using the checkpoint {self.path}")
+        try:
+            self._file = open(self.path, "a+b")
+        except BaseException:
+            del _in_use[self._real_path]
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
+        del _in_use[self._real_path]
         self._file.close()
 
     def read(self) -> list[Batch]:
         """The batches that were kept. It refuses the file of another study, and leaves that as it is."""
         self._lock()
-        own_header = _line(self._header)
         self._file.seek(0)
         header = self._file.readline(1 << 24)
-        if not header.endswith(b"\n") and own_header.startswith(header):
+        # A study that got no further than its first line has nothing to lose.
+        if not self._file.peek(1) and (header.startswith(START) or START.startswith(header)):
             self._file.truncate(0)
-            self._append(own_header)
+            self._append(_line(self._header))
             return []
         self._check(header)
         batches = []
@@ -98,7 +110,10 @@ class Checkpoint:
         if header.get("seed") != self._header["seed"]:
             raise self.refusal(f"is of the seed {header.get('seed')}, not {self._header['seed']}")
         if header.get("scenarios") != self._header["scenarios"]:
-            raise self.refusal("is of other scenarios, or of the same ones in another order")
+            kept = header.get("scenarios")
+            changed = [each[0] for each in self._scenarios or [] if not isinstance(kept, list) or each not in kept]
+            how = f"these are new or changed: {', '.join(changed)}" if changed else "it has more, or another order"
+            raise self.refusal(f"is of other scenarios ({how})")
 
     def _batch_of(self, number: int, line: bytes) -> Batch:
         with contextlib.suppress(ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
@@ -108,7 +123,7 @@ class Checkpoint:
             if values.ndim == 3 and values.shape[1] == self._scenario_count and fields["crc32"] == _checksum(batch):
                 return batch
         raise ValueError(
-            f"line {number} of the checkpoint {self.path} is damaged; delete it, and those replications run again"
+            f"line {number} of the checkpoint {self.path} is damaged; delete that line, and its replications run again"
         )
 
 

@@ -3,7 +3,7 @@
 Neither `repr` nor a pickle serves. The first shortens arrays and shows addresses, and both vary with the order of sets.
 """
 
-import dataclasses
+import contextlib
 import datetime
 import enum
 import functools
@@ -11,6 +11,7 @@ import hashlib
 import json
 import numbers
 import os
+import types
 from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
@@ -19,7 +20,7 @@ import numpy as np
 from .._key import Key
 
 # An object that is nested deeper counts by its type alone. So does one that was met before, which ends any cycle.
-MOST_DEPTH = 12
+MOST_DEPTH = 24
 
 
 def digest(scenario: Any) -> str:
@@ -48,25 +49,44 @@ def _described(value: Any, depth: int, seen: dict[int, Any]) -> Any:
         return sorted(all_of(value), key=json.dumps)
     if isinstance(value, Sequence):
         return all_of(value)
-    if hasattr(value, "__qualname__"):
-        return value.__qualname__
+    if isinstance(value, type | types.ModuleType):
+        return value.__name__
     if hasattr(value, "__array__"):
         array = np.asarray(value)
         cells = all_of(array.flat) if array.dtype.kind in "OT" else hashlib.sha256(array.tobytes()).hexdigest()
-        return [array.shape, cells, [str(label) for label in getattr(value, "columns", [])]]
+        return [array.shape, cells, all_of(_labels(value))]
     if id(value) in seen:
         return type(value).__name__
     # Holding the object keeps its id from being used again.
     seen[id(value)] = value
-    return [type(value).__name__, all_of(sorted(_public_attributes(value).items()))]
+    return [str(getattr(value, "__qualname__", type(value).__name__)), all_of(_state(value))]
 
 
-def _public_attributes(value: Any) -> dict[str, Any]:
-    """Private ones are often caches, which change as the model runs."""
-    if dataclasses.is_dataclass(value):
-        names = [field.name for field in dataclasses.fields(value)]
+def _labels(array: Any) -> list[Any]:
+    """What a frame, a series or a masked array holds beside its cells."""
+    if isinstance(array, np.ndarray):
+        return [np.ma.getmaskarray(array)] if isinstance(array, np.ma.MaskedArray) else []
+    axes: list[Any] = [np.asarray(axis) for axis in array.axes] if hasattr(array, "iloc") else []
+    return axes or [str(label) for label in getattr(array, "columns", [])]
+
+
+def _state(value: Any) -> list[Any]:
+    """What an object or a function holds. Instructions are left out, as they vary with Python's version."""
+    if isinstance(value, types.MethodType):
+        return [value.__self__]
+    if isinstance(value, types.FunctionType):
+        constants = [each for each in value.__code__.co_consts if isinstance(each, float | int)]
+        return [sorted(set(constants)), value.__defaults__, value.__kwdefaults__, value.__closure__]
+    if isinstance(value, types.CellType):
+        names = ["cell_contents"]
     elif isinstance(value, functools.partial):
         names = ["func", "args", "keywords"]
     else:
-        names = [*getattr(value, "__dict__", ()), *getattr(value, "__slots__", ())]
-    return {name: getattr(value, name, None) for name in names if not name.startswith("_")}
+        slots = [name for kind in type(value).__mro__ for name in vars(kind).get("__slots__", ())]
+        names = sorted({*getattr(value, "__dict__", ()), *slots} - {"__dict__", "__weakref__"})
+    state = []
+    for name in names:
+        # A slot or a cell may be empty.
+        with contextlib.suppress(AttributeError, ValueError):
+            state.append((name, getattr(value, name)))
+    return state

@@ -29,7 +29,8 @@ class Estimate:
     def figures(self) -> list[str]:
         """The four as text, to the second digit of the error."""
         numbers = (self.estimate, self.std_error, self.ci_low, self.ci_high)
-        if self.std_error == 0:
+        # So small an error is only rounding.
+        if self.std_error <= 1e-14 * abs(self.estimate):
             return [f"{number:.6g}" for number in numbers]
         decimals = 1 - math.floor(math.log10(self.std_error))
         if -6 <= decimals <= 8:

@@ -62,8 +62,8 @@ def replicate(
     fingerprint
         Whether a resumed study first repeats a replication, so as to refuse the checkpoint of a changed model.
 
-    A replication that fails raises `ReplicationError`. After Ctrl-C, the `study` of the KeyboardInterrupt holds the
-    replications that were done.
+    A replication that fails raises `ReplicationError`. That, like the KeyboardInterrupt of Ctrl-C, has the
+    replications before it as its `study`, or None if they are fewer than two.
 
     >>> def trip(key, speed):
     ...     return {"minutes": 60 * key.stream(0).gamma(2, 5) / speed}
@@ -78,6 +78,8 @@ def replicate(
     if executor is not None and not isinstance(executor, Executor):
         hint = "; for Dask, pass client.get_executor()" if hasattr(executor, "get_executor") else ""
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}")
+    if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
+        raise TypeError(f"checkpoint must be a path, not {type(checkpoint).__name__}")
     if not 0 < confidence < 1:
         raise ValueError(f"confidence is {confidence}, but must be between 0 and 1, such as 0.95")
     n = whole("n", n, 62)
@@ -94,15 +96,13 @@ def replicate(
     with contextlib.ExitStack() as stack:
         if checkpoint is not None:
             run.resume(stack.enter_context(Checkpoint(checkpoint, work)), fingerprint)
-        show = _progress_bar(stack, n, min(run.record.finished, n), progress)
         try:
-            count = run.until_stop(show)
-        except KeyboardInterrupt as interruption:
+            count = run.until_stop(_progress_bar(stack, n, min(run.record.finished, n), progress))
+        except BaseException as error:
             run.wind_up()
-            interruption.study = run.study(min(run.record.done, n))  # type: ignore[attr-defined]
+            vars(error)["study"] = run.study(min(run.record.done, n))
             raise
-        finally:
-            run.wind_up()
+        run.wind_up()
     return run.finished_study(count)
 
 
@@ -128,8 +128,8 @@ class Run:
                 end = batch.end
         if kept and has_fingerprint and not self._repeats(kept[0]):
             raise checkpoint.refusal(
-                "is of another model, or of one that takes random numbers from somewhere other than its key: its "
-                "first replications now give other values"
+                "is of another model: its first replications now give other values. The model or its data have "
+                "changed, or it takes random numbers from somewhere other than its key"
             )
         self._checkpoint = checkpoint
 
@@ -195,7 +195,14 @@ class Run:
         for quantity in study._quantities():
             study._estimate(quantity)
         for quantity, std_error, _ in self._targets():
-            if study._estimate(quantity).std_error > std_error:
+            reached = study._estimate(quantity).std_error
+            if reached == 0 and quantity.less is None:
+                warn(
+                    f"{study._label(quantity)} never varied in {count} replications, so its error of 0 says nothing of "
+                    "rare events; if it is a constant, give targets only to what varies",
+                    JobWarning,
+                )
+            elif reached > std_error:
                 warn(
                     f"the target error {std_error:g} of {study._label(quantity)} was not reached in {count} "
                     "replications; allow more with a greater n",

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import sys
 from collections.abc import Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 
@@ -31,7 +32,7 @@ class Schedule:
         self._most_in_flight = most_in_flight
         # A heap of the first and the end of each stretch that is yet to be handed out.
         self._waiting: list[tuple[int, int]] = []
-        self._in_flight: dict[Future[Batch], int] = {}
+        self._in_flight: dict[Future[Batch], range] = {}
         self._seconds_each = math.inf
 
     def add(self, stretches: Iterable[range]) -> None:
@@ -54,7 +55,7 @@ class Schedule:
             first, end = heapq.heappop(self._waiting)
             cut = min(end, limit, first + self._batch_length(limit - first))
             self.add([range(cut, end)])
-            self._in_flight[self._submit(first, cut, MOST_SECONDS)] = cut
+            self._in_flight[self._submit(first, cut, MOST_SECONDS)] = range(first, cut)
         finished, _ = wait(self._in_flight, return_when=FIRST_COMPLETED)
         return [self._collect(future) for future in finished]
 
@@ -79,8 +80,15 @@ class Schedule:
         return future
 
     def _collect(self, future: Future[Batch]) -> Batch:
-        batch, end = future.result(), self._in_flight[future]
-        del self._in_flight[future]
+        try:
+            batch = future.result()
+        except Exception as error:
+            # The model's own exceptions come in batches. This is the executor's, as when a worker has died.
+            if sys.version_info >= (3, 11):
+                out = sorted((each.start, each[-1]) for each in self._in_flight.values())
+                error.add_note("These replications were out: " + ", ".join(f"{a} to {b}" for a, b in out))
+            raise
+        end = self._in_flight.pop(future).stop
         if batch.failure is None:
             self._seconds_each = max(batch.seconds / len(batch.values), 1e-7)
             self.add([range(batch.end, end)])

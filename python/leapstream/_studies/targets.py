@@ -1,6 +1,7 @@
 """Which standard errors a study must reach. When and how they are judged is the library's rule."""
 
 import math
+import numbers
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -35,7 +36,9 @@ def checked(target_error: TargetError) -> dict[Any, float]:
         return {}
     wanted = dict(target_error) if isinstance(target_error, Mapping) else {None: target_error}
     for std_error in wanted.values():
-        if not 0 < std_error < math.inf:
+        if not isinstance(std_error, numbers.Real):
+            raise TypeError(f"target_error must be a number or a dict of numbers, not {type(std_error).__name__}")
+        if not 0 < float(std_error) < math.inf:
             raise ValueError(f"the target error {std_error} must be positive and finite")
     return wanted
 
