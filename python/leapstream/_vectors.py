@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Shape, Size, safe_for_numpy, shape_of
+from ._arguments import PLAIN_TYPES, Shape, Size, safe_for_numpy, shape_of
 from ._filler import Filler
 from ._native import Refused
 from ._numpy_code import NO_KERNEL
@@ -25,9 +25,11 @@ class or_numpys:
     def __get__(self, generator: Any, owner: type | None = None) -> Callable[..., Any]:
         return self if generator is None else MethodType(self.__call__, generator)
 
-    def __call__(self, generator: Any, *given: Any, **named: Any) -> Any:
-        arguments = [safe_for_numpy("an argument", argument) for argument in given]
-        options = {name: safe_for_numpy(name, option) for name, option in named.items()}
+    def __call__(self, generator: Any, *arguments: Any, **options: Any) -> Any:
+        if not PLAIN_TYPES.issuperset(map(type, arguments)):
+            arguments = tuple(safe_for_numpy("an argument", argument) for argument in arguments)
+        for name, option in options.items():
+            options[name] = safe_for_numpy(name, option)
         if generator._uses_numpy:
             return self._numpys(generator, *arguments, **options)
         try:
