@@ -17,6 +17,8 @@ pub fn reserved<T>(len: usize, what: impl Display) -> Result<Vec<T>> {
 
 /// Checks that so many bytes can be had, before they are taken in small pieces.
 pub(crate) fn check_room(bytes: usize, what: impl Display) -> Result<()> {
+    // Pieces take more than their sum, as the allocator gives each a header and grows its heap in steps.
+    let with_overhead = bytes.saturating_add(bytes / 16);
     // The compiler would otherwise leave out an allocation that is never used.
-    reserved::<u8>(bytes, what).map(|room| drop(std::hint::black_box(room)))
+    reserved::<u8>(with_overhead, what).map(|room| drop(std::hint::black_box(room)))
 }

@@ -221,6 +221,23 @@ def test_scratch_memory_does_not_abort(call):
     """)
 
 
+@on_linux
+def test_memory_that_barely_fits_does_not_abort():
+    run_python("""
+        import contextlib, resource, leapstream, numpy as np
+
+        rng, covariance = leapstream.default_rng(1, threads=1, tables=False), np.eye(1024)
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        for room in range(2**22, 2**26, 2**14):
+            resource.setrlimit(resource.RLIMIT_AS, (used + room, -1))
+            with contextlib.suppress(MemoryError):
+                rng.multivariate_normal(np.zeros(1024), covariance)
+                break
+        else:
+            raise AssertionError("it never fitted")
+    """)
+
+
 @pytest.mark.parametrize("call", ["random()", "normal(size=5000)", "integers(9)", "shuffle([1, 2])", "zipf(2)"])
 def test_whoever_holds_the_lock_draws_alone(call):
     rng = default_rng(1)
