@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._arguments import Shape, contiguous, whole
 from ._ids import as_words, checked_ids, integer_array
 from ._native import DrawWarning, choose
-from ._tables import Table, flat_floats, flat_row_numbers, parts_of, row_numbers, table_of
+from ._tables import Table, WholeTable, flat_floats, flat_row_numbers, parts_of, row_numbers, table_of
 from ._warnings import warn
 
 
@@ -45,33 +45,39 @@ def choices(
         raise ValueError(f"best is {count}, but must be from 1 to the {width} alternatives of a row")
     numbers = None if alternatives is None else _numbers(alternatives, width)
 
-    # With `rows` the table is passed whole, and so are alternatives that go with its rows.
-    own_utilities = Table("utilities", table, words.shape) if rows is None else None
-    taken = None if rows is None else flat_row_numbers(row_numbers("utilities", table, rows), words.shape)
-    whole_table = flat_floats(table) if own_utilities is None else table
-    own_numbers = numbers_of_rows = None
+    utility_table: Table | WholeTable
+    if rows is None:
+        taken = None
+        utility_table = Table("utilities", table, words.shape)
+    else:
+        taken = flat_row_numbers(row_numbers("utilities", table, rows), words.shape)
+        utility_table = WholeTable(flat_floats(table))
+
+    number_table: Table | WholeTable | None
     has_row_for_each_id = False
-    if numbers is not None and taken is not None and _go_with_rows(numbers, table, words.shape, taken):
-        numbers_of_rows = contiguous(as_words(numbers)).reshape(-1)
-    elif numbers is not None:
-        own_numbers = Table("alternatives", numbers, words.shape, holds_words=True)
+    if numbers is None:
+        number_table = None
+    elif taken is not None and _go_with_rows(numbers, table, words.shape, taken):
+        number_table = WholeTable(contiguous(as_words(numbers)).reshape(-1))
+    else:
+        number_table = Table("alternatives", numbers, words.shape, holds_words=True)
         # The row of a lone id is its own if it comes as a table, and may then repeat an alternative.
-        has_row_for_each_id = not own_numbers.is_shared or numbers.ndim > 1 and words.size == 1
+        has_row_for_each_id = not number_table.is_shared or numbers.ndim > 1 and words.size == 1
 
     indices = np.empty((words.size, count), np.int64)
     flat_ids = contiguous(words).reshape(-1)
-    needs_copy = any(each is not None and each.needs_copy for each in (own_utilities, own_numbers))
+    needs_copy = utility_table.needs_copy or number_table is not None and number_table.needs_copy
     for part in parts_of(words.size, width, needs_copy):
         request = Request(
             ids=flat_ids[part],
-            utilities=whole_table if own_utilities is None else own_utilities.flat(part),
+            utilities=utility_table.flat(part),
             width=width,
             rows=None if taken is None else taken[part],
-            alternatives=numbers_of_rows if own_numbers is None else own_numbers.flat(part),
+            alternatives=None if number_table is None else number_table.flat(part),
             has_row_for_each_id=has_row_for_each_id,
-            has_row_for_each_row=numbers_of_rows is not None,
+            has_row_for_each_row=isinstance(number_table, WholeTable),
             best=count,
-            first_row=0 if own_utilities is None or own_utilities.is_shared else part.start,
+            first_row=0 if utility_table.is_shared else part.start,
         )
         choose(key, request, indices[part].reshape(-1), threads)
     return indices.reshape(words.shape if best is None else (*words.shape, count))[()]

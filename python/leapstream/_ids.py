@@ -37,10 +37,11 @@ def ids(*columns: Any, threads: int | None = None) -> Any:
     for first in range(0, len(made), PART_ROWS):
         part = slice(first, first + PART_ROWS)
         labels = [_labels(number, first, column[part]) for number, column in enumerate(flat)]
-        if any(isinstance(each, tuple) for each in labels):
-            made[part] = [_id_of(row) for row in zip(*(column[part].tolist() for column in flat), strict=True)]
+        readable = [each for each in labels if each is not None]
+        if len(readable) == len(labels):
+            fill_ids(readable, first, made[part], most_threads)
         else:
-            fill_ids(labels, first, made[part], most_threads)
+            made[part] = [_id_of(row) for row in zip(*(column[part].tolist() for column in flat), strict=True)]
     return made.reshape(shape)[()]
 
 
@@ -80,20 +81,20 @@ def _is_list_of_rows(given: Any) -> bool:
     return isinstance(given, list) and bool(given) and isinstance(given[0], tuple)
 
 
-def _labels(number: int, first: int, part: NDArray[Any]) -> Any:
-    """A part of a column as the library reads it, or a tuple if it holds both numbers and strings."""
+def _labels(number: int, first: int, part: NDArray[Any]) -> NDArray[Any] | list[str] | None:
+    """A part of a column as the library reads it. None if it holds both numbers and strings, which that cannot."""
     if part.dtype.kind in "biu":
         return contiguous(as_words(part))
     if part.dtype.kind == "U":
         native = np.require(part, f"=U{max(part.itemsize // 4, 1)}", ["C", "A"])
         return native.view(np.uint32).reshape(len(part), -1)
-    items = part.tolist()
+    items: list[Any] = part.tolist()
     if all(issubclass(kind, str) for kind in set(map(type, items))):
         return items
     words = [
         item if isinstance(item, str) else _word_in_row(number, row, item) for row, item in enumerate(items, first)
     ]
-    return tuple(words) if any(isinstance(each, str) for each in words) else np.array(words, np.uint64)
+    return None if any(isinstance(each, str) for each in words) else np.array(words, np.uint64)
 
 
 def _word_in_row(number: int, row: int, item: Any) -> int:

@@ -104,7 +104,7 @@ class Key:
         if precision == 32 and tables:
             raise ValueError("the draws of precision=32 have no tables; leave one of the two out")
         words = checked_ids(ids)
-        steps = _steps("step", step)
+        steps = _steps(step)
         if steps.ndim:
             warn_if_crossed("step", steps.shape, "ids", words.shape)
             words, steps = np.broadcast_arrays(words, steps)
@@ -255,13 +255,13 @@ def _restored(value: int) -> Key:
     return Key.from_value(value)
 
 
-def _steps(what: str, given: ArrayLike) -> NDArray[np.uint32]:
+def _steps(given: ArrayLike) -> NDArray[np.uint32]:
     if isinstance(given, int):
-        return np.array(whole(what, given, 32), np.uint32)
-    steps = array_of(what, given)
+        return np.array(whole("step", given, 32), np.uint32)
+    steps = array_of("step", given)
     if steps.size:
         if steps.dtype.kind not in "iu":
-            raise TypeError(f"{what} must be an integer, not {steps.dtype}")
+            raise TypeError(f"step must be an integer, not {steps.dtype}")
         for extreme in (steps.min(), steps.max()):
-            whole(what, extreme, 32)
+            whole("step", extreme, 32)
     return steps.astype(np.uint32, copy=False)

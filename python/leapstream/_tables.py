@@ -75,6 +75,19 @@ class Table:
         return contiguous(as_words(rows)).reshape(-1) if self._holds_words else flat_floats(rows)
 
 
+class WholeTable:
+    """Stands in for a `Table` where choices take their rows by number. Every part of them then gets all the cells."""
+
+    is_shared = True
+    needs_copy = False
+
+    def __init__(self, cells: NDArray[Any]) -> None:
+        self._cells = cells
+
+    def flat(self, part: slice) -> NDArray[Any]:
+        return self._cells
+
+
 def parts_of(count: int, width: int, needs_copy: bool) -> Iterator[slice]:
     """Cuts some choices into parts, so that no copy of a whole table is made."""
     length = max(PART_CELLS // width if needs_copy else count, 1)

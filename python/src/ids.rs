@@ -13,7 +13,7 @@ use pyo3::types::{PyList, PyString};
 const COST_OF_ROW: usize = 8;
 
 #[derive(FromPyObject)]
-pub enum Given<'py> {
+pub enum GivenColumn<'py> {
     Numbers(PyReadonlyArray1<'py, u64>),
     /// NumPy's strings: a row of code points for each, padded with zeros.
     CodePoints(PyReadonlyArray2<'py, u32>),
@@ -34,7 +34,12 @@ struct Names {
 }
 
 impl Names {
-    fn push(&mut self, name: impl IntoIterator<Item = char>) {
+    fn push(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+    }
+
+    fn push_chars(&mut self, name: impl Iterator<Item = char>) {
         self.text.extend(name);
         self.ends.push(self.text.len());
     }
@@ -45,7 +50,7 @@ impl Names {
     }
 }
 
-impl Given<'_> {
+impl GivenColumn<'_> {
     /// An error is the row that is not a string in Unicode.
     fn read(&self) -> PyResult<Result<Column<'_>, usize>> {
         let mut names = Names::default();
@@ -59,14 +64,13 @@ impl Given<'_> {
                     if points.iter().any(|&point| char::from_u32(point).is_none()) {
                         return Ok(Err(row));
                     }
-                    names.push(points.iter().filter_map(|&point| char::from_u32(point)));
+                    names.push_chars(points.iter().filter_map(|&point| char::from_u32(point)));
                 }
             }
             Self::Strings(strings) => {
                 for (row, item) in strings.iter().enumerate() {
                     let Some(name) = text_of(&item) else { return Ok(Err(row)) };
-                    names.text.push_str(name);
-                    names.push([]);
+                    names.push(name);
                 }
             }
         }
@@ -81,7 +85,7 @@ fn text_of<'a>(item: &'a Object) -> Option<&'a str> {
 /// `first_row` is the number, in the caller's columns, of the first of these rows.
 #[pyfunction]
 pub fn fill_ids(
-    columns: Vec<Given>,
+    columns: Vec<GivenColumn>,
     first_row: usize,
     out: &Bound<PyArray1<u64>>,
     threads: Option<usize>,

@@ -76,6 +76,7 @@ impl Request<'_> {
         let threads = threads_for(ids.len().saturating_mul(self.width), threads);
         let fill = |is_shared| if is_shared { choices.in_parallel() } else { choices }.fill(out);
         py.detach(|| on_threads(threads, fill)).map_err(|error| {
+            // The table may have a bad row although the call failed for another reason first.
             let bad_row =
                 choices.bad_row().filter(|bad_row| bad_row.to_string() == error.to_string());
             bad_row

@@ -127,6 +127,7 @@ impl Key {
         Self { seed: mix(self.seed, tag, value), ..self }
     }
 
+    /// The child with this label, reached by mixing in each of its pieces.
     #[inline]
     fn through(self, label: &(impl Pieces + ?Sized)) -> Self {
         (0..label.count())

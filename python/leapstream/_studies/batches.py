@@ -62,6 +62,12 @@ class Batch:
         return self.values[:, :, [self.outputs.index(name) for name in outputs]]
 
 
+def replication_keys(seed: int) -> Callable[[int], Key]:
+    """A function from the number of a replication to its key, which is the one that a Rust `Model` gets."""
+    replications = Key(seed).child("replication")
+    return lambda replication: replications.child(replication, 0)
+
+
 class Work:
     """A model with its seed and scenarios. It is a plain class, since Dask would take a tuple or a dataclass apart."""
 
@@ -79,7 +85,7 @@ class Work:
 
     def run(self, first: int, end: int, seconds: float) -> Batch:
         """Runs replications in order, until `end`, a failure, or so many seconds have passed."""
-        replications = Key(self.seed).child("replication")
+        key_of = replication_keys(self.seed)
         began = time.perf_counter()
         outputs: tuple[str, ...] = ()
         rows: list[list[list[float]]] = []
@@ -89,7 +95,7 @@ class Work:
             if Work._interrupted == self._call:
                 raise KeyboardInterrupt
             for replication in range(first, end):
-                key, row = replications.child(replication, 0), []
+                key, row = key_of(replication), []
                 for arguments in self.arguments:
                     returned = self.model(key, *arguments)
                     outputs = outputs or _names_of(returned)
@@ -114,7 +120,7 @@ class Work:
             f"leapstream.Key({self.seed}).child('replication', {replication}, 0)"
         )
         error.replication, error.scenario = replication, scenario
-        error.key = Key(self.seed).child("replication", replication, 0)
+        error.key = replication_keys(self.seed)(replication)
         error.__cause__ = failure.cause
         return error
 

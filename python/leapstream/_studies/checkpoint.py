@@ -20,6 +20,7 @@ from .digest import digest
 
 KIND = "leapstream replications"
 FORMAT = 1
+# How every header begins. It tells one that a kill cut short from somebody else's file.
 START = f'{{"kind":"{KIND}",'.encode()
 # What is written survives a killed process at once, and a lost machine after so many seconds.
 SYNC_SECONDS = 5.0

@@ -11,6 +11,7 @@ from .._key import Key
 from .._native import estimate_mean
 from .._result import JobWarning
 from .._warnings import warn
+from .batches import replication_keys
 from .estimate import Difference, Estimate
 
 
@@ -76,7 +77,7 @@ class Study:
 
     def key(self, replication: int) -> Key:
         """The key that the model was given in a replication."""
-        return Key(self.seed).child("replication", replication, 0)
+        return replication_keys(self.seed)(replication)
 
     def mean(self, output: str, scenario: Hashable = None) -> Estimate:
         """The mean of an output in a scenario."""

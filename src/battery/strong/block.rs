@@ -5,8 +5,9 @@ use std::fmt;
 
 /// The words of a block. Only the last of a job may have fewer.
 pub(super) const BLOCK_LEN: usize = 1 << 22;
-/// What a lack of memory names.
-pub(super) const WORDS: &str = "the strong battery's words, which take up to 96 MB on each thread";
+/// What the memory was for, in the error that there is too little.
+pub(super) const MEMORY_PURPOSE: &str =
+    "the strong battery's words, which take up to 96 MB on each thread";
 
 #[derive(Clone, Copy)]
 pub(super) struct WordBlock<'a> {

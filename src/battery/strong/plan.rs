@@ -1,6 +1,6 @@
 //! Running a [`StrongBattery`]. One thread reads or makes some blocks, and then all the threads probe them.
 
-use super::block::{BLOCK_LEN, WORDS, WordBlock};
+use super::block::{BLOCK_LEN, MEMORY_PURPOSE, WordBlock};
 use super::job::StrongBattery;
 use super::probe::{Room, probes};
 use super::reading::{InputBlocks, LEAST_WIDTH, WordForm};
@@ -112,7 +112,7 @@ impl<'a> StrongPlan<'a> {
                 let first = index * BLOCK_LEN as u64;
                 let end = self.job.n.min(first + BLOCK_LEN as u64);
                 worker.words.clear();
-                reserve(&mut worker.words, (end - first) as usize, WORDS)?;
+                reserve(&mut worker.words, (end - first) as usize, MEMORY_PURPOSE)?;
                 for start in (first..end).step_by(READ_LEN) {
                     let len = READ_LEN.min((end - start) as usize);
                     window.view(start, len)?.append_to(&mut worker.words);

@@ -1,6 +1,6 @@
 //! One statistic of the strong battery, and the list of them all.
 
-use super::block::{End, Field, WORDS, WordBlock};
+use super::block::{End, Field, MEMORY_PURPOSE, WordBlock};
 use super::chance::Chance;
 use super::linear_complexity::{Bit, LinearComplexity};
 use super::sorting::Sorter;
@@ -25,8 +25,8 @@ impl Room {
     /// Makes room for all that any probe keeps of a block of this length.
     pub fn reserve(&mut self, words: usize) -> Result<()> {
         let most = words + collisions::PASS;
-        reserve(&mut self.numbers, most, WORDS)?;
-        reserve(&mut self.sorter.spare, most, WORDS)
+        reserve(&mut self.numbers, most, MEMORY_PURPOSE)?;
+        reserve(&mut self.sorter.spare, most, MEMORY_PURPOSE)
     }
 }
 

@@ -1,6 +1,6 @@
 //! From raw values to the words that are judged: those bits of them that should be random.
 
-use super::block::{BLOCK_LEN, WORDS};
+use super::block::{BLOCK_LEN, MEMORY_PURPOSE};
 use super::precision::Precision;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::input::{Input, NARROW_WORDS, Numbers};
@@ -142,7 +142,7 @@ impl<'a> InputBlocks<'a> {
                 return Err(Error::Interrupted);
             }
             if block.len() == block.capacity() {
-                reserve(block, (2 * block.len()).max(PAUSE_INTERVAL), WORDS)?;
+                reserve(block, (2 * block.len()).max(PAUSE_INTERVAL), MEMORY_PURPOSE)?;
             }
             let Some(number) = self.numbers.next()? else {
                 self.left = 0;

@@ -37,9 +37,7 @@ pub(super) enum Fault {
 impl BadRow {
     /// Looks through rows of so many weights.
     pub fn of_weights(weights: &[impl Weight], alternatives: usize) -> Option<Self> {
-        let mut rows = weights.chunks(alternatives.max(1)).enumerate();
-        let (row, weights) = rows.find(|(_, weights)| total(weights).is_none())?;
-        Some(Self { row, fault: Fault::of_weights(weights) })
+        Self::first_without_total(weights.chunks(alternatives.max(1)).enumerate())
     }
 
     /// Looks through those of them that some choices take, as in
@@ -49,7 +47,12 @@ impl BadRow {
         alternatives: usize,
         rows: &[usize],
     ) -> Option<Self> {
-        let mut rows = used_rows(weights, alternatives, Some(rows));
+        Self::first_without_total(used_rows(weights, alternatives, Some(rows)))
+    }
+
+    fn first_without_total<'a, W: Weight + 'a>(
+        mut rows: impl Iterator<Item = (usize, &'a [W])>,
+    ) -> Option<Self> {
         let (row, weights) = rows.find(|(_, weights)| total(weights).is_none())?;
         Some(Self { row, fault: Fault::of_weights(weights) })
     }

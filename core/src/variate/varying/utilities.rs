@@ -73,7 +73,7 @@ impl Key {
         self.choices(ids, utilities, numbers.len()).alternatives(&numbers).in_parallel().fill(out)
     }
 
-    /// [`Self::choose`] with more to say: each id's own alternatives, rows that ids share, or several choices each.
+    /// [`Self::choose`] with further options: each id's own alternatives, rows that ids share, or several choices each.
     /// A row of `utilities` has `width` of them.
     pub fn choices<'a, W: Weight>(
         self,

@@ -3,7 +3,7 @@
 use super::counts::{Masses, search};
 use super::solver::solve;
 use super::tails::{BetaOdds, Gammas, Shapes};
-use super::{Distributions, Function, LANES, Lanes, lanes};
+use super::{Distributions, Function, LANES, Lanes, TINY, lanes};
 use crate::cpu::{Cpu, vectorized};
 use crate::math::elementary::{exp, ln, neg_ln_complement, select};
 use crate::math::normal::{self, nearer_tail};
@@ -23,8 +23,14 @@ type Parameters = [Lanes; MOST_PARAMETERS];
 /// The default of a key that must be given.
 const NEEDED: f64 = f64::NAN;
 /// A count with such a p has valid parameters wherever it is searched.
-const INNER_PROBABILITY: Limits = Limits::new(1e-5, 1.0 - 1e-5, "");
-const SMALL: Limits = Limits::new(-1e9, 1e9, "");
+const INNER_PROBABILITY: Limits = within(1e-5, 1.0 - 1e-5);
+/// Such integers, and the count between two of them, are exact with digits to spare.
+const SMALL_INTEGER: Limits = within(-1e9, 1e9);
+
+/// The values that a kernel takes. Any other goes value by value, so these limits never word an error.
+const fn within(least: f64, greatest: f64) -> Limits {
+    Limits::new(least, greatest, "")
+}
 
 pub(super) struct Kernel {
     name: &'static str,
@@ -44,9 +50,7 @@ impl Kernel {
         values: &Lanes,
     ) -> Lanes {
         let (kernel, inside) = match function {
-            Function::Quantile => {
-                (self.quantile, Limits::new(f64::MIN_POSITIVE, 1f64.next_down(), ""))
-            }
+            Function::Quantile => (self.quantile, within(f64::MIN_POSITIVE, 1f64.next_down())),
             Function::Cdf => (self.cdf, FINITE),
         };
         let found = kernel(cpu, parameters, values);
@@ -107,7 +111,7 @@ macro_rules! formula {
 static KERNELS: &[Kernel] = &[
     formula!("uniform" [low = 0.0, FINITE; high = 1.0, FINITE] Interval { low, high: above(low, high) }),
     formula!("exponential" [mean = 1.0, POSITIVE] Exponential { mean }),
-    formula!("exponential" [rate = NEEDED, Limits::new(1e-300, 1e300, "")] Exponential { mean: 1.0 / rate }),
+    formula!("exponential" [rate = NEEDED, within(1e-300, 1e300)] Exponential { mean: 1.0 / rate }),
     formula!("triangular" [low = NEEDED, FINITE; mode = NEEDED, FINITE; high = NEEDED, FINITE]
         Triangular { low, mode, high: select((low <= mode) & (mode <= high), above(low, high), f64::NAN) }),
     formula!("cauchy" [location = 0.0, FINITE; scale = 1.0, POSITIVE] LocationScale { location, scale, standard: Cauchy }),
@@ -135,7 +139,7 @@ static KERNELS: &[Kernel] = &[
     kernel!("gamma" [shape = NEEDED, SHAPE; scale = 1.0, POSITIVE]
         |cpu, u| gamma_quantiles(cpu, shape, scale, u),
         |x| gamma_cdfs(shape, scale, x)),
-    kernel!("gamma" [mean = NEEDED, Limits::new(1e-100, 1e100, ""); sd = NEEDED, Limits::new(1e-100, 1e100, "")]
+    kernel!("gamma" [mean = NEEDED, within(1e-100, 1e100); sd = NEEDED, within(1e-100, 1e100)]
         |cpu, u| { let (shape, scale) = shape_and_scale(mean, sd); gamma_quantiles(cpu, &shape, &scale, u) },
         |x| { let (shape, scale) = shape_and_scale(mean, sd); gamma_cdfs(&shape, &scale, x) }),
     kernel!("chisquare" [dof = NEEDED, SHAPE]
@@ -162,7 +166,7 @@ static KERNELS: &[Kernel] = &[
             lanes!(|i| select(x[i] < 0.0, 0.5 * outside[i], 1.0 - 0.5 * outside[i]))
         }),
 
-    kernel!("integers" [low = NEEDED, SMALL; high = NEEDED, SMALL]
+    kernel!("integers" [low = NEEDED, SMALL_INTEGER; high = NEEDED, SMALL_INTEGER]
         |_, u| lanes!(|i| {
             let place = u[i] * integers_between(low[i], high[i]);
             // Near a step, the rounding of the CDF decides.
@@ -175,13 +179,13 @@ static KERNELS: &[Kernel] = &[
     kernel!("bernoulli" [p = NEEDED, INNER_PROBABILITY]
         |cpu, u| binomial_quantiles(cpu, &[1.0; LANES], p, u),
         |x| lanes!(|i| select(x[i] < 0.0, 0.0, select(x[i] < 1.0, 1.0 - p[i], 1.0)))),
-    kernel!("binomial" [n = NEEDED, Limits::new(1.0, 1e9, ""); p = NEEDED, INNER_PROBABILITY]
+    kernel!("binomial" [n = NEEDED, within(1.0, 1e9); p = NEEDED, INNER_PROBABILITY]
         |cpu, u| binomial_quantiles(cpu, n, p, u),
         |x| {
             let failures = lanes!(|i| if_whole(n[i]) - x[i].floor());
             odds_tails(&failures, &map(x, |x| x.floor() + 1.0), &map(p, |p| (1.0 - p) / p)).0
         }),
-    kernel!("negbinomial" [n = NEEDED, SHAPE; p = NEEDED, Limits::new(1e-3, 1.0 - 1e-5, "")]
+    kernel!("negbinomial" [n = NEEDED, SHAPE; p = NEEDED, within(1e-3, 1.0 - 1e-5)]
         |cpu, u| failures(cpu, n, p, u),
         |x| odds_tails(n, &map(x, |x| x.floor() + 1.0), &map(p, |p| p / (1.0 - p))).0),
     kernel!("geometric" [p = NEEDED, INNER_PROBABILITY]
@@ -262,7 +266,7 @@ fn truncated_quantiles(cpu: Cpu, [mean, sd, low, high]: [&Lanes; 4], u: &Lanes) 
         is_mirrored[i] = above < below;
         below.min(above)
     });
-    let is_reached = standard.map(|tail| tail > 1e-280);
+    let is_reached = standard.map(|tail| tail > TINY);
     Normal::STANDARD.quantiles(cpu, &mut standard);
     lanes!(|i| {
         let z = select(is_mirrored[i], -standard[i], standard[i]);

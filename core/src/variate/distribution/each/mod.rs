@@ -21,6 +21,8 @@ use kernels::{Kernel, MOST_PARAMETERS};
 /// The values that go side by side. Several vectors hide the latency of a recurrence.
 const LANES: usize = 32;
 type Lanes = [f64; LANES];
+/// A kernel gives up on anything smaller, since its products would underflow.
+const TINY: f64 = 1e-280;
 /// The values that a thread takes at a time.
 const SHARE: usize = 1 << 12;
 

@@ -4,7 +4,7 @@
 //! beta odds that is concave and nearly straight, so three steps usually do.
 
 use super::tails::{Point, Shapes};
-use super::{LANES, Lanes, any_lane, lanes};
+use super::{LANES, Lanes, TINY, any_lane, lanes};
 use crate::math::elementary::{exp, ln_normal, select};
 use crate::math::normal;
 
@@ -28,7 +28,7 @@ pub(super) fn solve(shapes: &impl Shapes, below: &Lanes, above: &Lanes) -> Lanes
     });
     // A lane is NaN here once it has ended, with or without a root.
     let mut points = lanes!(|i| select(
-        target[i] > 1e-280,
+        target[i] > TINY,
         shapes.guess(i, below[i], above[i], normals[i]),
         f64::NAN
     ));

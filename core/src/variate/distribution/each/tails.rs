@@ -4,7 +4,7 @@
 //! A lane keeps the result at which it first converged, so it does not depend on how long the others take. Shapes
 //! that would take too long, or lose too many digits, give NaN.
 
-use super::{LANES, Lanes, any_lane, lanes};
+use super::{LANES, Lanes, TINY, any_lane, lanes};
 use crate::math::elementary::{exp, ln_normal, select};
 use crate::math::polynomial;
 use std::f64::consts::TAU;
@@ -14,19 +14,18 @@ const LEAST_SHAPE: f64 = 1e-3;
 const GREATEST_SHAPE: f64 = 1e4;
 /// A tail that is 1 less the other keeps enough digits from here up.
 const LEAST_COMPLEMENT: f64 = 1e-3;
-/// Nearer to the ends of f64, products would underflow.
-const TINY: f64 = 1e-280;
 const TERMS_A_CHECK: usize = 8;
 /// No allowed shape takes more checks than this.
 const MOST_CHECKS: usize = 160;
 const CONVERGED: f64 = 1e-16;
 
-/// What a distribution of a positive number says at a point. The last two go by the number's logarithm.
+/// The two tails and the density of a positive variate at a point.
 pub(super) struct Point {
     pub below: Lanes,
     pub above: Lanes,
+    /// The density of the variate's logarithm.
     pub density: Lanes,
-    /// The derivative of the density's logarithm.
+    /// The derivative of the logarithm of that density, by the logarithm of the point.
     pub slope: Lanes,
 }
 
